@@ -1,0 +1,1 @@
+"""Wiring: settings, addresses, the command line, and pages that span the apps."""

@@ -1,0 +1,3 @@
+from dustline.cli import main
+
+raise SystemExit(main())

@@ -1,0 +1,33 @@
+"""The Celery app. Solves have their own queue, so a long one never delays a short task."""
+
+from celery import Celery
+from django.conf import settings
+
+SOLVES = f"{settings.NAMESPACE}.solves"
+SHORT_TASKS = f"{settings.NAMESPACE}.tasks"
+
+app = Celery("dustline")
+app.set_default()
+app.conf.update(
+    broker_url=settings.BROKER_URL or "memory://",
+    # Publishing to a frozen RabbitMQ hangs without these; the memory broker polls slowly.
+    broker_transport_options=(
+        {"confirm_publish": True, "max_retries": 0, "read_timeout": 2, "write_timeout": 2}
+        if settings.BROKER_URL
+        else {"polling_interval": 0.02}
+    ),
+    broker_connection_timeout=2,
+    broker_connection_max_retries=None,
+    broker_connection_retry_on_startup=True,
+    task_publish_retry=False,
+    task_default_queue=SHORT_TASKS,
+    # A task is long if its name says so: "routing.long.solve_plan".
+    task_routes={"*.long.*": {"queue": SOLVES}},
+    task_acks_late=True,
+    task_reject_on_worker_lost=True,
+    task_ignore_result=True,
+    worker_prefetch_multiplier=1,
+    worker_enable_remote_control=False,
+    worker_hijack_root_logger=False,
+)
+app.autodiscover_tasks(["fleet", "routing", "inspections", "dustline"])

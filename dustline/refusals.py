@@ -1,0 +1,14 @@
+"""Turns an action's refusal into an API answer."""
+
+from typing import Any
+
+from rest_framework.response import Response
+from rest_framework.views import exception_handler
+
+from fleet.errors import Refused
+
+
+def answer_refusal(error: Exception, context: dict[str, Any]) -> Response | None:
+    if isinstance(error, Refused):
+        return Response({"detail": str(error)}, status=error.status)
+    return exception_handler(error, context)

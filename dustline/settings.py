@@ -1,0 +1,167 @@
+"""Settings, all from the environment. With none set, Dustline needs no outside service."""
+
+from pathlib import Path
+from typing import Any
+
+import django_stubs_ext
+import environ
+
+from dustline.secret import stored_secret
+
+django_stubs_ext.monkeypatch()
+env = environ.Env()
+PACKAGE = Path(__file__).resolve().parent
+
+HOME = Path(env.str("DUSTLINE_HOME", "~/.dustline")).expanduser().resolve()
+HOME.mkdir(mode=0o700, parents=True, exist_ok=True)
+BROKER_URL = env.str("BROKER_URL", "")
+REDIS_URL = env.str("REDIS_URL", "")
+# Keeps installations that share a broker or Redis apart.
+NAMESPACE = env.str("DUSTLINE_NAMESPACE", "dustline")
+SOLVER_THREADS = env.int("DUSTLINE_SOLVER_THREADS", 0) or None
+PING_DAYS = env.int("DUSTLINE_PING_DAYS", 90)
+TILE_URL = env.str("DUSTLINE_TILE_URL", "")
+SWEEP_SECONDS = env.float("DUSTLINE_SWEEP_SECONDS", 10)
+# Set by `demo` and `simulate` for their own scratch installation.
+SIMULATION = env.bool("DUSTLINE_SIMULATION", False)
+DEMO_LOGINS: dict[str, Any] | None = None
+
+SECRET_KEY = env.str("DUSTLINE_SECRET_KEY", "") or stored_secret(HOME / "secret-key")
+DEBUG = False
+ALLOWED_HOSTS = env.list("DUSTLINE_HOSTS", default=["localhost", "127.0.0.1", "[::1]"])
+
+INSTALLED_APPS = [
+    "dustline",
+    "inspections",
+    "routing",
+    "fleet",
+    "dustline.desk.apps.DeskConfig",
+    "django.contrib.auth",
+    "django.contrib.contenttypes",
+    "django.contrib.sessions",
+    "django.contrib.messages",
+    "django.contrib.staticfiles",
+    "rest_framework",
+    "drf_spectacular",
+    "drf_spectacular_sidecar",
+    "js_lib_leaflet",
+]
+MIDDLEWARE = [
+    "django.middleware.security.SecurityMiddleware",
+    "whitenoise.middleware.WhiteNoiseMiddleware",
+    "django.contrib.sessions.middleware.SessionMiddleware",
+    "django.middleware.locale.LocaleMiddleware",
+    "django.middleware.common.CommonMiddleware",
+    "django.middleware.csrf.CsrfViewMiddleware",
+    "django.contrib.auth.middleware.AuthenticationMiddleware",
+    "django.contrib.messages.middleware.MessageMiddleware",
+    "django.middleware.clickjacking.XFrameOptionsMiddleware",
+]
+ROOT_URLCONF = "dustline.urls"
+ASGI_APPLICATION = "dustline.asgi.application"
+TEMPLATES = [
+    {
+        "BACKEND": "django.template.backends.django.DjangoTemplates",
+        # A wheel carries the templates inside the package; a checkout has them beside it.
+        "DIRS": [
+            next(p for p in (PACKAGE / "templates", PACKAGE.parent / "templates") if p.is_dir())
+        ],
+        "APP_DIRS": True,
+        "OPTIONS": {
+            "context_processors": [
+                "django.template.context_processors.request",
+                "django.template.context_processors.i18n",
+                "django.contrib.auth.context_processors.auth",
+                "django.contrib.messages.context_processors.messages",
+                "dustline.context.site",
+            ]
+        },
+    }
+]
+
+if env.str("DATABASE_URL", ""):
+    DATABASES = {"default": env.db("DATABASE_URL")}
+else:
+    DATABASES = {
+        "default": {"ENGINE": "django.db.backends.sqlite3", "NAME": HOME / "dustline.sqlite3"}
+    }
+if DATABASES["default"]["ENGINE"].endswith("sqlite3"):
+    # Without all three, threads that write at once get "database is locked".
+    DATABASES["default"]["OPTIONS"] = {
+        "transaction_mode": "IMMEDIATE",
+        "timeout": 20,
+        "init_command": "PRAGMA journal_mode=WAL;" + "PRAGMA synchronous=OFF;" * SIMULATION,
+    }
+else:
+    DATABASES["default"]["CONN_HEALTH_CHECKS"] = True
+    DATABASES["default"].setdefault("OPTIONS", {})["pool"] = {
+        "min_size": 1,
+        "max_size": env.int("DUSTLINE_DATABASE_CONNECTIONS", 12),
+        "timeout": 10,
+    }
+DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
+
+if REDIS_URL:
+    _layer: dict[str, Any] = {
+        "BACKEND": "channels_redis.pubsub.RedisPubSubChannelLayer",
+        "CONFIG": {
+            "hosts": [{"address": REDIS_URL, "socket_connect_timeout": 2}],
+            "prefix": NAMESPACE,
+        },
+    }
+else:
+    _layer = {"BACKEND": "dustline.layers.ThreadSafeLayer"}
+CHANNEL_LAYERS = {"default": _layer}
+
+AUTH_PASSWORD_VALIDATORS = [
+    {"NAME": "django.contrib.auth.password_validation.MinimumLengthValidator"},
+    {"NAME": "django.contrib.auth.password_validation.CommonPasswordValidator"},
+]
+LOGIN_URL = "admin:login"
+LOGIN_REDIRECT_URL = "admin:index"
+
+LANGUAGE_CODE = env.str("DUSTLINE_LANGUAGE", "en")
+LANGUAGES = [("en", "English"), ("zh-hans", "简体中文")]
+LOCALE_PATHS = [PACKAGE / "locale"]
+TIME_ZONE = env.str("DUSTLINE_TIME_ZONE", "UTC")
+USE_TZ = True
+
+STATIC_URL = "/static/"
+# Served straight from the packages, so an installation has no collectstatic step.
+WHITENOISE_USE_FINDERS = True
+MEDIA_ROOT = HOME / "media"
+
+REST_FRAMEWORK = {
+    "DEFAULT_AUTHENTICATION_CLASSES": [
+        "fleet.access.authentication.UserTokenAuthentication",
+        "rest_framework.authentication.SessionAuthentication",
+    ],
+    "DEFAULT_PERMISSION_CLASSES": ["fleet.access.permissions.IsSupervisor"],
+    "DEFAULT_RENDERER_CLASSES": ["rest_framework.renderers.JSONRenderer"],
+    "DEFAULT_PARSER_CLASSES": ["rest_framework.parsers.JSONParser"],
+    "DEFAULT_PAGINATION_CLASS": "rest_framework.pagination.PageNumberPagination",
+    "DEFAULT_SCHEMA_CLASS": "drf_spectacular.openapi.AutoSchema",
+    "EXCEPTION_HANDLER": "dustline.refusals.answer_refusal",
+    "PAGE_SIZE": 100,
+}
+SPECTACULAR_SETTINGS = {
+    "TITLE": "Dustline",
+    "DESCRIPTION": "Times are ISO 8601, places WGS-84, and units metres, seconds and litres.",
+    "VERSION": "1",
+    "SERVE_INCLUDE_SCHEMA": False,
+    "COMPONENT_SPLIT_REQUEST": True,
+    "SWAGGER_UI_DIST": "SIDECAR",
+    "SWAGGER_UI_FAVICON_HREF": "SIDECAR",
+}
+
+LOGGING = {
+    "version": 1,
+    "disable_existing_loggers": False,
+    "formatters": {"line": {"format": "%(asctime)s %(levelname)s %(name)s %(message)s"}},
+    "handlers": {"stderr": {"class": "logging.StreamHandler", "formatter": "line"}},
+    "root": {"handlers": ["stderr"], "level": "WARNING"},
+    "loggers": {
+        app: {"level": env.str("DUSTLINE_LOG_LEVEL", "INFO").upper()}
+        for app in ("dustline", "inspections", "routing", "fleet")
+    },
+}

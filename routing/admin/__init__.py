@@ -1,0 +1,1 @@
+from routing.admin import city  # noqa: F401

@@ -1,0 +1,67 @@
+from django.core.validators import MinValueValidator
+from django.db import models
+from django.utils.translation import gettext_lazy as _
+
+from routing.models.city.zones import Zone
+
+
+class Link(models.Model):
+    """A street section between junctions.
+
+    Past plans and passes point here, so its ends, geometry and length never change: a link that
+    has to change shape is retired and replaced.
+    """
+
+    from_node = models.BigIntegerField(db_index=True, editable=False)
+    to_node = models.BigIntegerField(db_index=True, editable=False)
+    geometry = models.JSONField(editable=False)  # [[lon, lat], …], from `from_node` to `to_node`
+    length = models.PositiveIntegerField(_("length (m)"), editable=False)
+    west = models.FloatField(editable=False)
+    south = models.FloatField(editable=False)
+    east = models.FloatField(editable=False)
+    north = models.FloatField(editable=False)
+
+    name = models.CharField(_("name"), max_length=200, blank=True)
+    road_class = models.CharField(_("road class"), max_length=30, blank=True)
+    oneway = models.BooleanField(_("one-way"), default=False)
+    roundabout = models.BooleanField(_("roundabout"), default=False)
+    layer = models.SmallIntegerField(_("layer"), default=0)  # above ground if positive
+    # The other side of a street whose sides are sprayed separately.
+    opposite = models.ForeignKey(
+        "self", models.SET_NULL, null=True, editable=False, related_name="+"
+    )
+    max_weight = models.FloatField(_("weight limit (t)"), null=True, blank=True)
+    max_height = models.FloatField(_("height limit (m)"), null=True, blank=True)
+    reachable = models.BooleanField(
+        _("a truck can reach and leave it"), default=True, editable=False
+    )
+    retired = models.BooleanField(default=False, editable=False)
+
+    zone = models.ForeignKey(
+        Zone, models.SET_NULL, null=True, blank=True, related_name="links", verbose_name=_("zone")
+    )
+    demanded = models.BooleanField(_("sprayed every cycle"), default=False)
+    litres_per_metre = models.FloatField(
+        _("water (litres a metre)"), null=True, blank=True, validators=[MinValueValidator(0.01)]
+    )
+    closed_until = models.DateTimeField(_("closed until"), null=True, blank=True)
+    no_trucks = models.BooleanField(_("no trucks"), default=False)
+
+    class Meta:
+        indexes = [models.Index(fields=["west", "south"])]
+        verbose_name = _("street section")
+        verbose_name_plural = _("street sections")
+
+    def __str__(self) -> str:
+        return self.name or str(_("Unnamed street"))
+
+
+class TurnRestriction(models.Model):
+    """Links that may not be driven in a row: two that meet at `node`, or three and more."""
+
+    links = models.JSONField()
+    node = models.BigIntegerField(null=True)
+    first = models.ForeignKey(Link, models.CASCADE, related_name="restrictions")
+
+    def __str__(self) -> str:
+        return " → ".join(map(str, self.links))

@@ -1,0 +1,127 @@
+import uuid
+from zoneinfo import ZoneInfo, available_timezones
+
+from django.conf import settings
+from django.core.exceptions import ValidationError
+from django.core.validators import MaxValueValidator, MinValueValidator
+from django.db import models
+from django.utils.translation import gettext_lazy as _
+
+from fleet.models import Depot, Truck
+from routing.hours import read_periods, read_times
+
+
+def default_time_zone() -> str:
+    return settings.TIME_ZONE
+
+
+def validate_time_zone(name: str) -> None:
+    if name not in available_timezones():
+        raise ValidationError(
+            _("“%(name)s” is not a time zone such as Asia/Shanghai.") % {"name": name}
+        )
+
+
+def between(low: float, high: float) -> list[MinValueValidator | MaxValueValidator]:
+    return [MinValueValidator(low), MaxValueValidator(high)]
+
+
+class Zone(models.Model):
+    """An area planned as one problem. Its trucks are those stationed at its depots."""
+
+    name = models.CharField(_("name"), max_length=100, unique=True)
+    boundary = models.JSONField(_("boundary"))  # a GeoJSON Polygon or MultiPolygon
+    depots = models.ManyToManyField(
+        Depot, related_name="zones", blank=True, verbose_name=_("depots")
+    )
+    time_zone = models.CharField(
+        _("time zone"), max_length=64, default=default_time_zone, validators=[validate_time_zone]
+    )
+    left_hand_traffic = models.BooleanField(_("traffic keeps left"), default=False)
+    # Changes whenever a link or turn restriction does, so that processes may cache the network.
+    streets_stamp = models.UUIDField(default=uuid.uuid4, editable=False)
+
+    spray_kmh = models.FloatField(
+        _("speed when spraying (km/h)"), default=10, validators=between(1, 100)
+    )
+    travel_kmh = models.FloatField(
+        _("speed otherwise (km/h)"), default=30, validators=between(1, 130)
+    )
+    litres_per_metre = models.FloatField(
+        _("water (litres a metre)"), default=0.4, validators=between(0.01, 50)
+    )
+    reserve_percent = models.PositiveSmallIntegerField(
+        _("water kept for hotspots (%)"), default=15, validators=between(0, 90)
+    )
+    balance_minutes = models.PositiveSmallIntegerField(
+        _("working times within (minutes)"), default=15
+    )
+    window_minutes = models.PositiveSmallIntegerField(_("hotspot window (minutes)"), default=30)
+    respray_minutes = models.PositiveSmallIntegerField(
+        _("no second pass within (minutes)"), default=30
+    )
+
+    handover_seconds = models.PositiveSmallIntegerField(
+        _("stretch that a replan leaves alone (seconds)"), default=90
+    )
+    u_turn_cost = models.PositiveIntegerField(_("cost of a U-turn (metres)"), default=150)
+    reassign_cost = models.PositiveIntegerField(
+        _("cost of moving a street section to another truck (metres)"), default=30
+    )
+    imbalance_cost = models.PositiveIntegerField(
+        _("cost of a minute out of balance in a replan (metres)"), default=50
+    )
+    lateness_weight = models.FloatField(
+        _("cost of lateness (metres per minute squared)"), default=5, validators=between(0, 10_000)
+    )
+    plan_seconds = models.FloatField(
+        _("search time for a plan (seconds)"), default=3, validators=between(0.05, 300)
+    )
+    replan_seconds = models.FloatField(
+        _("search time for a replan (seconds)"), default=1, validators=between(0.05, 60)
+    )
+    auto_approve_seconds = models.PositiveIntegerField(
+        _("approve replans automatically after (seconds)"), null=True, blank=True
+    )
+
+    start_times = models.CharField(
+        _("cycles start at"),
+        max_length=200,
+        blank=True,
+        validators=[read_times],
+        help_text=_("Such as 06:00, 13:30. Leave empty to plan cycles by hand."),
+    )
+    shift_end = models.TimeField(_("end of shift"), null=True, blank=True)
+    refill_minutes = models.PositiveSmallIntegerField(_("refill time (minutes)"), default=30)
+    frost_celsius = models.FloatField(
+        _("no spraying at or below (°C)"), default=4, null=True, blank=True
+    )
+    rain_mm = models.FloatField(
+        _("no spraying in rain from (mm an hour)"),
+        default=0.5,
+        null=True,
+        blank=True,
+        validators=between(0.01, 1000),
+    )
+    no_spray_hours = models.CharField(
+        _("no spraying during"),
+        max_length=200,
+        blank=True,
+        validators=[read_periods],
+        help_text=_("Such as 07:00-09:00, 17:00-19:00."),
+    )
+
+    class Meta:
+        ordering = ["name"]
+        verbose_name = _("zone")
+        verbose_name_plural = _("zones")
+
+    def __str__(self) -> str:
+        return self.name
+
+    @property
+    def tzinfo(self) -> ZoneInfo:
+        return ZoneInfo(self.time_zone)
+
+    def trucks(self) -> models.QuerySet[Truck]:
+        return Truck.objects.filter(depot__zones=self)

@@ -1,0 +1,136 @@
+from django.conf import settings
+from django.db import models
+from django.db.models import Q
+from django.utils.translation import gettext_lazy as _
+
+from fleet.models import Depot, Truck
+from routing.models.cycles import Cycle
+
+
+class Reason(models.TextChoices):
+    """Why a link is in no route."""
+
+    UNREACHABLE = "unreachable", _("No truck can reach it and leave")
+    CLOSED = "closed", _("The street is closed")
+    NO_WATER = "no water", _("There is not enough water")
+    NO_TRUCK = "no truck", _("No truck is available")
+    REJECTED = "rejected", _("The supervisor rejected the plan")
+    FAILED = "failed", _("Planning failed, and the supervisor has been told")
+    CYCLE_ENDED = "cycle ended", _("It waits for the next cycle")
+
+
+class Plan(models.Model):
+    """A numbered set of routes for a cycle, never edited once proposed."""
+
+    class State(models.TextChoices):
+        QUEUED = "queued", _("Queued")
+        SOLVING = "solving", _("Solving")
+        PROPOSED = "proposed", _("Proposed")
+        ACTIVE = "active", _("Active")
+        SUPERSEDED = "superseded", _("Superseded")
+        REJECTED = "rejected", _("Rejected")
+        STALE = "stale", _("Stale")
+        FAILED = "failed", _("Failed")
+
+    class Cause(models.TextChoices):
+        START = "start", _("Start of the cycle")
+        HOTSPOT = "hotspot", _("Dust was confirmed")
+        WITHDRAWN = "withdrawn", _("A report was withdrawn")
+        CLOSURE = "closure", _("A street was closed")
+        BREAKDOWN = "breakdown", _("A truck broke down")
+        JOINED = "joined", _("A truck joined")
+        BEHIND = "behind", _("A truck is far behind")
+        LOW_WATER = "low_water", _("A truck is short of water")
+        REFILL = "refill", _("A truck was refilled")
+        MISSED = "missed", _("Streets are still to be sprayed")
+        UNACKNOWLEDGED = "unacknowledged", _("A tablet did not acknowledge its route")
+        SUPERVISOR = "supervisor", _("The supervisor asked")
+
+    PENDING = (State.QUEUED, State.SOLVING, State.PROPOSED)
+
+    cycle = models.ForeignKey(Cycle, models.PROTECT, related_name="plans", verbose_name=_("cycle"))
+    number = models.PositiveIntegerField(_("number"))
+    state = models.CharField(
+        _("state"), max_length=10, choices=State, default=State.QUEUED, db_index=True
+    )
+    causes = models.JSONField(default=list)  # [[Cause, what it is about]]
+    options = models.JSONField(default=dict)  # see routing.planning.options
+    created_at = models.DateTimeField(_("requested"))
+
+    attempts = models.PositiveSmallIntegerField(default=0)
+    # Wall time of the last sign of life from the queue or a worker.
+    touched_at = models.DateTimeField(auto_now_add=True)
+    progress = models.FloatField(default=0)
+    stop_requested = models.BooleanField(default=False)
+
+    proposed_at = models.DateTimeField(_("proposed"), null=True)
+    solve_seconds = models.FloatField(null=True)
+    distance = models.PositiveIntegerField(_("distance (m)"), default=0)
+    added_distance = models.IntegerField(default=0)  # against what the trucks still had to drive
+    unserved = models.JSONField(default=list)  # [{"link", "reason"}]
+    moved = models.JSONField(default=list)  # [{"link", "from", "to"}], with truck ids
+
+    decided_at = models.DateTimeField(_("decided"), null=True)
+    decided_by = models.ForeignKey(
+        settings.AUTH_USER_MODEL,
+        models.PROTECT,
+        null=True,
+        related_name="+",
+        verbose_name=_("decided by"),
+    )
+    # Why it was rejected, went stale or failed, or why the weather was overridden.
+    reason = models.TextField(_("reason"), blank=True)
+
+    class Meta:
+        ordering = ["-pk"]
+        constraints = [
+            models.UniqueConstraint(fields=["cycle", "number"], name="plan_numbers_are_unique"),
+            models.UniqueConstraint(
+                fields=["cycle"], condition=Q(state="active"), name="one_active_plan_per_cycle"
+            ),
+            models.UniqueConstraint(
+                fields=["cycle"],
+                condition=Q(state__in=["queued", "solving", "proposed"]),
+                name="one_pending_plan_per_cycle",
+            ),
+        ]
+        verbose_name = _("plan")
+        verbose_name_plural = _("plans")
+
+    def __str__(self) -> str:
+        return _("Plan %(number)d") % {"number": self.number}
+
+    def cause_labels(self) -> list[str]:
+        return list(dict.fromkeys(str(self.Cause(cause).label) for cause, _about in self.causes))
+
+
+class Route(models.Model):
+    """One truck's part of a plan, from where it was when the plan was made."""
+
+    plan = models.ForeignKey(Plan, models.CASCADE, related_name="routes")
+    truck = models.ForeignKey(Truck, models.PROTECT, related_name="routes", verbose_name=_("truck"))
+    depot = models.ForeignKey(Depot, models.PROTECT, related_name="+", verbose_name=_("depot"))
+    steps = models.JSONField()
+    handover = models.PositiveIntegerField(default=0)  # how many leading steps were left alone
+    steps_before = models.JSONField(default=list)  # what the truck still had to drive
+    kept = models.BooleanField(default=False)  # out of reach, or left alone by the supervisor
+    standby = models.BooleanField(default=False)  # offered because water is short
+
+    distance = models.PositiveIntegerField(_("distance (m)"))
+    spray_distance = models.PositiveIntegerField(_("sprayed (m)"))
+    litres = models.FloatField(_("water (litres)"))
+    litres_left = models.FloatField(_("water left (litres)"))
+    leaves_at = models.DateTimeField()
+    finishes_at = models.DateTimeField(_("finishes"))
+    arrivals = models.JSONField(default=dict)  # {hotspot link id: ISO time}
+
+    class Meta:
+        ordering = ["pk"]
+        constraints = [
+            models.UniqueConstraint(fields=["plan", "truck"], name="one_route_per_truck")
+        ]
+        verbose_name = _("route")
+        verbose_name_plural = _("routes")
+
+    def __str__(self) -> str:
+        return str(self.truck)

@@ -1,0 +1,60 @@
+"""Fixtures for every test package. Small worlds to work out on paper are in `tests/world.py`."""
+
+import os
+import shutil
+from pathlib import Path
+
+import pytest
+
+SHARED = Path(__file__).resolve().parents[2] / "shared"
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport():
+    report = yield
+    if report.skipped and os.environ.get("DUSTLINE_NO_SKIPS") and not hasattr(report, "wasxfail"):
+        report.outcome = "failed"
+    return report
+
+
+@pytest.fixture(scope="session")
+def shared():
+    if not (SHARED / "data").is_dir():
+        pytest.skip("the public data sets are not in ../shared")
+    return SHARED
+
+
+@pytest.fixture
+def browser():
+    """Headless Chromium, through Playwright."""
+    from playwright.sync_api import sync_playwright
+
+    if not (chromium := shutil.which("chromium") or shutil.which("chromium-browser")):
+        pytest.skip("Chromium is not on PATH")
+    # Playwright keeps an event loop in this thread, which Django takes for async code.
+    with pytest.MonkeyPatch.context() as patch, sync_playwright() as playwright:
+        patch.setenv("DJANGO_ALLOW_ASYNC_UNSAFE", "1")
+        browser = playwright.chromium.launch(executable_path=chromium)
+        yield browser
+        browser.close()
+
+
+@pytest.fixture
+def supervisor(db):
+    from fleet.access.roles import SUPERVISORS, add_user
+
+    return add_user(username="supervisor", password="desk-password", role=SUPERVISORS)
+
+
+@pytest.fixture
+def inspector(db):
+    from fleet.access.roles import INSPECTORS, add_user
+
+    return add_user(username="inspector", password="phone-password", role=INSPECTORS)
+
+
+@pytest.fixture
+def town(db):
+    from tests.world import Town
+
+    return Town()

@@ -1,0 +1,45 @@
+"""The admin site: its menus, its time zone and the pages that span apps."""
+
+from collections.abc import Callable
+from functools import wraps
+from typing import Any
+
+from django.contrib.admin import AdminSite
+from django.http import HttpRequest, HttpResponseBase
+from django.template.response import SimpleTemplateResponse
+from django.urls import path
+from django.utils import timezone
+from django.utils.translation import gettext_lazy as _
+
+from dustline.desk import maps
+from dustline.desk.navigation import menus
+
+
+class Desk(AdminSite):
+    site_header = site_title = "Dustline"
+    index_title = _("Live board")
+    site_url = None
+    enable_nav_sidebar = False
+
+    def get_urls(self) -> list[Any]:
+        return [
+            path("map/streets/", self.admin_view(maps.streets), name="map-streets"),
+            path("map/extent/", self.admin_view(maps.extent), name="map-extent"),
+            *super().get_urls(),
+        ]
+
+    def each_context(self, request: HttpRequest) -> dict[str, Any]:
+        context = super().each_context(request)
+        return {**context, "menus": menus(request, context["available_apps"])}
+
+    def admin_view(self, view: Callable[..., Any], cacheable: bool = False) -> Any:
+        @wraps(view)
+        def in_city_time(request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponseBase:
+            with timezone.override(maps.city_time_zone()):
+                response = view(request, *args, **kwargs)
+                # Left to Django, a template would be rendered after the override has ended.
+                return (
+                    response.render() if isinstance(response, SimpleTemplateResponse) else response
+                )
+
+        return super().admin_view(in_city_time, cacheable)

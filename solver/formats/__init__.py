@@ -1,0 +1,1 @@
+"""Reading instances: the JSON format and the classic benchmark files."""

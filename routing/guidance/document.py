@@ -1,0 +1,94 @@
+"""A revision as a tablet gets it: all that it needs to guide with no network."""
+
+from collections.abc import Sequence
+from datetime import datetime, tzinfo
+from typing import Any
+
+from django.utils.translation import get_language
+
+from routing.guidance import wording
+from routing.guidance.changes import describe_change
+from routing.guidance.directions import Direction, find_directions
+from routing.guidance.roads import Roads
+from routing.models import Assignment, HotspotLink, Revision
+from routing.steps import Step, read_steps
+
+
+def route_document(revision: Revision) -> dict[str, Any]:
+    """Worded in the active language. Positions are metres from the start of the first step."""
+    cycle = revision.plan.cycle
+    zone = cycle.zone
+    assignments = Assignment.objects.select_related("depot")
+    assignment = assignments.filter(cycle=cycle, truck_id=revision.truck_id).first()
+    depot = assignment.depot if assignment else revision.truck.depot
+
+    steps = read_steps(revision.steps)
+    roads = Roads(steps)
+    deadlines = _deadlines(steps)
+    directions = find_directions(
+        steps, roads, keeps_left=zone.left_hand_traffic, deadlines=deadlines
+    )
+    ends = [direction.position for direction in directions[1:] + directions[-1:]]
+    return {
+        "revision": revision.number,
+        "base": revision.base.number if revision.base else None,
+        "handover": sum(road.link.length for road in roads.route[: revision.handover]),
+        "why": revision.why,
+        "change": describe_change(revision),
+        "language": get_language(),
+        "created_at": revision.created_at.isoformat(),
+        "leaves_at": (assignment.leaves_at if assignment else cycle.starts_at).isoformat(),
+        "finishes_at": revision.finishes_at.isoformat(),
+        "time_zone": zone.time_zone,
+        "driving_side": "left" if zone.left_hand_traffic else "right",
+        "speeds": {"service": zone.spray_kmh / 3.6, "travel": zone.travel_kmh / 3.6},
+        "litres_per_metre": zone.litres_per_metre,
+        "depot": {"name": depot.name, "location": [depot.lon, depot.lat]},
+        "steps": [
+            {
+                **step._asdict(),
+                "length": road.link.length,
+                "geometry": road.points,
+                "name": road.name,
+                "hotspot": index in deadlines,
+            }
+            for index, (step, road) in enumerate(zip(steps, roads.route, strict=True))
+        ],
+        "directions": [
+            _line(direction, end, depot.name, zone.tzinfo)
+            for direction, end in zip(directions, ends, strict=True)
+        ],
+    }
+
+
+def _deadlines(steps: Sequence[Step]) -> dict[int, datetime]:
+    # The last spray of a link, because an earlier one lies behind the truck.
+    sprayed_at = {step.link: index for index, step in enumerate(steps) if step.serve}
+    waiting = HotspotLink.objects.filter(state=HotspotLink.State.WAITING, link__in=sprayed_at)
+    latest_first = waiting.order_by("-hotspot__deadline").values_list("link", "hotspot__deadline")
+    return {sprayed_at[link]: deadline for link, deadline in latest_first}
+
+
+def _line(direction: Direction, end: int, depot: str, time_zone: tzinfo) -> dict[str, Any]:
+    manoeuvre = direction.manoeuvre
+    arrives = manoeuvre.type == "arrive"
+    optional = {
+        **vars(manoeuvre),
+        "branch": list(manoeuvre.branch or ()),
+        "spray": direction.spray,
+        "pause": direction.pause,
+        "deadline": direction.deadline and direction.deadline.isoformat(),
+        "homeward": direction.homeward,
+    }
+    return {
+        **{key: value for key, value in optional.items() if value},
+        "location": direction.location,
+        "step": direction.step,
+        "position": direction.position,
+        "distance": end - direction.position,
+        "name": direction.road.name,
+        "action": wording.action(direction),
+        "street": depot if arrives else wording.street_label(direction),
+        "notes": wording.notes(direction, depot=depot, time_zone=time_zone),
+        "text": wording.sentence(direction, depot=depot, time_zone=time_zone),
+    }

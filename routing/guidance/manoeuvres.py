@@ -1,0 +1,124 @@
+"""The manoeuvres of a route. Roundabouts and U-turns span several junctions."""
+
+from routing.guidance.roads import Road, Roads
+from routing.guidance.turns import (
+    DOUBT,
+    SLIGHT,
+    STRAIGHT,
+    Manoeuvre,
+    classify,
+    is_way_on,
+    side_of,
+    turn,
+)
+
+# Turns this near to each other are one, as in OSRM. A street's own carriageways may be wider apart.
+MERGE_METRES = 30
+MEDIAN_METRES = 60
+REVERSED_DEGREES = 145
+
+# For each step that begins with a manoeuvre: the manoeuvre, and the step that it leads into.
+Manoeuvres = dict[int, tuple[Manoeuvre, int]]
+
+
+def find_manoeuvres(roads: Roads, *, keeps_left: bool) -> Manoeuvres:
+    route, found = roads.route, Manoeuvres()
+    if not route:
+        return found
+    found[0] = Manoeuvre("depart"), 0
+    street = route[0].name
+    index = 1
+    while index < len(route):
+        road, taken = route[index - 1], route[index]
+        if circled := _roundabout(roads, index, keeps_left):
+            manoeuvre, into = circled
+            if index < into < len(route):
+                side = "left" if keeps_left else "right"
+                found[into] = Manoeuvre("exit roundabout", f"slight {side}"), into
+        elif turned := _u_turn(roads, index, keeps_left):
+            manoeuvre, into = turned
+        elif not is_way_on(roads, road, taken):
+            manoeuvre, into = turn(roads, road, taken), index
+        elif taken.name not in ("", street) and _lasts(route, index):
+            angle = road.angle_to(taken)
+            kind = "new name" if abs(angle) <= SLIGHT else "turn"
+            manoeuvre, into = Manoeuvre(kind, classify(angle)[0]), index
+        else:
+            index += 1
+            continue
+        found[index] = manoeuvre, min(into, len(route) - 1)
+        street = route[found[index][1]].name
+        index = into + 1
+    return found
+
+
+def _lasts(route: list[Road], index: int) -> bool:
+    """Whether a name holds for long enough to be worth a line."""
+    metres = 0
+    for road in route[index:]:
+        if road.name != route[index].name or metres > MERGE_METRES:
+            break
+        metres += road.link.length
+    return metres > MERGE_METRES
+
+
+def _roundabout(roads: Roads, index: int, keeps_left: bool) -> tuple[Manoeuvre, int] | None:
+    route = roads.route
+    # A route may begin on the ring, and then the first junction's exits count too.
+    inside = route[index - 1].circles
+    if (inside and index > 1) or not (inside or route[index].circles):
+        return None
+    passed = 0
+    for step in range(index, len(route)):
+        exits = roads.exits(route[step - 1])
+        leaving = [road for road in exits if not road.circles]
+        if not route[step].circles:
+            if route[step] not in leaving:
+                return None
+            in_order = leaving if keeps_left else leaving[::-1]
+            return Manoeuvre("roundabout", exit=passed + in_order.index(route[step]) + 1), step
+        if len(exits) - len(leaving) != 1:
+            return None  # The ring itself parts, so counting would not tell the way.
+        if inside or step > index:
+            passed += len(leaving)
+    return Manoeuvre("roundabout"), len(route)
+
+
+def _u_turn(roads: Roads, index: int, keeps_left: bool) -> tuple[Manoeuvre, int] | None:
+    route = roads.route
+    road, first = route[index - 1], route[index]
+    if first.reverses(road):
+        return Manoeuvre("continue", "uturn", side="right" if keeps_left else "left"), index
+    if not road.link.oneway or road.link.opposite_id:
+        return None
+
+    angle = road.angle_to(first)
+    side = side_of(angle)
+    on_that_side = [
+        each
+        for each in roads.exits(road)
+        if side_of(off := road.angle_to(each)) == side and abs(off) > STRAIGHT - DOUBT
+    ]
+    across = 0
+    for step in range(index, len(route)):
+        before, back = route[step - 1], route[step]
+        same_street = bool(road.name) and back.name == road.name
+        if across > MEDIAN_METRES:
+            break
+        if (
+            back.link.oneway
+            and (same_street or 0 < across <= MERGE_METRES)
+            and _heads_back(road, back, roads.exits(before))
+            and (step == index or on_that_side == [first])
+        ):
+            return Manoeuvre("continue", "uturn", side=side, across=across), step
+        if step > index and not is_way_on(roads, before, back):
+            break
+        across += back.link.length
+    return None
+
+
+def _heads_back(road: Road, back: Road, exits: list[Road]) -> bool:
+    """Whether `back`, alone of `exits`, runs against `road`."""
+    against = [each for each in exits if abs(road.angle_to(each)) >= REVERSED_DEGREES - DOUBT]
+    return against == [back] and abs(road.angle_to(back)) >= REVERSED_DEGREES

@@ -1,0 +1,159 @@
+"""Directions in the active language. Each sentence is whole, so that it can be translated."""
+
+from datetime import tzinfo
+
+from django.utils.translation import gettext as _
+from django.utils.translation import pgettext
+
+from routing.guidance.directions import Direction
+from routing.guidance.turns import Manoeuvre
+
+
+def street_label(direction: Direction) -> str:
+    """The street's name, or else what it looks like and where it leads."""
+    link = direction.road.link
+    if link.name:
+        return link.name
+    if link.roundabout:
+        kind = _("the roundabout")
+    elif link.road_class.endswith("_link"):
+        kind = _("the slip road")
+    elif link.road_class in ("motorway", "trunk", "primary", "secondary"):
+        kind = _("the main road")
+    elif link.road_class == "service":
+        kind = _("the service road")
+    else:
+        kind = _("the side street")
+    if direction.towards:
+        return _("%(road)s towards %(street)s") % {"road": kind, "street": direction.towards}
+    return _("%(road)s heading %(compass)s") % {"road": kind, "compass": _compass(direction)}
+
+
+def action(direction: Direction) -> str:
+    """What to do, without the street: the card's heading."""
+    manoeuvre = direction.manoeuvre
+    if manoeuvre.modifier == "uturn":
+        return _("Make a U-turn")
+    if manoeuvre.type == "depart":
+        return _("Head %(compass)s") % {"compass": _compass(direction)}
+    if manoeuvre.type == "roundabout" and manoeuvre.exit:
+        return _("At the roundabout, take the %(nth)s exit") % {"nth": _ordinal(manoeuvre.exit)}
+    if manoeuvre.type == "fork":
+        return _fork(manoeuvre)
+    if fixed := {
+        "roundabout": _("Enter the roundabout"),
+        "exit roundabout": _("Leave the roundabout"),
+        "arrive": _("Arrive at the depot"),
+        "new name": _("Continue"),
+        "hotspot": _("Dust hotspot"),
+        "spray on": _("Start spraying"),
+        "spray off": _("Pause spraying") if direction.pause else _("Stop spraying"),
+    }.get(manoeuvre.type):
+        return fixed
+    words = {
+        "straight": _("Go straight on"),
+        "slight left": _("Bear left"),
+        "left": _("Turn left"),
+        "sharp left": _("Turn sharp left"),
+        "slight right": _("Bear right"),
+        "right": _("Turn right"),
+        "sharp right": _("Turn sharp right"),
+    }[manoeuvre.modifier]
+    if manoeuvre.branch:
+        return _("%(turn)s (%(branch)s)") % {"turn": words, "branch": _branch(*manoeuvre.branch)}
+    return words
+
+
+def sentence(direction: Direction, *, depot: str, time_zone: tzinfo) -> str:
+    parts = [_movement(direction, depot), *notes(direction, depot=depot, time_zone=time_zone)]
+    return pgettext("between sentences", ". ").join(filter(None, parts))
+
+
+def notes(direction: Direction, *, depot: str, time_zone: tzinfo) -> list[str]:
+    """What else happens there."""
+    found = []
+    if direction.spray and direction.manoeuvre.type not in ("spray on", "spray off"):
+        found.append(
+            {
+                "on": _("Start spraying"),
+                "off": _("Stop spraying"),
+                "pause": _pause(direction),
+            }[direction.spray]
+        )
+    if direction.deadline:
+        time = f"{direction.deadline.astimezone(time_zone):%H:%M}"
+        found.append(_("Spray this hotspot by %(time)s") % {"time": time})
+    if direction.homeward:
+        found.append(_("Return to %(depot)s") % {"depot": depot})
+    return found
+
+
+def _movement(direction: Direction, depot: str) -> str:
+    kind, modifier = direction.manoeuvre.type, direction.manoeuvre.modifier
+    words = {"action": action(direction), "street": street_label(direction), "depot": depot}
+    if kind == "arrive":
+        return _("Arrive at %(depot)s") % words
+    if kind == "spray off":
+        return _pause(direction) if direction.pause else words["action"]
+    if kind == "roundabout" and not direction.manoeuvre.exit:
+        return words["action"]
+    if kind in ("spray on", "hotspot"):
+        return _("%(action)s on %(street)s") % words
+    if kind == "depart":
+        return _("%(action)s along %(street)s") % words if direction.road.name else words["action"]
+    if modifier == "uturn":
+        if direction.manoeuvre.across:
+            return _("Make a U-turn onto the other side of %(street)s") % words
+        return _("Make a U-turn and go back along %(street)s") % words
+    if kind == "continue":
+        return _("%(action)s to stay on %(street)s") % words
+    if kind == "end of road":
+        return _("%(action)s at the end of the road, onto %(street)s") % words
+    if modifier == "straight" and kind == "turn":
+        return _("%(action)s into %(street)s") % words
+    return _("%(action)s onto %(street)s") % words
+
+
+def _pause(direction: Direction) -> str:
+    return _("Pause spraying for %(metres)d m") % {"metres": direction.pause}
+
+
+def _fork(manoeuvre: Manoeuvre) -> str:
+    if manoeuvre.modifier == "slight left":
+        return _("Keep left")
+    if manoeuvre.modifier == "slight right":
+        return _("Keep right")
+    return _("Take %(branch)s") % {"branch": _branch(*manoeuvre.branch or (2, 3))}
+
+
+def _branch(place: int, count: int) -> str:
+    if place == 1:
+        return _("the left-hand road")
+    if place == count:
+        return _("the right-hand road")
+    if count == 3:
+        return _("the middle road")
+    return _("the %(nth)s road from the left") % {"nth": _ordinal(place)}
+
+
+def _ordinal(number: int) -> str:
+    words = [_("first"), _("second"), _("third"), _("fourth"), _("fifth"), _("sixth")]
+    if number <= len(words):
+        return words[number - 1]
+    suffix = "th" if 10 < number % 100 < 14 else {1: "st", 2: "nd", 3: "rd"}.get(number % 10, "th")
+    # Translators: leave out %(suffix)s, the English "th", where the language has none.
+    return _("%(number)d%(suffix)s") % {"number": number, "suffix": suffix}
+
+
+def _compass(direction: Direction) -> str:
+    points = [
+        pgettext("compass", "north"),
+        pgettext("compass", "north-east"),
+        pgettext("compass", "east"),
+        pgettext("compass", "south-east"),
+        pgettext("compass", "south"),
+        pgettext("compass", "south-west"),
+        pgettext("compass", "west"),
+        pgettext("compass", "north-west"),
+    ]
+    return points[round(direction.road.bearing_out / 45) % 8]

@@ -2,6 +2,7 @@ import uuid
 
 import django.core.validators
 import django.db.models.deletion
+import django.utils.timezone
 from django.conf import settings
 from django.db import migrations, models
 
@@ -131,7 +132,10 @@ class Migration(migrations.Migration):
                         default=True, editable=False, verbose_name="a truck can reach and leave it"
                     ),
                 ),
+                ("connector", models.BooleanField(default=False, editable=False)),
                 ("retired", models.BooleanField(default=False, editable=False)),
+                ("demanded_before_retired", models.BooleanField(default=False, editable=False)),
+                ("edited", models.JSONField(default=list, editable=False)),
                 (
                     "demanded",
                     models.BooleanField(default=False, verbose_name="sprayed every cycle"),
@@ -587,6 +591,94 @@ class Migration(migrations.Migration):
             },
         ),
         migrations.CreateModel(
+            name="Score",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("street", models.CharField(blank=True, max_length=200, verbose_name="street")),
+                ("dust", models.FloatField(blank=True, null=True, verbose_name="road dust level")),
+                ("traffic", models.FloatField(blank=True, null=True, verbose_name="traffic load")),
+                (
+                    "population",
+                    models.FloatField(blank=True, null=True, verbose_name="population density"),
+                ),
+                (
+                    "link",
+                    models.OneToOneField(
+                        blank=True,
+                        null=True,
+                        on_delete=django.db.models.deletion.CASCADE,
+                        to="routing.link",
+                        verbose_name="street section",
+                    ),
+                ),
+            ],
+            options={
+                "verbose_name": "street score",
+                "verbose_name_plural": "street scores",
+                "ordering": ["street", "link_id"],
+            },
+        ),
+        migrations.CreateModel(
+            name="StreetImport",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("filename", models.CharField(max_length=200, verbose_name="file")),
+                ("content", models.BinaryField()),
+                ("options", models.JSONField(default=dict)),
+                ("language", models.CharField(max_length=10)),
+                (
+                    "uploaded_at",
+                    models.DateTimeField(
+                        default=django.utils.timezone.now, verbose_name="uploaded"
+                    ),
+                ),
+                (
+                    "state",
+                    models.CharField(
+                        choices=[
+                            ("queued", "Waiting for a worker"),
+                            ("running", "Importing"),
+                            ("done", "Imported"),
+                            ("failed", "Not imported"),
+                        ],
+                        default="queued",
+                        max_length=10,
+                        verbose_name="state",
+                    ),
+                ),
+                ("attempts", models.PositiveSmallIntegerField(default=0)),
+                ("heard_at", models.DateTimeField(default=django.utils.timezone.now)),
+                ("stage", models.CharField(blank=True, max_length=100)),
+                ("share_done", models.FloatField(default=0)),
+                ("report", models.JSONField(null=True)),
+                ("error", models.TextField(blank=True)),
+                (
+                    "uploaded_by",
+                    models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.SET_NULL,
+                        to=settings.AUTH_USER_MODEL,
+                        verbose_name="uploaded by",
+                    ),
+                ),
+            ],
+            options={
+                "verbose_name": "street import",
+                "verbose_name_plural": "street imports",
+                "ordering": ["-pk"],
+            },
+        ),
+        migrations.CreateModel(
             name="Tap",
             fields=[
                 ("id", models.UUIDField(primary_key=True, serialize=False)),
@@ -738,6 +830,50 @@ class Migration(migrations.Migration):
                     "respray_minutes",
                     models.PositiveSmallIntegerField(
                         default=30, verbose_name="no second pass within (minutes)"
+                    ),
+                ),
+                (
+                    "dust_weight",
+                    models.FloatField(
+                        default=5,
+                        validators=[
+                            django.core.validators.MinValueValidator(0),
+                            django.core.validators.MaxValueValidator(100),
+                        ],
+                        verbose_name="weight of road dust level",
+                    ),
+                ),
+                (
+                    "traffic_weight",
+                    models.FloatField(
+                        default=3,
+                        validators=[
+                            django.core.validators.MinValueValidator(0),
+                            django.core.validators.MaxValueValidator(100),
+                        ],
+                        verbose_name="weight of traffic load",
+                    ),
+                ),
+                (
+                    "population_weight",
+                    models.FloatField(
+                        default=2,
+                        validators=[
+                            django.core.validators.MinValueValidator(0),
+                            django.core.validators.MaxValueValidator(100),
+                        ],
+                        verbose_name="weight of population density",
+                    ),
+                ),
+                (
+                    "score_cutoff",
+                    models.FloatField(
+                        default=0,
+                        validators=[
+                            django.core.validators.MinValueValidator(0),
+                            django.core.validators.MaxValueValidator(100),
+                        ],
+                        verbose_name="spray from a score of",
                     ),
                 ),
                 (
@@ -993,13 +1129,32 @@ class Migration(migrations.Migration):
                 fields=("plan", "truck"), name="one_route_per_truck"
             ),
         ),
+        migrations.AddConstraint(
+            model_name="score",
+            constraint=models.UniqueConstraint(
+                condition=models.Q(("link", None)), fields=("street",), name="one_score_per_street"
+            ),
+        ),
+        migrations.AddConstraint(
+            model_name="score",
+            constraint=models.CheckConstraint(
+                condition=models.Q(("street", ""), ("link", None), _connector="XOR"),
+                name="score_of_a_street_or_a_link",
+            ),
+        ),
         migrations.AddIndex(
             model_name="weather",
             index=models.Index(fields=["zone", "at"], name="routing_wea_zone_id_6f11f8_idx"),
         ),
         migrations.AddIndex(
             model_name="link",
-            index=models.Index(fields=["west", "south"], name="routing_lin_west_4ffd42_idx"),
+            index=models.Index(
+                fields=["west", "south", "east", "north"], name="routing_lin_west_892c51_idx"
+            ),
+        ),
+        migrations.AddIndex(
+            model_name="link",
+            index=models.Index(fields=["name"], name="routing_lin_name_a19567_idx"),
         ),
         migrations.AddConstraint(
             model_name="cycle",

@@ -1,4 +1,4 @@
-from routing.models.city import Link, TurnRestriction, Zone
+from routing.models.city import Link, Score, StreetImport, TurnRestriction, Zone
 from routing.models.cycles import Assignment, Cycle, Weather
 from routing.models.hotspots import Hotspot, HotspotLink
 from routing.models.passes import Miss, Pass, Tap
@@ -17,6 +17,8 @@ __all__ = [
     "Reason",
     "Revision",
     "Route",
+    "Score",
+    "StreetImport",
     "Tap",
     "TurnRestriction",
     "Weather",

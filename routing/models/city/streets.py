@@ -1,8 +1,18 @@
+from typing import Self
+
 from django.core.validators import MinValueValidator
 from django.db import models
 from django.utils.translation import gettext_lazy as _
 
 from routing.models.city.zones import Zone
+
+
+class LinkQuerySet(models.QuerySet["Link"]):
+    def current(self) -> Self:
+        return self.filter(retired=False)
+
+    def touching(self, west: float, south: float, east: float, north: float) -> Self:
+        return self.filter(west__lte=east, east__gte=west, south__lte=north, north__gte=south)
 
 
 class Link(models.Model):
@@ -35,7 +45,12 @@ class Link(models.Model):
     reachable = models.BooleanField(
         _("a truck can reach and leave it"), default=True, editable=False
     )
+    connector = models.BooleanField(default=False, editable=False)  # only crosses a junction
     retired = models.BooleanField(default=False, editable=False)
+    # A retired link is never demanded, but a later map may bring it back.
+    demanded_before_retired = models.BooleanField(default=False, editable=False)
+    # What a person has set, which neither a newer map nor scoring may overwrite.
+    edited = models.JSONField(default=list, editable=False)
 
     zone = models.ForeignKey(
         Zone, models.SET_NULL, null=True, blank=True, related_name="links", verbose_name=_("zone")
@@ -47,8 +62,14 @@ class Link(models.Model):
     closed_until = models.DateTimeField(_("closed until"), null=True, blank=True)
     no_trucks = models.BooleanField(_("no trucks"), default=False)
 
+    objects = LinkQuerySet.as_manager()
+
     class Meta:
-        indexes = [models.Index(fields=["west", "south"])]
+        # All four, so that a search by box never reads the rows that it turns down.
+        indexes = [
+            models.Index(fields=["west", "south", "east", "north"]),
+            models.Index(fields=["name"]),
+        ]
         verbose_name = _("street section")
         verbose_name_plural = _("street sections")
 

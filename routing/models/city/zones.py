@@ -61,6 +61,19 @@ class Zone(models.Model):
         _("no second pass within (minutes)"), default=30
     )
 
+    dust_weight = models.FloatField(
+        _("weight of road dust level"), default=5, validators=between(0, 100)
+    )
+    traffic_weight = models.FloatField(
+        _("weight of traffic load"), default=3, validators=between(0, 100)
+    )
+    population_weight = models.FloatField(
+        _("weight of population density"), default=2, validators=between(0, 100)
+    )
+    score_cutoff = models.FloatField(
+        _("spray from a score of"), default=0, validators=between(0, 100)
+    )
+
     handover_seconds = models.PositiveSmallIntegerField(
         _("stretch that a replan leaves alone (seconds)"), default=90
     )

@@ -1,0 +1,83 @@
+"""What a street file says, whatever its format."""
+
+from collections import Counter
+from dataclasses import dataclass, field
+from enum import StrEnum
+from typing import NamedTuple
+
+from django.db.models import TextChoices
+from django.utils.translation import gettext_lazy as _
+
+Place = tuple[float, float]  # lon, lat, to seven decimals
+
+
+class Traffic(StrEnum):
+    """How a line is driven, relative to the order of its points."""
+
+    TWO_WAY = "two_way"
+    ALONG = "along"
+    AGAINST = "against"
+    DIVIDED = "divided"  # both ways, with each side sprayed separately
+
+    def reversed(self) -> "Traffic":
+        return {Traffic.ALONG: Traffic.AGAINST, Traffic.AGAINST: Traffic.ALONG}.get(self, self)
+
+
+class LeftOut(TextChoices):
+    NOT_FOR_TRUCKS = "not_a_road", _("Paths, tracks and other ways that are not roads")
+    SERVICE = "service_road", _("Driveways, car parks and other service roads")
+    UNBUILT = "not_built", _("Roads that are planned or being built")
+    NO_ACCESS = "no_access", _("Private roads, and roads closed to motor vehicles")
+    REVERSIBLE = "reversible", _("Roads whose direction changes during the day")
+    NO_NODES = "missing_nodes", _("Roads whose points are not in the file")
+    SOME_NODES = "partly_missing_nodes", _("Parts of roads whose points are not in the file")
+    NOT_A_LINE = "not_a_line", _("Features that are not lines")
+    NO_LENGTH = "no_length", _("Lines with no length")
+    DUPLICATE = "duplicate", _("Street sections drawn twice")
+    RULE_ABSENT = "restriction_absent_way", _("Turn restrictions on roads not in the file")
+    RULE_UNUSED = "restriction_unused_way", _("Turn restrictions on roads that were left out")
+    RULE_EXEMPT = "restriction_not_for_trucks", _("Turn restrictions that do not bind trucks")
+    RULE_BROKEN = "restriction_malformed", _("Turn restrictions that describe no possible turn")
+
+
+class Street(NamedTuple):
+    """A link's description. The names are those of `Link`'s fields."""
+
+    name: str
+    road_class: str
+    roundabout: bool = False
+    layer: int = 0
+    max_weight: float | None = None
+    max_height: float | None = None
+    no_trucks: bool = False
+
+
+class Way(NamedTuple):
+    id: int
+    nodes: list[int]
+    traffic: Traffic
+    street: Street
+
+
+class TurnRule(NamedTuple):
+    kind: str  # OpenStreetMap's word, such as no_left_turn or only_straight_on
+    from_ways: list[int]
+    via_node: int | None
+    via_ways: list[int]
+    to_ways: list[int]
+
+
+@dataclass
+class Source:
+    ways: list[Way] = field(default_factory=list)
+    places: dict[int, Place] = field(default_factory=dict)
+    rules: list[TurnRule] = field(default_factory=list)
+    barriers: set[int] = field(default_factory=set)
+    left_out: Counter[str] = field(default_factory=Counter)
+    notes: list[str] = field(default_factory=list)
+
+
+def clean_name(text: str, limit: int = 200) -> str:
+    """One line that any database can hold."""
+    printable = "".join(letter if letter.isprintable() else " " for letter in text)
+    return " ".join(printable.split())[:limit]

@@ -1,7 +1,23 @@
+import logging
+from importlib import import_module
+
 from django.apps import AppConfig
+from django.db.models.signals import post_migrate
 from django.utils.translation import gettext_lazy as _
 
 
 class FleetConfig(AppConfig):
     name = "fleet"
     verbose_name = _("Fleet")
+
+    def ready(self) -> None:
+        from fleet.access.logs import hide_tracker_secrets
+        from fleet.access.roles import grant_permissions
+        from fleet.pruning import prune
+        from fleet.signals import sweep
+
+        import_module("fleet.access.schema")
+        post_migrate.connect(grant_permissions)
+        sweep.connect(prune)
+        for server_log in ("uvicorn.access", "django.server"):
+            logging.getLogger(server_log).addFilter(hide_tracker_secrets)

@@ -13,3 +13,7 @@ class Conflict(Refused):
     """What was asked no longer fits the state of things."""
 
     status = 409
+
+
+class TooManyAttempts(Refused):
+    status = 429

@@ -5,16 +5,18 @@ from django.utils.translation import gettext as _
 from rest_framework.authentication import TokenAuthentication
 from rest_framework.exceptions import AuthenticationFailed
 
-from fleet.access.tokens import device_for, user_for
-from fleet.models import Device
+from fleet.access.tokens import device_for, traccar_server_for, user_for
+from fleet.models import Device, TraccarServer
 
 
 class UserTokenAuthentication(TokenAuthentication):
+    """Leaves the token in `request.auth`."""
+
     keyword = "Bearer"
 
-    def authenticate_credentials(self, key: str) -> tuple[User, None]:
+    def authenticate_credentials(self, key: str) -> tuple[User, str]:
         if user := user_for(key):
-            return user, None
+            return user, key
         raise AuthenticationFailed(_("This token is unknown or has been revoked."))
 
 
@@ -27,3 +29,12 @@ class DeviceAuthentication(TokenAuthentication):
         if device := device_for(key):
             return AnonymousUser(), device
         raise AuthenticationFailed(_("This device is unknown or has been revoked."))
+
+
+class TraccarAuthentication(TokenAuthentication):
+    keyword = "Bearer"
+
+    def authenticate_credentials(self, key: str) -> tuple[AnonymousUser, TraccarServer]:
+        if server := traccar_server_for(key):
+            return AnonymousUser(), server
+        raise AuthenticationFailed(_("This token is unknown or has been revoked."))

@@ -4,7 +4,7 @@ from rest_framework.permissions import SAFE_METHODS, BasePermission
 from rest_framework.request import Request
 
 from fleet.access.roles import is_inspector, is_supervisor
-from fleet.models import Device
+from fleet.models import Device, TraccarServer
 
 if TYPE_CHECKING:  # The views module imports the default permission, which is here.
     from rest_framework.views import APIView
@@ -27,3 +27,15 @@ class IsTablet(BasePermission):
         kind = request.auth.kind if isinstance(request.auth, Device) else None
         reading = request.method in SAFE_METHODS
         return kind == Device.Kind.TABLET or (kind == Device.Kind.VIEWER and reading)
+
+
+class IsOnTruck(BasePermission):
+    """A tablet or a tracker."""
+
+    def has_permission(self, request: Request, view: "APIView") -> bool:
+        return isinstance(request.auth, Device) and request.auth.kind != Device.Kind.VIEWER
+
+
+class IsTraccarServer(BasePermission):
+    def has_permission(self, request: Request, view: "APIView") -> bool:
+        return isinstance(request.auth, TraccarServer)

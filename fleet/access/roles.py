@@ -1,9 +1,16 @@
 """Supervisors and inspectors are users in a group. A driver's role belongs to the tablet."""
 
-from django.contrib.auth.models import Group, User
+from typing import Any
+
+from django.db import connections
+from django.apps import AppConfig
+from django.contrib.auth.management import create_permissions
+from django.contrib.auth.models import Group, Permission, User
 
 SUPERVISORS = "Supervisors"
 INSPECTORS = "Inspectors"
+# People are made inactive rather than deleted, so that history keeps who did what.
+OVER_PEOPLE = ("view_user", "add_user", "change_user")
 
 
 def is_supervisor(user: object) -> bool:
@@ -20,6 +27,21 @@ def add_user(*, username: str, password: str | None, role: str) -> User:
     user = User.objects.create_user(username, password=password, is_staff=role == SUPERVISORS)
     user.groups.add(Group.objects.get_or_create(name=role)[0])
     return user
+
+
+def grant_permissions(*, app_config: AppConfig, using: str, **signal: Any) -> None:
+    """After a migration, let supervisors manage our own apps, and people but not their rights."""
+    if app_config.name.startswith("django.") and app_config.label != "auth":
+        return
+    create_permissions(app_config, using=using, **signal)
+    if Group._meta.db_table not in connections[using].introspection.table_names():
+        return
+    granted = Permission.objects.using(using).filter(content_type__app_label=app_config.label)
+    if app_config.label == "auth":
+        granted = granted.filter(codename__in=OVER_PEOPLE)
+    groups = Group.objects.using(using)
+    groups.get_or_create(name=INSPECTORS)
+    groups.get_or_create(name=SUPERVISORS)[0].permissions.add(*granted.order_by())
 
 
 def _in(user: User, role: str) -> bool:

@@ -4,8 +4,12 @@ import hashlib
 import secrets
 
 from django.contrib.auth.models import User
+from django.utils import timezone
 
-from fleet.models import Device, Truck, UserToken
+from fleet.messaging import announce, truck_group
+from fleet.models import Device, TraccarServer, Truck, UserToken
+
+MOST_LOGINS_PER_PERSON = 50
 
 
 def new_secret() -> str:
@@ -17,20 +21,50 @@ def hash_secret(secret: str) -> str:
     return hashlib.sha256(secret.encode(errors="replace")).hexdigest()
 
 
-def add_device(*, truck: Truck, kind: str = Device.Kind.TABLET) -> tuple[Device, str]:
+def save_with_secret(holder: Device | TraccarServer | UserToken) -> str:
+    """Save it under a new secret, which can never be read again."""
     secret = new_secret()
-    return Device.objects.create(truck=truck, kind=kind, secret_hash=hash_secret(secret)), secret
-
-
-def issue_token(*, user: User) -> str:
-    secret = new_secret()
-    UserToken.objects.create(user=user, secret_hash=hash_secret(secret))
+    holder.secret_hash = hash_secret(secret)
+    holder.save()
     return secret
+
+
+def add_device(
+    *, truck: Truck, kind: str = Device.Kind.TABLET, **settings: str
+) -> tuple[Device, str]:
+    device = Device(truck=truck, kind=kind, **settings)
+    return device, save_with_secret(device)
+
+
+def revoke_device(*, device: Device) -> None:
+    """Its secret stops working and its socket closes. Its pings stay."""
+    if Device.objects.filter(pk=device.pk, revoked_at=None).update(revoked_at=timezone.now()):
+        announce(truck_group(device.truck_id), {"type": "device.revoked", "device": device.pk})
+
+
+def revoke_traccar_server(*, server: TraccarServer) -> None:
+    TraccarServer.objects.filter(pk=server.pk, revoked_at=None).update(revoked_at=timezone.now())
+
+
+def issue_token(*, user: User, purpose: str = "") -> str:
+    """A token with no purpose is a login, and the oldest of too many logins lapse."""
+    secret = save_with_secret(UserToken(user=user, purpose=purpose))
+    logins = UserToken.objects.filter(user=user, purpose="").order_by("-pk")
+    UserToken.objects.filter(pk__in=logins.values("pk")[MOST_LOGINS_PER_PERSON:]).delete()
+    return secret
+
+
+def revoke_token(*, secret: str) -> None:
+    UserToken.objects.filter(secret_hash=hash_secret(secret)).delete()
 
 
 def device_for(secret: str) -> Device | None:
     devices = Device.objects.select_related("truck")
     return devices.filter(secret_hash=hash_secret(secret), revoked_at=None).first()
+
+
+def traccar_server_for(secret: str) -> TraccarServer | None:
+    return TraccarServer.objects.filter(secret_hash=hash_secret(secret), revoked_at=None).first()
 
 
 def user_for(secret: str) -> User | None:

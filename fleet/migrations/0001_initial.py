@@ -13,6 +13,19 @@ class Migration(migrations.Migration):
 
     operations = [
         migrations.CreateModel(
+            name="Attempt",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("counter", models.CharField(db_index=True, max_length=64)),
+                ("at", models.DateTimeField(auto_now_add=True)),
+            ],
+        ),
+        migrations.CreateModel(
             name="Depot",
             fields=[
                 (
@@ -50,6 +63,87 @@ class Migration(migrations.Migration):
             },
         ),
         migrations.CreateModel(
+            name="Device",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                (
+                    "kind",
+                    models.CharField(
+                        choices=[
+                            ("tablet", "Tablet"),
+                            ("tracker", "Tracker"),
+                            ("viewer", "Ride-along screen"),
+                        ],
+                        default="tablet",
+                        max_length=10,
+                        verbose_name="kind",
+                    ),
+                ),
+                ("name", models.CharField(blank=True, max_length=100, verbose_name="name")),
+                (
+                    "coordinate_system",
+                    models.CharField(
+                        choices=[
+                            ("wgs84", "WGS-84 (GPS, OpenStreetMap)"),
+                            ("gcj02", "GCJ-02 (Amap, Tencent)"),
+                            ("bd09", "BD-09 (Baidu)"),
+                        ],
+                        default="wgs84",
+                        max_length=5,
+                        verbose_name="coordinate system",
+                    ),
+                ),
+                (
+                    "speed_unit",
+                    models.CharField(
+                        choices=[
+                            ("usual", "As the protocol says"),
+                            ("knots", "Knots"),
+                            ("km/h", "Kilometres an hour"),
+                            ("m/s", "Metres a second"),
+                        ],
+                        default="usual",
+                        max_length=5,
+                        verbose_name="speed unit",
+                    ),
+                ),
+                (
+                    "tank_unit",
+                    models.CharField(
+                        choices=[("litres", "Litres"), ("percent", "Percent of the tank")],
+                        default="litres",
+                        max_length=7,
+                        verbose_name="tank unit",
+                    ),
+                ),
+                (
+                    "traccar_id",
+                    models.CharField(
+                        blank=True,
+                        help_text="Only for a tracker whose positions a Traccar server forwards.",
+                        max_length=128,
+                        verbose_name="identifier in Traccar",
+                    ),
+                ),
+                ("secret_hash", models.CharField(editable=False, max_length=64, unique=True)),
+                ("created_at", models.DateTimeField(auto_now_add=True, verbose_name="added")),
+                (
+                    "revoked_at",
+                    models.DateTimeField(editable=False, null=True, verbose_name="revoked"),
+                ),
+            ],
+            options={
+                "verbose_name": "device",
+                "verbose_name_plural": "devices",
+                "ordering": ["-pk"],
+            },
+        ),
+        migrations.CreateModel(
             name="SimulatedClock",
             fields=[
                 (
@@ -62,6 +156,28 @@ class Migration(migrations.Migration):
                 ("set_at", models.DateTimeField()),
                 ("speed", models.FloatField()),
             ],
+        ),
+        migrations.CreateModel(
+            name="TraccarServer",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("name", models.CharField(max_length=100, verbose_name="name")),
+                ("secret_hash", models.CharField(editable=False, max_length=64, unique=True)),
+                ("created_at", models.DateTimeField(auto_now_add=True, verbose_name="added")),
+                (
+                    "revoked_at",
+                    models.DateTimeField(editable=False, null=True, verbose_name="revoked"),
+                ),
+            ],
+            options={
+                "verbose_name": "Traccar server",
+                "verbose_name_plural": "Traccar servers",
+            },
         ),
         migrations.CreateModel(
             name="Truck",
@@ -129,6 +245,49 @@ class Migration(migrations.Migration):
             },
         ),
         migrations.CreateModel(
+            name="Discard",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("received_at", models.DateTimeField(db_index=True, verbose_name="received")),
+                (
+                    "reason",
+                    models.CharField(
+                        choices=[
+                            ("unreadable", "The time or place cannot be read"),
+                            ("future", "Dated in the future"),
+                            ("too_old", "Older than pings are kept"),
+                            ("no_fix", "The device had no position"),
+                            ("inaccurate", "Too inaccurate"),
+                            ("jump", "Too far from the truck's other positions"),
+                            ("tank", "A level that the tank cannot hold"),
+                        ],
+                        max_length=10,
+                        verbose_name="reason",
+                    ),
+                ),
+                ("pings", models.PositiveIntegerField(verbose_name="pings")),
+                ("example", models.CharField(max_length=200, verbose_name="example")),
+                (
+                    "device",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.CASCADE,
+                        related_name="discards",
+                        to="fleet.device",
+                        verbose_name="device",
+                    ),
+                ),
+            ],
+            options={
+                "verbose_name": "discarded ping",
+                "verbose_name_plural": "discarded pings",
+            },
+        ),
+        migrations.CreateModel(
             name="TruckState",
             fields=[
                 (
@@ -146,6 +305,28 @@ class Migration(migrations.Migration):
                 ("lon", models.FloatField()),
                 ("heading", models.FloatField(null=True)),
                 ("spraying", models.BooleanField(null=True)),
+                ("doubts", models.JSONField(default=list)),
+            ],
+        ),
+        migrations.CreateModel(
+            name="PairingCode",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("code_hash", models.CharField(max_length=64, unique=True)),
+                ("expires_at", models.DateTimeField()),
+                (
+                    "truck",
+                    models.OneToOneField(
+                        on_delete=django.db.models.deletion.CASCADE,
+                        related_name="+",
+                        to="fleet.truck",
+                    ),
+                ),
             ],
         ),
         migrations.CreateModel(
@@ -186,47 +367,15 @@ class Migration(migrations.Migration):
                 "ordering": ["name"],
             },
         ),
-        migrations.CreateModel(
-            name="Device",
-            fields=[
-                (
-                    "id",
-                    models.BigAutoField(
-                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
-                    ),
-                ),
-                (
-                    "kind",
-                    models.CharField(
-                        choices=[
-                            ("tablet", "Tablet"),
-                            ("tracker", "Tracker"),
-                            ("viewer", "Ride-along screen"),
-                        ],
-                        default="tablet",
-                        max_length=10,
-                        verbose_name="kind",
-                    ),
-                ),
-                ("secret_hash", models.CharField(editable=False, max_length=64, unique=True)),
-                (
-                    "revoked_at",
-                    models.DateTimeField(editable=False, null=True, verbose_name="revoked"),
-                ),
-                (
-                    "truck",
-                    models.ForeignKey(
-                        on_delete=django.db.models.deletion.PROTECT,
-                        related_name="devices",
-                        to="fleet.truck",
-                        verbose_name="truck",
-                    ),
-                ),
-            ],
-            options={
-                "verbose_name": "device",
-                "verbose_name_plural": "devices",
-            },
+        migrations.AddField(
+            model_name="device",
+            name="truck",
+            field=models.ForeignKey(
+                on_delete=django.db.models.deletion.PROTECT,
+                related_name="devices",
+                to="fleet.truck",
+                verbose_name="truck",
+            ),
         ),
         migrations.CreateModel(
             name="UserToken",
@@ -237,17 +386,23 @@ class Migration(migrations.Migration):
                         auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
                     ),
                 ),
+                ("purpose", models.CharField(default="", max_length=100, verbose_name="purpose")),
                 ("secret_hash", models.CharField(editable=False, max_length=64, unique=True)),
-                ("created_at", models.DateTimeField(auto_now_add=True)),
+                ("created_at", models.DateTimeField(auto_now_add=True, verbose_name="added")),
                 (
                     "user",
                     models.ForeignKey(
                         on_delete=django.db.models.deletion.CASCADE,
                         related_name="tokens",
                         to=settings.AUTH_USER_MODEL,
+                        verbose_name="person",
                     ),
                 ),
             ],
+            options={
+                "verbose_name": "API token",
+                "verbose_name_plural": "API tokens",
+            },
         ),
         migrations.CreateModel(
             name="TankLevel",
@@ -258,8 +413,8 @@ class Migration(migrations.Migration):
                         auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
                     ),
                 ),
-                ("at", models.DateTimeField()),
-                ("litres", models.FloatField()),
+                ("at", models.DateTimeField(verbose_name="time")),
+                ("litres", models.FloatField(verbose_name="water (litres)")),
                 (
                     "source",
                     models.CharField(
@@ -270,12 +425,10 @@ class Migration(migrations.Migration):
                             ("estimate", "Estimated from spraying"),
                         ],
                         max_length=10,
+                        verbose_name="source",
                     ),
                 ),
-                (
-                    "refill",
-                    models.BooleanField(default=False, help_text="The level had clearly risen."),
-                ),
+                ("refill", models.BooleanField(default=False, verbose_name="refill")),
                 (
                     "truck",
                     models.ForeignKey(
@@ -283,10 +436,13 @@ class Migration(migrations.Migration):
                         on_delete=django.db.models.deletion.PROTECT,
                         related_name="tank_levels",
                         to="fleet.truck",
+                        verbose_name="truck",
                     ),
                 ),
             ],
             options={
+                "verbose_name": "tank level",
+                "verbose_name_plural": "tank levels",
                 "constraints": [
                     models.UniqueConstraint(
                         fields=("truck", "at", "source"), name="one_level_per_instant"
@@ -303,19 +459,14 @@ class Migration(migrations.Migration):
                         auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
                     ),
                 ),
-                ("at", models.DateTimeField()),
-                ("lat", models.FloatField()),
-                ("lon", models.FloatField()),
-                ("speed", models.FloatField(null=True)),
-                ("heading", models.FloatField(null=True)),
-                ("accuracy", models.FloatField(null=True)),
-                ("spraying", models.BooleanField(null=True)),
-                (
-                    "revision",
-                    models.PositiveIntegerField(
-                        help_text="The one that the tablet held.", null=True
-                    ),
-                ),
+                ("at", models.DateTimeField(verbose_name="time")),
+                ("lat", models.FloatField(verbose_name="latitude")),
+                ("lon", models.FloatField(verbose_name="longitude")),
+                ("speed", models.FloatField(null=True, verbose_name="speed (m/s)")),
+                ("heading", models.FloatField(null=True, verbose_name="heading")),
+                ("accuracy", models.FloatField(null=True, verbose_name="accuracy (m)")),
+                ("spraying", models.BooleanField(null=True, verbose_name="spraying")),
+                ("revision", models.PositiveIntegerField(null=True, verbose_name="revision")),
                 (
                     "device",
                     models.ForeignKey(
@@ -323,6 +474,7 @@ class Migration(migrations.Migration):
                         on_delete=django.db.models.deletion.PROTECT,
                         related_name="pings",
                         to="fleet.device",
+                        verbose_name="device",
                     ),
                 ),
                 (
@@ -332,10 +484,13 @@ class Migration(migrations.Migration):
                         on_delete=django.db.models.deletion.PROTECT,
                         related_name="pings",
                         to="fleet.truck",
+                        verbose_name="truck",
                     ),
                 ),
             ],
             options={
+                "verbose_name": "ping",
+                "verbose_name_plural": "pings",
                 "indexes": [
                     models.Index(fields=["truck", "at"], name="fleet_ping_truck_i_eb4aa3_idx")
                 ],
@@ -343,5 +498,15 @@ class Migration(migrations.Migration):
                     models.UniqueConstraint(fields=("device", "at"), name="one_ping_per_instant")
                 ],
             },
+        ),
+        migrations.AddConstraint(
+            model_name="device",
+            constraint=models.UniqueConstraint(
+                condition=models.Q(
+                    ("revoked_at", None), models.Q(("traccar_id", ""), _negated=True)
+                ),
+                fields=("traccar_id",),
+                name="one_device_per_traccar_id",
+            ),
         ),
     ]

@@ -1,9 +1,10 @@
-from fleet.models.access import Device, UserToken
+from fleet.models.access import Attempt, Device, PairingCode, TraccarServer, UserToken
 from fleet.models.clock import SimulatedClock
-from fleet.models.telemetry import Ping, TankLevel, TruckState
+from fleet.models.telemetry import Discard, Ping, TankLevel, TruckState
 from fleet.models.vehicles import Depot, Driver, Truck
 
 __all__ = [
+    "Attempt","Discard","PairingCode","TraccarServer",
     "Depot",
     "Device",
     "Driver",

@@ -1,7 +1,9 @@
 from django.conf import settings
 from django.db import models
+from django.db.models import Q
 from django.utils.translation import gettext_lazy as _
 
+from fleet.coordinates import System
 from fleet.models.vehicles import Truck
 
 
@@ -13,27 +15,107 @@ class Device(models.Model):
         TRACKER = "tracker", _("Tracker")
         VIEWER = "viewer", _("Ride-along screen")
 
+    class SpeedUnit(models.TextChoices):
+        USUAL = "usual", _("As the protocol says")
+        KNOTS = "knots", _("Knots")
+        KMH = "km/h", _("Kilometres an hour")
+        MPS = "m/s", _("Metres a second")
+
+    class TankUnit(models.TextChoices):
+        LITRES = "litres", _("Litres")
+        PERCENT = "percent", _("Percent of the tank")
+
     truck = models.ForeignKey(
         Truck, models.PROTECT, related_name="devices", verbose_name=_("truck")
     )
     kind = models.CharField(_("kind"), max_length=10, choices=Kind, default=Kind.TABLET)
+    name = models.CharField(_("name"), max_length=100, blank=True)
+    coordinate_system = models.CharField(
+        _("coordinate system"), max_length=5, choices=System, default=System.WGS84
+    )
+    speed_unit = models.CharField(
+        _("speed unit"), max_length=5, choices=SpeedUnit, default=SpeedUnit.USUAL
+    )
+    tank_unit = models.CharField(
+        _("tank unit"), max_length=7, choices=TankUnit, default=TankUnit.LITRES
+    )
+    traccar_id = models.CharField(
+        _("identifier in Traccar"),
+        max_length=128,
+        blank=True,
+        help_text=_("Only for a tracker whose positions a Traccar server forwards."),
+    )
     secret_hash = models.CharField(max_length=64, unique=True, editable=False)
+    created_at = models.DateTimeField(_("added"), auto_now_add=True)
     revoked_at = models.DateTimeField(_("revoked"), null=True, editable=False)
 
     class Meta:
+        ordering = ["-pk"]
+        constraints = [
+            models.UniqueConstraint(
+                fields=["traccar_id"],
+                condition=Q(revoked_at=None) & ~Q(traccar_id=""),
+                name="one_device_per_traccar_id",
+            )
+        ]
         verbose_name = _("device")
         verbose_name_plural = _("devices")
 
     def __str__(self) -> str:
-        return f"{self.get_kind_display()} {self.pk}"
+        return self.name or f"{self.get_kind_display()} {self.pk}"
+
+
+class TraccarServer(models.Model):
+    """Forwards the positions of many trackers under one secret."""
+
+    name = models.CharField(_("name"), max_length=100)
+    secret_hash = models.CharField(max_length=64, unique=True, editable=False)
+    created_at = models.DateTimeField(_("added"), auto_now_add=True)
+    revoked_at = models.DateTimeField(_("revoked"), null=True, editable=False)
+
+    class Meta:
+        verbose_name = _("Traccar server")
+        verbose_name_plural = _("Traccar servers")
+
+    def __str__(self) -> str:
+        return self.name
+
+
+class PairingCode(models.Model):
+    """Binds one tablet to a truck. Using it deletes it."""
+
+    truck = models.OneToOneField(Truck, models.CASCADE, related_name="+")
+    code_hash = models.CharField(max_length=64, unique=True)
+    expires_at = models.DateTimeField()  # wall time
+
+    def __str__(self) -> str:
+        return str(self.truck)
 
 
 class UserToken(models.Model):
     """Signs a person in to the API, apart from the admin's cookie."""
 
-    user = models.ForeignKey(settings.AUTH_USER_MODEL, models.CASCADE, related_name="tokens")
+    user = models.ForeignKey(
+        settings.AUTH_USER_MODEL, models.CASCADE, related_name="tokens", verbose_name=_("person")
+    )
+    # Empty for a token that a login gave.
+    purpose = models.CharField(_("purpose"), max_length=100, default="")
     secret_hash = models.CharField(max_length=64, unique=True, editable=False)
-    created_at = models.DateTimeField(auto_now_add=True)
+    created_at = models.DateTimeField(_("added"), auto_now_add=True)
+
+    class Meta:
+        verbose_name = _("API token")
+        verbose_name_plural = _("API tokens")
 
     def __str__(self) -> str:
-        return str(self.user)
+        return self.purpose or str(_("Login"))
+
+
+class Attempt(models.Model):
+    """A try at a password or pairing code that failed, or is still being checked."""
+
+    counter = models.CharField(max_length=64, db_index=True)
+    at = models.DateTimeField(auto_now_add=True)
+
+    def __str__(self) -> str:
+        return self.counter

@@ -1,0 +1,92 @@
+"""Signing in and out, and pairing."""
+
+from django.contrib.auth import authenticate
+from django.contrib.auth.models import User
+from django.utils.translation import gettext as _
+from drf_spectacular.utils import extend_schema
+from rest_framework import serializers
+from rest_framework.permissions import IsAuthenticated
+from rest_framework.request import Request
+from rest_framework.response import Response
+from rest_framework.views import APIView
+
+from fleet.access.authentication import UserTokenAuthentication
+from fleet.access.limits import login_attempt, pairing_attempt
+from fleet.access.pairing import pair_tablet
+from fleet.access.roles import is_inspector, is_supervisor
+from fleet.access.tokens import issue_token, revoke_token
+from fleet.api.refusals import refusals
+from fleet.errors import BadInput
+
+
+class LoginSerializer(serializers.Serializer[None]):
+    username = serializers.CharField(max_length=150)
+    password = serializers.CharField(max_length=1000, trim_whitespace=False)
+
+
+class SignedInSerializer(serializers.Serializer[None]):
+    token = serializers.CharField()
+    role = serializers.ChoiceField(
+        ["inspector", "supervisor"], help_text="Someone who is both gets `inspector`."
+    )
+
+
+class PairSerializer(serializers.Serializer[None]):
+    code = serializers.CharField(max_length=40)
+
+
+class PairedTruckSerializer(serializers.Serializer[None]):
+    id = serializers.IntegerField()
+    plate = serializers.CharField()
+
+
+class PairedSerializer(serializers.Serializer[None]):
+    token = serializers.CharField()
+    truck = PairedTruckSerializer()
+
+
+class LoginView(APIView):
+    authentication_classes = []
+    permission_classes = []
+
+    @extend_schema(
+        request=LoginSerializer, responses={200: SignedInSerializer, **refusals(400, 429)}
+    )
+    def post(self, request: Request) -> Response:
+        """Exchange a username and password for a token."""
+        form = LoginSerializer(data=request.data)
+        form.is_valid(raise_exception=True)
+        with login_attempt(request, form.validated_data["username"]):
+            user = authenticate(request, **form.validated_data)
+            if not isinstance(user, User):
+                raise BadInput(_("The username or password is wrong."))
+        if not is_inspector(user) and not is_supervisor(user):
+            raise BadInput(_("You have no role yet. Ask a supervisor to give you one."))
+        role = "inspector" if is_inspector(user) else "supervisor"
+        return Response({"token": issue_token(user=user), "role": role})
+
+
+class LogoutView(APIView):
+    authentication_classes = [UserTokenAuthentication]
+    permission_classes = [IsAuthenticated]
+
+    @extend_schema(request=None, responses={204: None, **refusals(401)})
+    def post(self, request: Request) -> Response:
+        """Revoke the token that this request carries."""
+        revoke_token(secret=str(request.auth))
+        return Response(status=204)
+
+
+class PairView(APIView):
+    authentication_classes = []
+    permission_classes = []
+
+    @extend_schema(request=PairSerializer, responses={200: PairedSerializer, **refusals(400, 429)})
+    def post(self, request: Request) -> Response:
+        """Exchange a one-time pairing code for a tablet's secret."""
+        form = PairSerializer(data=request.data)
+        form.is_valid(raise_exception=True)
+        with pairing_attempt(request):
+            device, secret = pair_tablet(code=form.validated_data["code"])
+        truck = {"id": device.truck.pk, "plate": device.truck.plate}
+        return Response({"token": secret, "truck": truck})

@@ -1,0 +1,14 @@
+"""Readings arrive in bursts. What is stored near each is read by itself, not all that lies between."""
+
+from collections.abc import Iterable, Iterator
+from datetime import datetime, timedelta
+
+
+def bursts(times: Iterable[datetime], *, gap: timedelta) -> Iterator[tuple[datetime, datetime]]:
+    """The first and last of each run of times that has no longer gap."""
+    ordered = sorted(times)
+    start = 0
+    for index, time in enumerate(ordered, 1):
+        if index == len(ordered) or ordered[index] - time > gap:
+            yield ordered[start], time
+            start = index

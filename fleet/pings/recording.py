@@ -1,0 +1,199 @@
+"""Stores what a device reports. Every truck comes through here every few seconds."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from datetime import datetime, timedelta
+from typing import NamedTuple
+
+from django.conf import settings
+from django.db import transaction
+
+from fleet import clock
+from fleet.bursts import bursts
+from fleet.coordinates import to_wgs84
+from fleet.models import Device, Discard, Ping, TankLevel, Truck, TruckState
+from fleet.pings.jumps import TOP_SPEED, Spot, Track
+from fleet.pings.readings import Reading
+from fleet.tanks import announce_telemetry, store_levels, tank_can_hold
+
+Reason = Discard.Reason
+Discards = defaultdict[str, list[Reading]]
+CLOCK_SKEW = timedelta(minutes=2)
+WORST_ACCURACY_METRES = 200
+NEIGHBOURS_WITHIN = timedelta(minutes=1)
+METRES_A_SECOND: dict[str, float] = {
+    Device.SpeedUnit.KNOTS: 1852 / 3600,
+    Device.SpeedUnit.KMH: 1000 / 3600,
+    Device.SpeedUnit.MPS: 1,
+}
+
+
+class Receipt(NamedTuple):
+    stored: int
+    duplicates: int
+    discarded: int
+
+
+def record_pings(*, device: Device, readings: Sequence[Reading]) -> Receipt:
+    """Store each usable fix and tank level once, and note why the rest was discarded.
+
+    The truck's state moves only to a fix that is newer than it and within reach of it.
+    """
+    now = clock.now()
+    discards: Discards = defaultdict(list)
+    fixes = _usable_fixes(device, readings, now, discards)
+    levels = _usable_levels(device, readings, now, discards)
+    with transaction.atomic():
+        stored = _store_fixes(device, fixes, discards) if fixes else 0
+        new_levels = store_levels(device.truck, levels, TankLevel.Source.SENSOR)
+        _note_discards(device, discards, now)
+        if stored or new_levels:
+            announce_telemetry(device.truck)
+    jumps = len(discards[Reason.JUMP])
+    return Receipt(
+        stored=stored,
+        duplicates=len(fixes) - stored - jumps,
+        discarded=sum(not reading.heartbeat for reading in readings) - len(fixes) + jumps,
+    )
+
+
+def _usable_fixes(
+    device: Device, readings: Sequence[Reading], now: datetime, discards: Discards
+) -> list[tuple[Ping, Reading]]:
+    fixes = []
+    for reading in readings:
+        if reading.heartbeat:
+            continue
+        if reason := _fault_of_place(reading) or _fault_of_time(reading.at, now):
+            discards[reason].append(reading)
+        else:
+            fixes.append((_as_ping(device, reading), reading))
+    return sorted(fixes, key=lambda fix: fix[0].at)
+
+
+def _fault_of_time(at: datetime | None, now: datetime) -> str | None:
+    if at is None:
+        return Reason.UNREADABLE
+    if at - now > CLOCK_SKEW:
+        return Reason.FUTURE
+    return Reason.TOO_OLD if (now - at).days >= settings.PING_DAYS else None
+
+
+def _fault_of_place(reading: Reading) -> str | None:
+    lat, lon = reading.lat, reading.lon
+    if lat is None or lon is None or abs(lat) > 90 or abs(lon) > 180:
+        return Reason.UNREADABLE
+    if not reading.valid or abs(lat) + abs(lon) < 0.02:
+        return Reason.NO_FIX
+    return Reason.INACCURATE if (reading.accuracy or 0) > WORST_ACCURACY_METRES else None
+
+
+def _as_ping(device: Device, reading: Reading) -> Ping:
+    assert reading.at is not None
+    lon, lat = to_wgs84(reading.lon or 0, reading.lat or 0, device.coordinate_system)
+    unit = METRES_A_SECOND.get(device.speed_unit) or METRES_A_SECOND[reading.speed_unit]
+    return Ping(
+        device_id=device.pk,
+        truck_id=device.truck_id,
+        at=reading.at,
+        lat=lat,
+        lon=lon,
+        speed=None if reading.speed is None else _known(reading.speed * unit, 2 * TOP_SPEED),
+        heading=_known(reading.heading, 360),
+        accuracy=_known(reading.accuracy, WORST_ACCURACY_METRES),
+        spraying=reading.spraying,
+        revision=reading.revision,
+    )
+
+
+def _known(value: float | None, most: float) -> float | None:
+    """Devices say "unknown" with a negative or absurd number."""
+    return value if value is not None and 0 <= value <= most else None
+
+
+def _usable_levels(
+    device: Device, readings: Sequence[Reading], now: datetime, discards: Discards
+) -> dict[datetime, float]:
+    """A tank's level counts even where the position does not."""
+    percent = device.tank_unit == Device.TankUnit.PERCENT
+    levels: dict[datetime, float] = {}
+    for reading in readings:
+        if reading.tank is None:
+            continue
+        at = reading.tank_at or reading.at
+        litres = reading.tank * device.truck.tank_litres / 100 if percent else reading.tank
+        if reason := _fault_of_time(at, now):
+            if reading.heartbeat or at != reading.at:
+                discards[reason].append(reading)
+        elif not tank_can_hold(device.truck, litres):
+            discards[Reason.TANK].append(reading)
+        elif at:
+            levels.setdefault(at, litres)
+    return levels
+
+
+def _store_fixes(device: Device, fixes: list[tuple[Ping, Reading]], discards: Discards) -> int:
+    state = _locked_state(device.truck_id)
+    late = [ping.at for ping, _reading in fixes if state and ping.at <= state.at]
+    known, seen = _stored_near(device, late)
+    if state:
+        known.append((state.at.timestamp(), state.lon, state.lat))
+    track = Track(known, state.doubts if state else [])
+    new = []
+    for ping, reading in fixes:
+        if ping.at in seen:
+            continue
+        if track.admit((ping.at.timestamp(), ping.lon, ping.lat)):
+            seen.add(ping.at)
+            new.append(ping)
+        else:
+            discards[Reason.JUMP].append(reading)
+    Ping.objects.bulk_create(new, ignore_conflicts=True)
+
+    changes: dict[str, object] = {"doubts": track.doubts}
+    if new and (state is None or new[-1].at > state.at):
+        changes |= {f: getattr(new[-1], f) for f in ("at", "lat", "lon", "heading", "spraying")}
+    if state:
+        TruckState.objects.filter(pk=state.pk).update(**changes)
+    else:
+        TruckState.objects.create(truck_id=device.truck_id, **changes)
+    return len(new)
+
+
+def _locked_state(truck_id: int) -> TruckState | None:
+    """A tablet and a tracker may report at once; the lock makes them take turns."""
+    states = TruckState.objects.select_for_update().filter(pk=truck_id)
+    for state in states:
+        return state
+    Truck.objects.select_for_update(no_key=True).get(pk=truck_id)
+    return states.first()
+
+
+def _stored_near(device: Device, times: list[datetime]) -> tuple[list[Spot], set[datetime]]:
+    """The truck's positions around those times, and when this device has reported already."""
+    spots, seen = [], set()
+    for first, last in bursts(times, gap=2 * NEIGHBOURS_WITHIN):
+        near = Ping.objects.filter(
+            truck_id=device.truck_id,
+            at__range=(first - NEIGHBOURS_WITHIN, last + NEIGHBOURS_WITHIN),
+        )
+        for device_id, at, lon, lat in near.values_list("device_id", "at", "lon", "lat"):
+            spots.append((at.timestamp(), lon, lat))
+            if device_id == device.pk:
+                seen.add(at)
+    return spots, seen
+
+
+def _note_discards(device: Device, discards: Discards, now: datetime) -> None:
+    Discard.objects.bulk_create(
+        Discard(device=device, received_at=now, reason=reason, pings=len(of), example=_shown(of[0]))
+        for reason, of in discards.items()
+    )
+
+
+def _shown(reading: Reading) -> str:
+    at = reading.at.isoformat(timespec="seconds") if reading.at else "?"
+    lat, lon = ("?" if part is None else f"{part:.8g}" for part in (reading.lat, reading.lon))
+    extras = {"accuracy": reading.accuracy, "tank": reading.tank}
+    given = (f" {name}={value:g}" for name, value in extras.items() if value is not None)
+    return f"at={at} lat={lat} lon={lon}" + "".join(given)

@@ -1,0 +1,108 @@
+"""Tank levels, kept by the time they were true, whatever order they arrive in."""
+
+import math
+from collections import deque
+from collections.abc import Iterable, Mapping
+from datetime import datetime, timedelta
+from typing import NamedTuple
+
+from django.db import transaction
+from django.utils.translation import gettext as _
+
+from fleet.bursts import bursts
+from fleet.errors import BadInput
+from fleet.models import TankLevel, Truck
+from fleet.signals import pings_stored
+
+# A rise of this share of the tank is more than sloshing.
+REFILL_SHARE = 0.15
+# A sensor sees a refill as many small rises, so they add up over this long.
+REFILL_SPAN = timedelta(minutes=10)
+MOST_LEVELS_IN_SPAN = 120
+# Gauges read a little over when the tank is brimful.
+OVERFULL = 1.1
+MEASURED = (TankLevel.Source.SENSOR, TankLevel.Source.DRIVER)
+
+
+class Level(NamedTuple):
+    at: datetime
+    litres: float
+    source: str
+    refill: bool = False
+    pk: int | None = None
+
+
+def record_level(*, truck: Truck, litres: float, at: datetime, source: str) -> None:
+    """Store a level once, and tell the apps above."""
+    if not math.isfinite(litres) or (source in MEASURED and not tank_can_hold(truck, litres)):
+        raise BadInput(
+            _("The tank of %(plate)s holds 0 to %(litres)d litres.")
+            % {"plate": truck.plate, "litres": truck.tank_litres}
+        )
+    with transaction.atomic():
+        if store_levels(truck, {at: litres}, source):
+            announce_telemetry(truck)
+
+
+def tank_can_hold(truck: Truck, litres: float) -> bool:
+    return 0 <= litres <= truck.tank_litres * OVERFULL
+
+
+def announce_telemetry(truck: Truck) -> None:
+    transaction.on_commit(lambda: pings_stored.send_robust(sender=Truck, truck_id=truck.pk))
+
+
+def store_levels(truck: Truck, litres_at: Mapping[datetime, float], source: str) -> int:
+    """Store the levels that are new, mark the refills around them, and say how many were new."""
+    if not litres_at:
+        return 0
+    stored = _levels_around(truck, litres_at)
+    known = {level.at for level in stored if level.source == source}
+    new = [
+        Level(at, min(max(litres, 0), truck.tank_litres), source)
+        for at, litres in litres_at.items()
+        if at not in known
+    ]
+    if not new:
+        return 0
+    rows = []
+    levels = sorted(stored + new, key=lambda level: (level.at, level.pk or math.inf))
+    for level, refill in _judge(levels, min(litres_at), REFILL_SHARE * truck.tank_litres):
+        if level.pk is None:
+            rows.append(
+                TankLevel(
+                    truck=truck, at=level.at, litres=level.litres, source=source, refill=refill
+                )
+            )
+        elif refill != level.refill:
+            TankLevel.objects.filter(pk=level.pk).update(refill=refill)
+    TankLevel.objects.bulk_create(rows, ignore_conflicts=True)
+    return len(rows)
+
+
+def _levels_around(truck: Truck, times: Iterable[datetime]) -> list[Level]:
+    levels = TankLevel.objects.filter(truck=truck).values_list(*Level._fields)
+    found = set()
+    for first, last in bursts(times, gap=REFILL_SPAN):
+        found.update(levels.filter(at__lt=first).order_by("-at")[:MOST_LEVELS_IN_SPAN])
+        found.update(levels.filter(at__range=(first, last + REFILL_SPAN)))
+    return [Level(*row) for row in found]
+
+
+def _judge(levels: list[Level], since: datetime, rise: float) -> Iterable[tuple[Level, bool]]:
+    """Each level from `since` on, and whether it shows a refill."""
+    # The levels since the last filling that may yet be the lowest of the span, lowest first.
+    lows: deque[Level] = deque()
+    for level in levels:
+        while len(lows) > 1 and level.at - lows[0].at > REFILL_SPAN:
+            lows.popleft()
+        refill = level.refill
+        if level.at >= since:
+            risen = bool(lows) and level.litres - lows[0].litres >= rise
+            refill = risen and level.source in MEASURED
+            yield level, refill
+        if refill or level.source == TankLevel.Source.DEPOT:
+            lows.clear()
+        while lows and lows[-1].litres >= level.litres:
+            lows.pop()
+        lows.append(level)

@@ -1,0 +1,138 @@
+import random
+from datetime import UTC, datetime, timedelta
+
+import pytest
+from django.db import connection
+from django.test.utils import CaptureQueriesContext
+
+from fleet.access.tokens import add_device, revoke_device
+from fleet.geometry import offset
+from fleet.models import Device, Discard, TruckState
+from fleet.signals import pings_stored
+
+TEN = datetime(2026, 5, 4, 10, tzinfo=UTC)
+
+
+def metres_east(truck):
+    state = TruckState.objects.get(truck=truck)
+    return round(offset((104.05, 30.63), (state.lon, state.lat))[0])
+
+
+def after(seconds):
+    return (TEN + timedelta(seconds=seconds)).isoformat()
+
+
+def test_a_batch_sent_twice_is_stored_once(tracker, truck):
+    batch = {"pings": [tracker.ping("10:00:10", 50), tracker.ping("10:00:00", revision=4)] * 2}
+
+    assert tracker.post(batch).json() == {"stored": 2, "duplicates": 2, "discarded": 0}
+    assert tracker.post(batch).json() == {"stored": 0, "duplicates": 4, "discarded": 0}
+    assert list(truck.pings.order_by("at").values_list("revision", flat=True)) == [4, None]
+    assert metres_east(truck) == 50
+
+
+def test_a_late_ping_is_kept_and_does_not_move_the_truck(tracker, truck):
+    tracker.send("10:05", 900)
+
+    assert tracker.send("10:00")["stored"] == 1
+    assert metres_east(truck) == 900
+
+
+@pytest.mark.parametrize(
+    ("fault", "reason"),
+    [
+        ({"at": "2031-05-04T10:00:00Z"}, "future"),
+        ({"at": (TEN - timedelta(days=7168)).isoformat()}, "too_old"),
+        ({"lat": 0, "lon": 0}, "no_fix"),
+        ({"lat": 104.05, "lon": 30.63}, "unreadable"),
+        ({"lat": "NaN"}, "unreadable"),
+        ({"lon": 10**400}, "unreadable"),
+        ({"at": "0001-01-01T00:00:00+14:00"}, "unreadable"),
+        ({"at": None}, "unreadable"),
+        ({"accuracy": 1500}, "inaccurate"),
+    ],
+)
+def test_an_unusable_ping_is_noted_and_the_queue_moves_on(tracker, truck, fault, reason):
+    answer = tracker.post({"pings": [tracker.ping("10:01") | fault, tracker.ping("10:00", 70)]})
+
+    assert answer.json() == {"stored": 1, "duplicates": 0, "discarded": 1}
+    assert metres_east(truck) == 70
+    assert list(Discard.objects.values_list("reason", "pings")) == [(reason, 1)]
+
+
+def test_a_jump_is_discarded_however_often_it_is_sent(tracker, truck):
+    tracker.send("10:00:00")
+
+    assert [tracker.send("10:00:05", 5000)["discarded"] for _ in range(4)] == [1] * 4
+    assert metres_east(truck) == 0
+    assert tracker.send("10:00:10", 40)["stored"] == 1
+
+
+def test_jumps_between_good_pings_never_add_up(tracker, truck):
+    tracker.post({"pings": [tracker.ping(after(10 * n), 10 * n) for n in range(6)]})
+    late = [tracker.ping(after(10 * n + 5), 9000) for n in range(5)]
+
+    assert tracker.post({"pings": late}).json()["discarded"] == 5
+    assert truck.pings.count() == 6
+
+
+def test_a_wrong_first_fix_is_outvoted(tracker, truck):
+    tracker.send("10:00:00", 60_000)
+
+    assert [tracker.send(after(5 * n), 10 * n)["stored"] for n in (1, 2, 3, 4)] == [0, 0, 1, 1]
+    assert metres_east(truck) == 40
+
+
+def test_noise_is_no_jump(tracker):
+    noise = random.Random(1)
+    pings = [tracker.ping(after(n), 8 * n + noise.gauss(0, 15)) for n in range(1000)]
+
+    assert tracker.post({"pings": pings}).json()["stored"] == 1000
+
+
+def test_a_tablet_and_a_tracker_may_report_the_same_instant(make_tracker):
+    assert [make_tracker().send("10:00")["stored"] for _ in range(2)] == [1, 1]
+
+
+def test_news_goes_up_after_commit(tracker, truck, django_capture_on_commit_callbacks):
+    heard = []
+
+    def listen(truck_id, **signal):
+        heard.append(truck_id)
+
+    pings_stored.connect(listen)
+    with django_capture_on_commit_callbacks(execute=True):
+        tracker.send("10:00")
+        tracker.send("10:00")
+        assert heard == []
+    pings_stored.disconnect(listen)
+
+    assert heard == [truck.pk]
+
+
+def test_a_ping_takes_few_queries_and_a_batch_no_more(tracker):
+    tracker.send("09:59")
+
+    for first, count in [(0, 1), (1, 40)]:
+        with CaptureQueriesContext(connection) as queries:
+            tracker.post({"pings": [tracker.ping(after(first + n)) for n in range(count)]})
+        # The device, the simulated clock, the state, the pings and the state again.
+        assert sum("SAVEPOINT" not in query["sql"] for query in queries) == 5
+
+
+@pytest.mark.parametrize("body", [[], "ping", {"pings": 3}, {"pings": [{}] * 5001}])
+def test_a_body_that_is_no_batch_is_refused(tracker, body):
+    answer = tracker.post(body)
+
+    assert answer.status_code == 400
+    assert "Send" in answer.json()["detail"]
+
+
+def test_only_a_device_on_the_truck_may_post(tracker, truck, client, api):
+    _viewer, secret = add_device(truck=truck, kind=Device.Kind.VIEWER)
+    revoke_device(device=tracker.device)
+
+    assert tracker.post(tracker.ping("10:00")).status_code == 401
+    assert api.post("/api/v1/pings/").status_code == 401
+    riding = client.post("/api/v1/pings/", headers={"Authorization": f"Bearer {secret}"})
+    assert riding.status_code == 403

@@ -1,4 +1,4 @@
-"""Readings arrive in bursts. What is stored near each is read by itself, not all that lies between."""
+"""Readings arrive in bursts, and only what is stored near each burst needs to be read."""
 
 from collections.abc import Iterable, Iterator
 from datetime import datetime, timedelta

@@ -2,10 +2,10 @@
 
 from typing import Any
 
-from django.db import connections
 from django.apps import AppConfig
 from django.contrib.auth.management import create_permissions
 from django.contrib.auth.models import Group, Permission, User
+from django.db import connections
 
 SUPERVISORS = "Supervisors"
 INSPECTORS = "Inspectors"

@@ -4,13 +4,16 @@ from fleet.models.telemetry import Discard, Ping, TankLevel, TruckState
 from fleet.models.vehicles import Depot, Driver, Truck
 
 __all__ = [
-    "Attempt","Discard","PairingCode","TraccarServer",
+    "Attempt",
     "Depot",
     "Device",
+    "Discard",
     "Driver",
+    "PairingCode",
     "Ping",
     "SimulatedClock",
     "TankLevel",
+    "TraccarServer",
     "Truck",
     "TruckState",
     "UserToken",

@@ -16,7 +16,9 @@ urlpatterns = [
         name="words",
     ),
     *(
-        path(f"driver/revisions/<int:number>/{form}/", downloads.ForTablet.as_view(), {"form": form})
+        path(
+            f"driver/revisions/<int:number>/{form}/", downloads.ForTablet.as_view(), {"form": form}
+        )
         for form in (*EXPORTS, "document", "streets")
     ),
     *(

@@ -140,9 +140,9 @@ def _ordinal(number: int) -> str:
     words = [_("first"), _("second"), _("third"), _("fourth"), _("fifth"), _("sixth")]
     if number <= len(words):
         return words[number - 1]
-    suffix = "th" if 10 < number % 100 < 14 else {1: "st", 2: "nd", 3: "rd"}.get(number % 10, "th")
-    # Translators: leave out %(suffix)s, the English "th", where the language has none.
-    return _("%(number)d%(suffix)s") % {"number": number, "suffix": suffix}
+    last = 0 if 10 < number % 100 < 14 else number % 10
+    endings = {1: _("%(number)dst"), 2: _("%(number)dnd"), 3: _("%(number)drd")}
+    return endings.get(last, _("%(number)dth")) % {"number": number}
 
 
 def _compass(direction: Direction) -> str:

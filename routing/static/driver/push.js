@@ -7,9 +7,14 @@ import { followDriver } from "./language.js";
 export function openPush({ token, trip, uplink, onNews, onChange, onState, onRevoked }) {
   let handling = Promise.resolve();
   let fetching = false;
+  let overtaken;
 
   const handlers = {
     async route({ route }) {
+      // An older revision is a push that was overtaken. If the server insists, as after a restore
+      // from backup, then it is right.
+      const older = !trip.viewer && route.revision < trip.revision;
+      if (older && overtaken !== route.revision) return void (overtaken = route.revision);
       if (!trip.canTake(route)) {
         // The server can only start the next revision from where the truck is if it knows.
         if (trip.fix) await uplink.ping(trip.fix, trip.revision, { urgent: true });

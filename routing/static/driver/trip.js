@@ -6,8 +6,9 @@ import { Glide } from "./glide.js";
 import { Matcher } from "./matcher.js";
 import { Route, clamp } from "./route.js";
 
-// A truck that waits in the yard seems to creep this far.
-const YARD_METRES = 25;
+const TURNING_METRES = 10;
+// A way back to the route is of use while the truck is this near to its first stretch.
+const WAY_BACK = { width: 60, length: 400 };
 const FIX_LASTS_MS = 25_000;
 const SERVER_AHEAD_METRES = 60;
 
@@ -64,17 +65,29 @@ export class Trip {
     this.#hold(document, same ? progress.position : 0, progress?.seenAt);
   }
 
-  /** A driver never sees a route that starts behind the truck. */
-  canTake({ revision, base, handover }) {
-    if (this.viewer || !this.route || base === null || revision === this.revision) return true;
-    return base === this.revision && this.position <= Math.max(handover, YARD_METRES);
+  /** A driver never sees a route that starts behind the truck, or a turn too late to make. */
+  canTake(document) {
+    const { revision, base, handover, why } = document;
+    if (this.viewer || !this.route || revision === this.revision) return true;
+    if (base === null) return why !== "led_back" || !this.hasFix || this.#isNearStartOf(new Route(document));
+    if (base !== this.revision) return false;
+    if (this.position === 0 || handover >= this.route.length) return true;
+    const doubt = 2 * ((this.hasFix && this.fix.accuracy) || 0) + TURNING_METRES;
+    return this.position < handover - doubt;
+  }
+
+  #isNearStartOf(route) {
+    const places = route.placesNear(route.project([this.fix.lon, this.fix.lat]), WAY_BACK.width);
+    return !route.length || places.some(({ at }) => at <= WAY_BACK.length);
   }
 
   async take(document) {
     const continues = this.route && [document.revision, document.base].includes(this.revision);
     const gauges = this.gauges();
     if (!continues) this.#placed = false;
-    this.#hold(document, continues ? this.position : 0, this.fix?.at, continues);
+    this.#hold(document, continues ? this.position : 0, continues ? this.fix?.at : now() - FIX_LASTS_MS, continues);
+    // The truck has moved on since a fresh route was made, perhaps round a corner.
+    if (!continues && this.hasFix && this.route.length) this.#matcher.follow(this.fix);
     this.#setGauges(gauges);
     this.#placeByServer();
     await this.#keep("document", document);

@@ -134,7 +134,7 @@ class Migration(migrations.Migration):
                 ),
                 ("connector", models.BooleanField(default=False, editable=False)),
                 ("retired", models.BooleanField(default=False, editable=False)),
-                ("demanded_before_retired", models.BooleanField(default=False, editable=False)),
+                ("demanded_if_back", models.BooleanField(editable=False, null=True)),
                 ("edited", models.JSONField(default=list, editable=False)),
                 (
                     "demanded",

@@ -11,7 +11,7 @@ from routing.streets.bulk import update_links
 
 
 def refresh_reachability() -> set[int]:
-    """Set `Link.reachable`, and return the ids of the links where it changed."""
+    """Set `Link.reachable`, and return the ids of the links that have become so."""
     links = Link.objects.current()
     reachable = _main_network(
         list(
@@ -23,7 +23,7 @@ def refresh_reachability() -> set[int]:
     before = set(links.filter(reachable=True).values_list("pk", flat=True))
     update_links(reachable - before, reachable=True)
     update_links(before - reachable, reachable=False)
-    return reachable ^ before
+    return reachable - before
 
 
 def _main_network(links: list[tuple[int, int, int, bool, int]]) -> set[int]:

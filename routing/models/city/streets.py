@@ -47,8 +47,8 @@ class Link(models.Model):
     )
     connector = models.BooleanField(default=False, editable=False)  # only crosses a junction
     retired = models.BooleanField(default=False, editable=False)
-    # A retired link is never demanded, but a later map may bring it back.
-    demanded_before_retired = models.BooleanField(default=False, editable=False)
+    # A retired link is never demanded. This is set on those that a later map would bring back.
+    demanded_if_back = models.BooleanField(null=True, editable=False)
     # What a person has set, which neither a newer map nor scoring may overwrite.
     edited = models.JSONField(default=list, editable=False)
 

@@ -107,7 +107,9 @@ def _quantity(text: str, units: Mapping[str, float]) -> float | None:
     if not found or found[2] not in units:
         return None
     thousands = units[found[2]] < 0.01  # "7,500 kg", but "7,5 t"
-    return round(float(found[1].replace(",", "" if thousands else ".")) * units[found[2]], 2) or None
+    return (
+        round(float(found[1].replace(",", "" if thousands else ".")) * units[found[2]], 2) or None
+    )
 
 
 def _layer(tags: Tags) -> int:

@@ -1,0 +1,67 @@
+from collections.abc import Callable
+from pathlib import Path
+
+from django.utils.translation import gettext as _
+
+from fleet.errors import BadInput
+from routing.streets import limits
+from routing.streets.changes import changing_streets
+from routing.streets.geojson.centrelines import read_centrelines
+from routing.streets.geojson.fields import FieldMap
+from routing.streets.osm.reading import read_osm
+from routing.streets.reachability import refresh_reachability
+from routing.streets.report import ImportReport, report_on
+from routing.streets.sections import build_sections
+from routing.streets.source import LeftOut, Source
+from routing.streets.storing import store_sections
+from routing.streets.turns import banned_runs
+from routing.streets.unpacking import unpacked
+from routing.zones.membership import assign_links
+from routing.zones.scoring import score_links
+
+Progress = Callable[[str, float], None]  # the stage in words, and the share done
+
+
+def import_streets(
+    *,
+    path: Path | str,
+    on_progress: Progress | None = None,
+    system: str = "",
+    fields: FieldMap | None = None,
+    replace: bool = False,
+) -> ImportReport:
+    """Make the map match a file, wholly or not at all. Settings, edits and history are kept.
+
+    `system` and `fields` describe GeoJSON. Without `replace`, a file that lacks most of the
+    streets that are sprayed now is taken for the wrong one.
+    """
+    progress = on_progress or (lambda stage, share: None)
+    source = _read(Path(path), system, fields or FieldMap(), progress)
+    progress(_("Finding junctions and turns"), 0.35)
+    sections = build_sections(source)
+    banned, turn_restrictions = banned_runs(source, sections)
+    progress(_("Saving the streets"), 0.55)
+    with changing_streets():
+        stored = store_sections(sections, banned, replace=replace)
+        opened = refresh_reachability()
+        score_links(opened | assign_links())
+        return report_on(source, stored, turn_restrictions)
+
+
+def _read(path: Path, system: str, fields: FieldMap, progress: Progress) -> Source:
+    def heartbeat() -> None:
+        progress(_("Reading the file"), 0.05)
+
+    heartbeat()
+    with unpacked(path) as (plain, file_format):
+        if file_format == "geojson":
+            limits.check_size(plain.stat().st_size, limits.GEOJSON_BYTES)
+            source = read_centrelines(plain.read_bytes(), system, fields)
+        elif system.lower() not in ("", "wgs84"):
+            raise BadInput(_("OpenStreetMap is always WGS-84. State no other coordinate system."))
+        else:
+            source = read_osm(plain, file_format, heartbeat)
+    if not source.ways:
+        counts = (f" {LeftOut(why).label}: {count}." for why, count in source.left_out.items())
+        raise BadInput(_("The file has no street that a truck can drive.") + "".join(counts))
+    return source

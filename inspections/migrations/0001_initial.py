@@ -494,6 +494,19 @@ class Migration(migrations.Migration):
                         verbose_name="kind",
                     ),
                 ),
+                (
+                    "coordinates",
+                    models.CharField(
+                        choices=[
+                            ("wgs84", "WGS-84 (GPS, OpenStreetMap)"),
+                            ("gcj02", "GCJ-02 (Amap, Tencent)"),
+                            ("bd09", "BD-09 (Baidu)"),
+                        ],
+                        default="wgs84",
+                        max_length=5,
+                        verbose_name="coordinate system",
+                    ),
+                ),
                 ("secret_hash", models.CharField(editable=False, max_length=64, unique=True)),
                 ("created_at", models.DateTimeField(auto_now_add=True, verbose_name="created")),
                 (
@@ -585,6 +598,15 @@ class Migration(migrations.Migration):
                     ),
                 ),
                 (
+                    "key",
+                    models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.SET_NULL,
+                        related_name="+",
+                        to="inspections.sourcekey",
+                    ),
+                ),
+                (
                     "site",
                     models.ForeignKey(
                         null=True,
@@ -609,6 +631,7 @@ class Migration(migrations.Migration):
                         auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
                     ),
                 ),
+                ("ordered_before", models.BooleanField(default=False)),
                 (
                     "hotspot",
                     models.ForeignKey(

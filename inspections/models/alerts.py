@@ -5,7 +5,7 @@ from django.db import models
 from django.utils.translation import gettext_lazy as _
 
 from inspections.models.place import Place
-from inspections.models.sources import Sensor, TrafficSite
+from inspections.models.sources import Sensor, SourceKey, TrafficSite
 from routing.models import Zone
 
 
@@ -92,6 +92,7 @@ class Detection(Place):
     source = models.CharField(_("source"), max_length=8, choices=Source)
     # The sensor, counter, patrol, truck or complaints service, as it was called then.
     origin = models.CharField(_("from"), max_length=100)
+    key = models.ForeignKey(SourceKey, models.SET_NULL, null=True, related_name="+")
     sensor = models.ForeignKey(Sensor, models.SET_NULL, null=True, related_name="episodes")
     site = models.ForeignKey(TrafficSite, models.SET_NULL, null=True, related_name="surges")
     at = models.DateTimeField(_("time"), db_index=True)

@@ -74,6 +74,8 @@ class ReportLink(models.Model):
     report = models.ForeignKey(Report, models.CASCADE, related_name="links")
     link = models.ForeignKey(Link, models.PROTECT, related_name="+")
     hotspot = models.ForeignKey(Hotspot, models.PROTECT, null=True, related_name="+")
+    # A supervisor had asked for it already, so withdrawing the report leaves it in the hotspot.
+    ordered_before = models.BooleanField(default=False)
 
     class Meta:
         constraints = [

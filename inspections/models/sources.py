@@ -1,6 +1,7 @@
 from django.db import models
 from django.utils.translation import gettext_lazy as _
 
+from fleet.coordinates import System
 from inspections.models.place import Place
 from routing.models.city.zones import between
 
@@ -113,6 +114,9 @@ class SourceKey(models.Model):
         related_name="keys",
         verbose_name=_("sensor"),
         help_text=_("Leave empty for a gateway that posts for every sensor."),
+    )
+    coordinates = models.CharField(
+        _("coordinate system"), max_length=5, choices=System, default=System.WGS84
     )
     secret_hash = models.CharField(max_length=64, unique=True, editable=False)
     created_at = models.DateTimeField(_("created"), auto_now_add=True)

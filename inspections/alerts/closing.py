@@ -1,0 +1,54 @@
+"""How an alert ends: by a report from the site, or by the supervisor's word."""
+
+from datetime import timedelta
+
+from django.contrib.auth.models import User
+from django.db import transaction
+from django.utils.translation import gettext as _
+
+from fleet import clock
+from fleet.errors import BadInput, Conflict
+from inspections.models import Alert, Report, Rules
+from inspections.news import tell_of_alert
+from inspections.places import ZoneMap, nearest
+
+
+def lock_open(alert: Alert) -> Alert:
+    """The alert as it is now, held until the transaction ends."""
+    current = Alert.objects.select_for_update().get(pk=alert.pk)
+    if not current.is_open:
+        raise Conflict(_("%(alert)s is closed already.") % {"alert": alert})
+    return current
+
+
+@transaction.atomic
+def dismiss_alert(*, alert: Alert, supervisor: User, reason: str) -> None:
+    if not reason.strip():
+        raise BadInput(_("Say why the alert is dismissed."))
+    _close(lock_open(alert), Alert.State.DISMISSED, supervisor, reason.strip())
+
+
+def alert_answered_by(report: Report) -> Alert | None:
+    """The open alert at the place of a report that names none, so that nobody else is sent."""
+    rules = Rules.of(ZoneMap().zone_id_at(report.point))
+    latest = report.seen_at + timedelta(minutes=rules.merge_minutes)
+    alerts = Alert.objects.open().filter(raised_at__lte=latest)
+    return nearest(alerts, report.point, within=rules.merge_metres)
+
+
+def close_by_report(report: Report) -> None:
+    """Dust that someone saw outweighs an earlier "nothing here" or a dismissal."""
+    alert = Alert.objects.select_for_update().filter(pk=report.alert_id or 0).first()
+    if alert is None or alert.state == Alert.State.CONFIRMED:
+        return
+    if report.outcome == Report.Outcome.CONFIRMED:
+        _close(alert, Alert.State.CONFIRMED, report.inspector)
+    elif alert.is_open:
+        _close(alert, Alert.State.NOTHING, report.inspector)
+
+
+def _close(alert: Alert, state: str, user: User, reason: str = "") -> None:
+    alert.state, alert.reason, alert.answer_by = state, reason, None
+    alert.closed_at, alert.closed_by = clock.now(), user
+    alert.save()
+    tell_of_alert(alert)

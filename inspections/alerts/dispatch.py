@@ -1,0 +1,146 @@
+"""Who goes to look: the nearest inspector on duty, then the next, then the supervisor."""
+
+from datetime import timedelta
+
+from django.contrib.auth.models import User
+from django.db import transaction
+from django.db.models import QuerySet
+from django.utils import timezone
+from django.utils.translation import gettext as _
+
+from fleet import clock
+from fleet.access.roles import INSPECTORS, is_inspector
+from fleet.errors import BadInput, Conflict
+from fleet.geometry import Point, distance
+from inspections.alerts.closing import lock_open
+from inspections.models import Alert, Duty, Offer, Rules
+from inspections.news import tell_inspectors, tell_of_alert
+
+# An older position says nothing of where the inspector is now.
+POSITION_LASTS = timedelta(hours=2)
+# Nobody is sent to dust that was last detected longer ago.
+FRESH = timedelta(hours=3)
+
+
+def on_duty() -> QuerySet[Duty]:
+    inspectors = Duty.objects.filter(inspector__is_active=True, inspector__groups__name=INSPECTORS)
+    return inspectors.filter(on_duty=True).select_related("inspector")
+
+
+def metres_away(duty: Duty | None, alert: Alert) -> int | None:
+    if duty is None or duty.lon is None or duty.lat is None or duty.located_at is None:
+        return None
+    if duty.located_at < timezone.now() - POSITION_LASTS:
+        return None
+    return round(distance((duty.lon, duty.lat), alert.point))
+
+
+def offer_to_next(alert: Alert) -> bool:
+    """Send a locked alert to the nearest inspector not yet asked, if the rules allow another."""
+    asked = set(alert.offers.values_list("inspector", flat=True))
+    if len(asked) >= Rules.of(alert.zone_id).most_offers:
+        return False
+    others = {duty: metres_away(duty, alert) for duty in on_duty().exclude(inspector__in=asked)}
+    if not others:
+        return False
+    duty = min(others, key=lambda duty: (others[duty] is None, others[duty], duty.pk))
+    _offer(alert, duty.inspector, metres=others[duty])
+    return True
+
+
+@transaction.atomic
+def assign_alert(*, alert: Alert, inspector: User, supervisor: User) -> None:
+    """Send the alert to this inspector, on duty or not."""
+    if not is_inspector(inspector):
+        raise BadInput(_("%(name)s is not an inspector.") % {"name": inspector})
+    alert = lock_open(alert)
+    if alert.inspector_id != inspector.pk:
+        tell_inspectors(alert.inspector_id)
+        _record_answer(alert, Offer.Answer.REASSIGNED)
+        metres = metres_away(Duty.objects.filter(inspector=inspector).first(), alert)
+        _offer(alert, inspector, metres=metres, assigned_by=supervisor)
+
+
+@transaction.atomic
+def accept_alert(*, alert: Alert, inspector: User) -> None:
+    alert = lock_open(alert)
+    if alert.inspector_id != inspector.pk:
+        raise Conflict(_("This alert has gone to someone else."))
+    if alert.state == Alert.State.OFFERED:
+        _record_answer(alert, Offer.Answer.ACCEPTED)
+        _hand(alert, Alert.State.ACCEPTED, inspector, Rules.of(alert.zone_id).visit_minutes)
+
+
+@transaction.atomic
+def decline_alert(*, alert: Alert, inspector: User) -> None:
+    _pass_on(Alert.objects.filter(pk=alert.pk, inspector=inspector), Offer.Answer.DECLINED)
+
+
+def reopen_alert(alert: Alert) -> None:
+    """After a withdrawn report, its inspector has the alert again, or else the supervisor."""
+    alert = Alert.objects.select_for_update().get(pk=alert.pk)
+    alert.closed_at = alert.closed_by = None
+    state = Alert.State.ACCEPTED if alert.inspector else Alert.State.UNANSWERED
+    _hand(alert, state, alert.inspector, Rules.of(alert.zone_id).visit_minutes)
+
+
+@transaction.atomic
+def set_duty(*, inspector: User, on: bool, point: Point | None = None) -> None:
+    """Going off duty passes the inspector's alerts on; coming on picks up those that wait."""
+    Duty.objects.update_or_create(inspector=inspector, defaults={"on_duty": on})
+    if on:
+        if point:
+            locate_inspector(inspector=inspector, lon=point[0], lat=point[1])
+        _offer_unanswered()
+    else:
+        _pass_on(Alert.objects.filter(inspector=inspector), Offer.Answer.OFF_DUTY)
+        Duty.objects.filter(inspector=inspector).update(lon=None, lat=None, located_at=None)
+    tell_inspectors(inspector.pk)
+
+
+def locate_inspector(*, inspector: User, lon: float, lat: float) -> None:
+    """Positions are kept only while the inspector is on duty."""
+    duty = Duty.objects.filter(inspector=inspector, on_duty=True)
+    duty.update(lon=lon, lat=lat, located_at=timezone.now())
+
+
+@transaction.atomic
+def move_overdue_alerts() -> None:
+    _pass_on(Alert.objects.filter(answer_by__lte=timezone.now()), Offer.Answer.TIMED_OUT)
+    _offer_unanswered()
+
+
+def _offer_unanswered() -> None:
+    if on_duty().exists():
+        # Older ones are the supervisor's to judge: the dust may be long gone.
+        recent = Alert.objects.unanswered().filter(last_detected_at__gte=clock.now() - FRESH)
+        for alert in recent.select_for_update(skip_locked=True).order_by("pk"):
+            offer_to_next(alert)
+
+
+def _pass_on(alerts: QuerySet[Alert], answer: str) -> None:
+    for alert in alerts.filter(state__in=Alert.OPEN).select_for_update().order_by("pk"):
+        tell_inspectors(alert.inspector_id)
+        _record_answer(alert, answer)
+        if not offer_to_next(alert):
+            _hand(alert, Alert.State.UNANSWERED, None)
+
+
+def _offer(
+    alert: Alert, inspector: User, *, metres: int | None, assigned_by: User | None = None
+) -> None:
+    alert.offers.create(inspector=inspector, at=clock.now(), metres=metres, assigned_by=assigned_by)
+    _hand(alert, Alert.State.OFFERED, inspector, Rules.of(alert.zone_id).answer_minutes)
+
+
+def _hand(alert: Alert, state: str, inspector: User | None, minutes: int = 0) -> None:
+    alert.state, alert.inspector = state, inspector
+    alert.answer_by = timezone.now() + timedelta(minutes=minutes) if inspector else None
+    alert.save()
+    tell_of_alert(alert)
+
+
+def _record_answer(alert: Alert, answer: str) -> None:
+    if alert.inspector_id and (offer := alert.offers.last()):
+        offer.answer = answer
+        offer.save(update_fields=["answer"])

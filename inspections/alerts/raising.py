@@ -1,0 +1,93 @@
+"""Every detection joins an alert that is close in place and time, or starts one."""
+
+from datetime import datetime, timedelta
+
+from django.db import connection, transaction
+from django.db.models import Q
+
+from fleet import clock
+from inspections.alerts.dispatch import FRESH, offer_to_next
+from inspections.models import Alert, Detection, Rules
+from inspections.news import tell_of_alert
+from inspections.places import ZoneMap, nearest
+from inspections.reports.picking import street_at
+
+MERGING_LOCK = 0x44555354
+
+
+@transaction.atomic
+def raise_alert(*, detection: Detection, zones: ZoneMap | None = None) -> tuple[Detection, bool]:
+    """Store a detection once, in an alert, and say whether it is new."""
+    _one_at_a_time()
+    if known := Detection.objects.filter(pk=detection.pk).first():
+        return known, False
+    zone_id = (zones or ZoneMap()).zone_id_at(detection.point)
+    now = clock.now()
+    fresh = detection.until >= now - FRESH
+    alert = _alert_to_join(detection, Rules.of(zone_id), fresh=fresh)
+    detection.alert = alert or Alert.objects.create(
+        lon=detection.lon,
+        lat=detection.lat,
+        zone_id=zone_id,
+        street=street_at(lon=detection.lon, lat=detection.lat),
+        source=detection.source,
+        state=Alert.State.UNANSWERED if fresh else Alert.State.PAST,
+        raised_at=now if fresh else detection.at,
+        last_detected_at=detection.until,
+        closed_at=None if fresh else detection.until,
+    )
+    detection.save(force_insert=True)
+    if alert:
+        _detected_again(alert, detection.until)
+    elif fresh and not offer_to_next(detection.alert):
+        tell_of_alert(detection.alert)
+    return detection, True
+
+
+def prolong(detection: Detection, *, at: datetime, until: datetime, level: float) -> None:
+    """An episode or a surge goes on: its alert stays the same one."""
+    before = (detection.at, detection.until, detection.level)
+    detection.at, detection.until = min(detection.at, at), max(detection.until, until)
+    detection.level = max(detection.level or 0, level)
+    if (detection.at, detection.until, detection.level) == before:
+        return
+    _one_at_a_time()
+    detection.save(update_fields=["at", "until", "level"])
+    alert = Alert.objects.select_for_update().get(pk=detection.alert_id)
+    _detected_again(alert, detection.until)
+    # A backlog that is sent in parts may begin long ago and turn out to be going on still.
+    if alert.state == Alert.State.PAST and detection.until >= clock.now() - FRESH:
+        alert.state, alert.raised_at, alert.closed_at = Alert.State.UNANSWERED, clock.now(), None
+        alert.save()
+        if not offer_to_next(alert):
+            tell_of_alert(alert)
+
+
+def _alert_to_join(detection: Detection, rules: Rules, *, fresh: bool) -> Alert | None:
+    slack = timedelta(minutes=rules.merge_minutes)
+    meanwhile = Detection.objects.filter(
+        at__lte=detection.until + slack, alert__last_detected_at__gte=detection.at - slack
+    )
+    alerts = Alert.objects.filter(pk__in=meanwhile.values("alert"))
+    if fresh:
+        # Dust that a truck is already coming for needs no second visit.
+        coming = Q(
+            reports__hotspot__isnull=False,
+            reports__hotspot__closed_at=None,
+            reports__withdrawn_at=None,
+        )
+        alerts = alerts.filter(Q(state__in=Alert.OPEN) | coming)
+    return nearest(alerts, detection.point, within=rules.merge_metres)
+
+
+def _detected_again(alert: Alert, at: datetime) -> None:
+    Alert.objects.filter(pk=alert.pk, last_detected_at__lt=at).update(last_detected_at=at)
+    if alert.is_open:
+        tell_of_alert(alert)
+
+
+def _one_at_a_time() -> None:
+    """Two detections at once must see each other. SQLite has only one writer in any case."""
+    if connection.vendor == "postgresql":
+        with connection.cursor() as cursor:
+            cursor.execute("SELECT pg_advisory_xact_lock(%s)", [MERGING_LOCK])

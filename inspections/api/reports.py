@@ -1,0 +1,133 @@
+from typing import Any
+from uuid import UUID
+
+from django.db.models import QuerySet
+from django.urls import reverse
+from drf_spectacular.utils import extend_schema, extend_schema_field, extend_schema_view
+from rest_framework import serializers
+from rest_framework.generics import GenericAPIView, ListAPIView, RetrieveAPIView
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from fleet.access.roles import is_supervisor
+from fleet.api.refusals import refusals
+from inspections.api.fields import Identifier, Located, Moment, Number, validated
+from inspections.api.views import PersonView
+from inspections.detection.sensors import MOST_MICROGRAMS
+from inspections.models import Report
+from inspections.reports.filing import file_report
+from inspections.reports.status import ReportStage, report_status
+from inspections.reports.withdrawal import withdraw_report
+from routing.models import Hotspot
+
+MOST_LINKS = 100
+
+
+class NewReportSerializer(Located):
+    id = serializers.UUIDField(help_text="Made by the sender, so that a resent report counts once.")
+    outcome = serializers.ChoiceField(Report.Outcome.choices, required=False)
+    severity = serializers.ChoiceField(Hotspot.Severity.choices, required=False)
+    seen_at = Moment(required=False, allow_null=True)
+    links = serializers.ListField(
+        source="link_ids",
+        child=Identifier(),
+        max_length=MOST_LINKS,
+        required=False,
+        help_text="Left out, the connected streets around the place are taken.",
+    )
+    alert = Identifier(source="alert_id", required=False, allow_null=True)
+    accuracy = Number(min_value=0, required=False, allow_null=True)
+    cause = serializers.ChoiceField(Report.Cause.choices, required=False, allow_blank=True)
+    note = serializers.CharField(max_length=2000, required=False, allow_blank=True)
+    pm10 = Number(min_value=0, max_value=MOST_MICROGRAMS, required=False, allow_null=True)
+
+
+class LeftOutSerializer(serializers.Serializer[Any]):
+    link = serializers.IntegerField()
+    street = serializers.CharField()
+    reason = serializers.CharField()
+    sprayed_at = serializers.DateTimeField(allow_null=True)
+
+
+class ReportStatusSerializer(serializers.Serializer[Any]):
+    stage = serializers.ChoiceField(ReportStage.choices)
+    reason = serializers.CharField(allow_blank=True)
+    due_at = serializers.DateTimeField(allow_null=True)
+    sprayed_at = serializers.DateTimeField(allow_null=True)
+    truck = serializers.CharField(allow_blank=True)
+    left_out = LeftOutSerializer(many=True)
+    time_zone = serializers.CharField(allow_blank=True)
+
+
+class ReportSerializer(serializers.ModelSerializer[Report]):
+    links = serializers.SerializerMethodField()
+    photos = serializers.SerializerMethodField()
+    status = serializers.SerializerMethodField()
+
+    class Meta:
+        model = Report
+        fields = read_only_fields = (
+            *("id", "outcome", "lat", "lon", "accuracy", "street", "severity", "cause", "note"),
+            *("pm10", "seen_at", "received_at", "alert", "hotspot", "links", "photos", "status"),
+        )
+
+    def get_links(self, report: Report) -> list[int]:
+        return [asked.link_id for asked in report.links.all()]
+
+    def get_photos(self, report: Report) -> list[str]:
+        return [reverse("photo", args=[photo.pk]) for photo in report.photos.all()]
+
+    @extend_schema_field(ReportStatusSerializer)
+    def get_status(self, report: Report) -> dict[str, Any]:
+        return ReportStatusSerializer(report_status(report)).data
+
+
+def with_details(reports: QuerySet[Report]) -> QuerySet[Report]:
+    return reports.prefetch_related("photos", "links__link", "links__hotspot__zone")
+
+
+class OwnReports(PersonView, GenericAPIView[Report]):
+    """An inspector reaches their own reports, and a supervisor everyone's."""
+
+    serializer_class = ReportSerializer
+    queryset = Report.objects.all()
+
+    def get_queryset(self) -> QuerySet[Report]:
+        reports = with_details(Report.objects.all())
+        return reports if is_supervisor(self.user) else reports.filter(inspector=self.user)
+
+
+@extend_schema(tags=["reports"])
+@extend_schema_view(
+    get=extend_schema(responses={200: ReportSerializer(many=True), **refusals(401, 403, 404)})
+)
+class ReportsView(OwnReports, ListAPIView[Report]):
+    """Reports, newest first: an inspector's own, or everyone's for a supervisor."""
+
+    @extend_schema(
+        request=NewReportSerializer,
+        responses={200: ReportSerializer, 201: ReportSerializer, **refusals(400, 401, 403, 409)},
+    )
+    def post(self, request: Request) -> Response:
+        """File a report. One that cannot be planned is stored too, and `status` says why."""
+        given = validated(NewReportSerializer, request.data)
+        report, created = file_report(inspector=self.user, **given)
+        stored = self.get_queryset().get(pk=report.pk)
+        return Response(ReportSerializer(stored).data, status=201 if created else 200)
+
+
+@extend_schema(tags=["reports"], responses={200: ReportSerializer, **refusals(401, 403, 404)})
+class ReportView(OwnReports, RetrieveAPIView[Report]):
+    """A report, and what has come of it."""
+
+
+class WithdrawalView(OwnReports):
+    @extend_schema(
+        tags=["reports"],
+        request=None,
+        responses={200: ReportSerializer, **refusals(401, 403, 404, 409)},
+    )
+    def post(self, request: Request, pk: UUID) -> Response:
+        """Withdraw a mistake. Links that another report asks for stay in the hotspot."""
+        withdraw_report(report=self.get_object())
+        return Response(ReportSerializer(self.get_object()).data)

@@ -1,0 +1,154 @@
+"""Open311 GeoReport v2. A complaint's id cannot be guessed, so its holder may read it back."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from datetime import timedelta
+from functools import wraps
+from typing import Any
+from uuid import UUID
+
+from django.core.validators import URLValidator
+from django.http import HttpRequest, HttpResponse, QueryDict
+from django.utils.translation import gettext as _
+from django.views.decorators.csrf import csrf_exempt
+from django.views.decorators.http import require_http_methods
+from rest_framework import serializers
+
+from fleet import clock
+from fleet.coordinates import to_wgs84
+from fleet.errors import BadInput, Refused
+from inspections.api.fields import Moment, Number, describe, validated
+from inspections.detection.keys import key_for
+from inspections.detection.sightings import record_complaint
+from inspections.models import SourceKey
+from inspections.open311.complaints import SERVICE_CODE, complaints, describe_complaint, service
+from inspections.open311.formats import answer
+
+MOST_LISTED = 1000
+LISTED_FOR = timedelta(days=90)
+View = Callable[..., HttpResponse]
+
+
+class BadKey(Refused):
+    status = 403
+
+
+class Unknown(Refused):
+    status = 404
+
+
+class ComplaintForm(serializers.Serializer[Any]):
+    lat = Number(min_value=-90, max_value=90)
+    long = Number(min_value=-180, max_value=180)
+    description = serializers.CharField(max_length=4000, allow_blank=True, default="")
+    media_url = serializers.CharField(
+        max_length=2000, allow_blank=True, default="", validators=[URLValidator(["http", "https"])]
+    )
+
+
+class SearchForm(serializers.Serializer[Any]):
+    start_date = Moment(required=False)
+    end_date = Moment(required=False)
+
+
+def endpoint(*methods: str) -> Callable[[View], View]:
+    def decorate(view: View) -> View:
+        @wraps(view)
+        def answering(request: HttpRequest, format: str, **names: str) -> HttpResponse:
+            try:
+                return view(request, format, **names)
+            except serializers.ValidationError as error:
+                status, cause = 400, describe(error)
+            except Refused as error:
+                status, cause = error.status, str(error)
+            return answer(format, "errors", [{"code": status, "description": cause}], status=status)
+
+        return csrf_exempt(require_http_methods(list(methods))(answering))
+
+    return decorate
+
+
+@endpoint("GET")
+def discovery(request: HttpRequest, format: str) -> HttpResponse:
+    changed = "2026-12-21T00:00:00Z"
+    this = {
+        "specification": "http://wiki.open311.org/GeoReport_v2",
+        "url": request.build_absolute_uri("/open311/v2"),
+        "changeset": changed,
+        "type": "production",
+        "formats": ["text/xml", "application/json"],
+    }
+    ask = _("Ask the city's dust control supervisor.")
+    content = {"changeset": changed, "contact": ask, "key_service": ask, "endpoints": [this]}
+    return answer(format, "discovery", content)
+
+
+@endpoint("GET")
+def services(request: HttpRequest, format: str) -> HttpResponse:
+    return answer(format, "services", [service()])
+
+
+@endpoint("GET")
+def service_definition(request: HttpRequest, format: str, code: str) -> HttpResponse:
+    _check_service(code)
+    return answer(format, "service_definition", {"service_code": code, "attributes": []})
+
+
+@endpoint("GET", "POST")
+def requests(request: HttpRequest, format: str) -> HttpResponse:
+    if request.method == "GET":
+        return answer(format, "service_requests", _search(request.GET))
+    key = _key(request.POST.get("api_key") or request.GET.get("api_key"))
+    if not (code := request.POST.get("service_code")):
+        raise BadInput(_("Give service_code, lat and long, form-encoded."))
+    _check_service(code)
+    given = validated(ComplaintForm, request.POST)
+    lon, lat = to_wgs84(given.pop("long"), given.pop("lat"), key.coordinates)
+    complaint = record_complaint(key=key, lon=lon, lat=lat, **given)
+    receipt = {"service_request_id": str(complaint.pk), "service_notice": None, "account_id": None}
+    return answer(format, "service_requests", [receipt], status=201)
+
+
+@endpoint("GET")
+def one_request(request: HttpRequest, format: str, id: str) -> HttpResponse:
+    if (complaint := complaints().filter(pk__in=_ids([id])).first()) is None:
+        raise Unknown(_("There is no request with this id."))
+    return answer(format, "service_requests", [describe_complaint(complaint)])
+
+
+def _search(query: QueryDict) -> list[dict[str, Any]]:
+    """By ids, or else among those that were sent with the key."""
+    if ids := query.get("service_request_id"):
+        found = complaints().filter(pk__in=_ids(ids.split(",")[:MOST_LISTED]))
+    else:
+        found = complaints().filter(key=_key(query.get("api_key")))
+        for code in filter(None, query.get("service_code", "").split(",")):
+            _check_service(code)
+        dates = validated(SearchForm, query)
+        end = dates.get("end_date") or clock.now()
+        found = found.filter(at__range=(dates.get("start_date") or end - LISTED_FOR, end))
+        if statuses := set(filter(None, query.get("status", "").split(","))):
+            if statuses - {"open", "closed"}:
+                raise BadInput(_("A status is open or closed."))
+            found = found.filter(is_open__in=[status == "open" for status in statuses])
+    return [describe_complaint(complaint) for complaint in found[:MOST_LISTED]]
+
+
+def _key(secret: str | None) -> SourceKey:
+    key = key_for(secret or "")
+    if key is None or key.kind != SourceKey.Kind.OPEN311:
+        raise BadKey(_("This key is unknown or has been revoked."))
+    return key
+
+
+def _check_service(code: str) -> None:
+    if code != SERVICE_CODE:
+        raise Unknown(_("The only service_code is “%(code)s”.") % {"code": SERVICE_CODE})
+
+
+def _ids(texts: list[str]) -> list[UUID]:
+    ids = []
+    for text in texts:
+        with suppress(ValueError):
+            ids.append(UUID(text.strip()))
+    return ids

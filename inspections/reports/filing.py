@@ -1,0 +1,188 @@
+"""Filing a report, and turning it into hotspots. A confirmed report is stored whatever happens."""
+
+import logging
+from collections import defaultdict
+from collections.abc import Sequence
+from datetime import datetime, timedelta
+from uuid import UUID, uuid4
+
+from django.contrib.auth.models import User
+from django.db import transaction
+from django.utils.translation import gettext as _
+
+from fleet import clock
+from fleet.access.roles import is_supervisor
+from fleet.errors import BadInput, Conflict
+from inspections.alerts.closing import alert_answered_by, close_by_report, lock_open
+from inspections.models import Alert, Report, ReportLink
+from inspections.news import tell_inspectors
+from inspections.reports.picking import pick_links, street_at
+from routing.models import Hotspot, HotspotLink, Link
+from routing.streets.nearby import links_near
+
+logger = logging.getLogger(__name__)
+FARTHEST_LINK_M = 1000
+# A time further back than this, or in the future, comes from a clock that is wrong.
+OLDEST = timedelta(days=30)
+
+
+@transaction.atomic
+def file_report(
+    *,
+    id: UUID,
+    inspector: User,
+    lon: float,
+    lat: float,
+    outcome: str = Report.Outcome.CONFIRMED,
+    severity: int = Hotspot.Severity.MODERATE,
+    seen_at: datetime | None = None,
+    link_ids: Sequence[int] = (),
+    alert_id: int | None = None,
+    accuracy: float | None = None,
+    cause: str = "",
+    note: str = "",
+    pm10: float | None = None,
+) -> tuple[Report, bool]:
+    """Store a report once, and say whether it is new. With no links, the streets around count."""
+    now = clock.now()
+    report, created = Report.objects.get_or_create(
+        id=id,
+        defaults={
+            "inspector": inspector,
+            "lon": lon,
+            "lat": lat,
+            "outcome": outcome,
+            "severity": severity,
+            "accuracy": accuracy,
+            "cause": cause,
+            "note": note,
+            "pm10": pm10,
+            "seen_at": believable(seen_at, now),
+            "received_at": now,
+        },
+    )
+    if report.inspector_id != inspector.pk:
+        raise Conflict(_("Someone else has filed a report with this id."))
+    if not created:
+        return report, False
+
+    report.alert = _own_alert(inspector, alert_id)
+    confirmed = outcome == Report.Outcome.CONFIRMED
+    if confirmed and not report.alert:
+        report.alert = alert_answered_by(report)
+    close_by_report(report)
+    if confirmed:
+        _ask_for(report, _chosen_links(report, link_ids))
+        _plan(report)
+    report.street = report.street or street_at(lon=lon, lat=lat)
+    report.save()
+    tell_inspectors(inspector.pk)
+    return report, True
+
+
+@transaction.atomic
+def confirm_alert(*, alert: Alert, supervisor: User, severity: int, note: str = "") -> Report:
+    """Take the alert for dust with no visit. The report is the supervisor's own."""
+    lock_open(alert)
+    report, _created = file_report(
+        id=uuid4(),
+        inspector=supervisor,
+        lon=alert.lon,
+        lat=alert.lat,
+        severity=severity,
+        note=note,
+        alert_id=alert.pk,
+    )
+    return report
+
+
+@transaction.atomic
+def plan_report_again(*, report: Report) -> Report:
+    """Try once more with a report that could not be planned, on today's streets and zones."""
+    report = Report.objects.select_for_update().get(pk=report.pk)
+    if report.obstacle and not report.withdrawn_at:
+        link_ids = list(report.links.values_list("link", flat=True))
+        report.links.all().delete()
+        _ask_for(report, _chosen_links(report, link_ids))
+        _plan(report)
+        report.save()
+        if not report.obstacle:
+            tell_inspectors(report.inspector_id)
+    return report
+
+
+def believable(at: datetime | None, now: datetime) -> datetime:
+    return at if at and now - OLDEST <= at <= now else now
+
+
+def _own_alert(user: User, alert_id: int | None) -> Alert | None:
+    """An alert that has moved on while the phone was offline is still theirs to answer."""
+    if alert_id is None:
+        return None
+    alerts = Alert.objects.filter(pk=alert_id)
+    return (alerts if is_supervisor(user) else alerts.filter(offers__inspector=user)).first()
+
+
+def _chosen_links(report: Report, link_ids: Sequence[int]) -> list[Link]:
+    chosen: list[Link] = []
+    if wanted := set(link_ids):
+        around = links_near(lon=report.lon, lat=report.lat, metres=FARTHEST_LINK_M)
+        chosen = [link for link, _metres in around if link.pk in wanted]
+        if len(chosen) == len(wanted):
+            return chosen
+        elsewhere = Link.objects.filter(pk__in=wanted - {link.pk for link in chosen}, retired=False)
+        if far := elsewhere.first():
+            raise BadInput(
+                _("Street section %(id)s is more than %(metres)s m from the report.")
+                % {"id": far.pk, "metres": FARTHEST_LINK_M}
+            )
+    # None were chosen, or the streets were imported again while the report waited on the phone.
+    picked = pick_links(lon=report.lon, lat=report.lat, accuracy=report.accuracy)
+    return list(dict.fromkeys(chosen + picked))
+
+
+def _ask_for(report: Report, links: list[Link]) -> None:
+    waiting = HotspotLink.objects.filter(link__in=links, state=HotspotLink.State.WAITING)
+    reported = ReportLink.objects.filter(link__in=links, hotspot__in=waiting.values("hotspot"))
+    ordered = set(waiting.values_list("link", flat=True))
+    ordered -= set(reported.filter(report__withdrawn_at=None).values_list("link", flat=True))
+    ReportLink.objects.bulk_create(
+        ReportLink(report=report, link=link, ordered_before=link.pk in ordered) for link in links
+    )
+    report.street = next((link.name for link in links if link.name), report.street)
+
+
+def _plan(report: Report) -> None:
+    by_zone: dict[int | None, list[Link]] = defaultdict(list)
+    for asked in report.links.select_related("link"):
+        by_zone[asked.link.zone_id].append(asked.link)
+    outside = by_zone.pop(None, None)
+    if not by_zone:
+        report.obstacle = Report.Obstacle.NO_ZONE if outside else Report.Obstacle.NO_STREET
+        return
+    try:
+        with transaction.atomic():
+            # In order of zone, so that two reports on one border cannot lock each other out.
+            hotspots = {
+                zone: _raise(report, by_zone[zone]) for zone in sorted(filter(None, by_zone))
+            }
+    except Exception:
+        logger.exception("Report %s is stored but not planned; the sweep will try again", report.pk)
+        report.obstacle = Report.Obstacle.PENDING
+    else:
+        report.hotspot, report.obstacle = hotspots[next(filter(None, by_zone))], ""
+
+
+def _raise(report: Report, links: list[Link]) -> Hotspot:
+    from routing.hotspots.actions import raise_hotspot
+
+    hotspot = raise_hotspot(
+        links=links,
+        lon=report.lon,
+        lat=report.lat,
+        severity=report.severity,
+        seen_at=report.seen_at,
+        user=report.inspector,
+    )
+    report.links.filter(link__in=links).update(hotspot=hotspot)
+    return hotspot

@@ -1,0 +1,66 @@
+"""Photos are decoded and written afresh, so that only their pixels are ever served."""
+
+from io import BytesIO
+from uuid import UUID
+
+from django.db import transaction
+from django.utils.translation import gettext as _
+from PIL import Image, ImageOps
+
+from fleet.errors import BadInput, Conflict, Refused
+from inspections.models import Photo, Report
+from inspections.news import tell_inspectors
+
+MOST_PHOTOS = 6
+MOST_MEGABYTES = 10
+MOST_MEGAPIXELS = 25
+LONGEST_SIDE = 1600
+FORMATS = ("JPEG", "PNG", "WEBP")
+
+
+class TooLarge(Refused):
+    status = 413
+
+
+def add_photo(*, report: Report, id: UUID, data: bytes) -> tuple[Photo, bool]:
+    """Store a photo once, and say whether it is new."""
+    jpeg, (width, height) = clean_photo(data)
+    with transaction.atomic():
+        # Held so that uploads at the same moment cannot pass the limit together.
+        Report.objects.select_for_update().get(pk=report.pk)
+        photo, created = Photo.objects.get_or_create(
+            id=id, defaults={"report": report, "jpeg": jpeg, "width": width, "height": height}
+        )
+        if photo.report_id != report.pk:
+            raise Conflict(_("A photo with this id belongs to another report."))
+        if Photo.objects.filter(report=report).count() > MOST_PHOTOS:
+            raise Conflict(_("A report holds at most %(count)s photos.") % {"count": MOST_PHOTOS})
+        tell_inspectors(report.inspector_id)
+    return photo, created
+
+
+def clean_photo(data: bytes) -> tuple[bytes, tuple[int, int]]:
+    """An upright JPEG with no metadata, and its size."""
+    if len(data) > MOST_MEGABYTES * 2**20:
+        raise TooLarge(_("A photo may be at most %(size)s MB.") % {"size": MOST_MEGABYTES})
+    too_many_pixels = TooLarge(
+        _("A photo may be at most %(size)s megapixels.") % {"size": MOST_MEGAPIXELS}
+    )
+    try:
+        with Image.open(BytesIO(data), formats=FORMATS) as given:
+            if given.width * given.height > MOST_MEGAPIXELS * 10**6:
+                raise too_many_pixels
+            given.thumbnail((LONGEST_SIDE, LONGEST_SIDE))
+            upright = ImageOps.exif_transpose(given).convert("RGBA")
+    except (Image.DecompressionBombError, Image.DecompressionBombWarning):
+        raise too_many_pixels from None
+    except Refused:
+        raise
+    except Exception:  # Pillow's decoders raise many kinds of error for a damaged file.
+        raise BadInput(_("This is not a whole JPEG, PNG or WebP photo.")) from None
+    # A new image has none of the old one's EXIF, comments or colour profile.
+    clean = Image.new("RGB", upright.size, "white")
+    clean.paste(upright, mask=upright)
+    jpeg = BytesIO()
+    clean.save(jpeg, "JPEG", quality=82)
+    return jpeg.getvalue(), clean.size

@@ -2,7 +2,7 @@ import logging
 from importlib import import_module
 
 from django.apps import AppConfig
-from django.db.models.signals import post_migrate
+from django.db.models.signals import post_migrate, post_save
 from django.utils.translation import gettext_lazy as _
 
 
@@ -13,11 +13,13 @@ class FleetConfig(AppConfig):
     def ready(self) -> None:
         from fleet.access.logs import hide_tracker_secrets
         from fleet.access.roles import grant_permissions
+        from fleet.access.tokens import end_logins_on_new_password
         from fleet.pruning import prune
         from fleet.signals import sweep
 
         import_module("fleet.access.schema")
         post_migrate.connect(grant_permissions)
+        post_save.connect(end_logins_on_new_password, sender="auth.User")
         sweep.connect(prune)
         for server_log in ("uvicorn.access", "django.server"):
             logging.getLogger(server_log).addFilter(hide_tracker_secrets)

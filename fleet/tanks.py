@@ -34,14 +34,20 @@ class Level(NamedTuple):
 
 def record_level(*, truck: Truck, litres: float, at: datetime, source: str) -> None:
     """Store a level once, and tell the apps above."""
-    if not math.isfinite(litres) or (source in MEASURED and not tank_can_hold(truck, litres)):
+    # An estimate may run past empty, and is then stored as empty.
+    if source in MEASURED or not math.isfinite(litres):
+        check_level(truck, litres)
+    with transaction.atomic():
+        if store_levels(truck, {at: litres}, source):
+            announce_telemetry(truck)
+
+
+def check_level(truck: Truck, litres: float) -> None:
+    if not tank_can_hold(truck, litres):
         raise BadInput(
             _("The tank of %(plate)s holds 0 to %(litres)d litres.")
             % {"plate": truck.plate, "litres": truck.tank_litres}
         )
-    with transaction.atomic():
-        if store_levels(truck, {at: litres}, source):
-            announce_telemetry(truck)
 
 
 def tank_can_hold(truck: Truck, litres: float) -> bool:

@@ -13,12 +13,14 @@ from django.utils.translation import gettext_lazy as _
 
 from dustline.desk import maps
 from dustline.desk.navigation import menus
+from fleet.access.forms import LimitedLoginForm
 
 
 class Desk(AdminSite):
     site_header = site_title = "Dustline"
     index_title = _("Live board")
     site_url = None
+    login_form = LimitedLoginForm
     enable_nav_sidebar = False
 
     def get_urls(self) -> list[Any]:

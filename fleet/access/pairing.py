@@ -5,6 +5,7 @@ import unicodedata
 from datetime import timedelta
 
 from django.db import transaction
+from django.http import HttpRequest
 from django.utils import timezone
 from django.utils.crypto import salted_hmac
 from django.utils.translation import gettext as _
@@ -26,6 +27,11 @@ def issue_pairing_code(*, truck: Truck) -> str:
         truck=truck, defaults={"code_hash": _hash(code), "expires_at": expires_at}
     )
     return code
+
+
+def pairing_address(request: HttpRequest, code: str) -> str:
+    """The code rides in the fragment, which browsers do not send and so servers cannot log."""
+    return f"{request.build_absolute_uri('/driver/')}#pair={code}"
 
 
 @transaction.atomic

@@ -1,14 +1,20 @@
 """Supervisors and inspectors are users in a group. A driver's role belongs to the tablet."""
 
+from collections.abc import Collection
 from typing import Any
 
 from django.apps import AppConfig
 from django.contrib.auth.management import create_permissions
 from django.contrib.auth.models import Group, Permission, User
 from django.db import connections
+from django.db.models import QuerySet
+from django.utils.translation import gettext_lazy as _
+
+from fleet.errors import BadInput
 
 SUPERVISORS = "Supervisors"
 INSPECTORS = "Inspectors"
+ROLES = {SUPERVISORS: _("Supervisor"), INSPECTORS: _("Inspector")}
 # People are made inactive rather than deleted, so that history keeps who did what.
 OVER_PEOPLE = ("view_user", "add_user", "change_user")
 
@@ -24,9 +30,28 @@ def is_inspector(user: object) -> bool:
 
 
 def add_user(*, username: str, password: str | None, role: str) -> User:
-    user = User.objects.create_user(username, password=password, is_staff=role == SUPERVISORS)
-    user.groups.add(Group.objects.get_or_create(name=role)[0])
+    user = User.objects.create_user(username, password=password)
+    set_roles(user=user, roles=[role])
     return user
+
+
+def set_roles(*, user: User, roles: Collection[str]) -> None:
+    """Give exactly these roles. Of the two, only supervisors may enter the admin."""
+    for role in ROLES:
+        group = Group.objects.get_or_create(name=role)[0]
+        (user.groups.add if role in roles else user.groups.remove)(group)
+    user.is_staff = user.is_superuser or SUPERVISORS in roles
+    user.save(update_fields=["is_staff"])
+
+
+def people_managed_by(manager: User) -> QuerySet[User]:
+    """Superusers are out of a supervisor's reach: to set a password is to gain its rights."""
+    return User.objects.all() if manager.is_superuser else User.objects.filter(is_superuser=False)
+
+
+def check_keeps_access(*, manager: User, user: User, roles: Collection[str], active: bool) -> None:
+    if manager == user and not (active and (user.is_superuser or SUPERVISORS in roles)):
+        raise BadInput(_("You cannot lock yourself out. Ask another supervisor."))
 
 
 def grant_permissions(*, app_config: AppConfig, using: str, **signal: Any) -> None:

@@ -58,6 +58,13 @@ def revoke_token(*, secret: str) -> None:
     UserToken.objects.filter(secret_hash=hash_secret(secret)).delete()
 
 
+def end_logins_on_new_password(*, instance: User, **signal: object) -> None:
+    """A new password signs a lost phone out. Tokens made for a purpose stay."""
+    # Django holds the new password there until it has been saved.
+    if getattr(instance, "_password", None) is not None:
+        UserToken.objects.filter(user=instance, purpose="").delete()
+
+
 def device_for(secret: str) -> Device | None:
     devices = Device.objects.select_related("truck")
     return devices.filter(secret_hash=hash_secret(secret), revoked_at=None).first()

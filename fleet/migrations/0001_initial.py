@@ -3,6 +3,8 @@ import django.db.models.deletion
 from django.conf import settings
 from django.db import migrations, models
 
+import fleet.validators
+
 
 class Migration(migrations.Migration):
     initial = True
@@ -41,6 +43,7 @@ class Migration(migrations.Migration):
                         validators=[
                             django.core.validators.MinValueValidator(-90),
                             django.core.validators.MaxValueValidator(90),
+                            fleet.validators.not_nan,
                         ],
                         verbose_name="latitude",
                     ),
@@ -51,6 +54,7 @@ class Migration(migrations.Migration):
                         validators=[
                             django.core.validators.MinValueValidator(-180),
                             django.core.validators.MaxValueValidator(180),
+                            fleet.validators.not_nan,
                         ],
                         verbose_name="longitude",
                     ),
@@ -193,7 +197,11 @@ class Migration(migrations.Migration):
                     "tank_litres",
                     models.PositiveIntegerField(
                         default=8000,
-                        validators=[django.core.validators.MinValueValidator(1)],
+                        validators=[
+                            django.core.validators.MinValueValidator(1),
+                            django.core.validators.MaxValueValidator(100000),
+                            fleet.validators.not_nan,
+                        ],
                         verbose_name="tank (litres)",
                     ),
                 ),
@@ -202,7 +210,11 @@ class Migration(migrations.Migration):
                     models.FloatField(
                         blank=True,
                         null=True,
-                        validators=[django.core.validators.MinValueValidator(0)],
+                        validators=[
+                            django.core.validators.MinValueValidator(0),
+                            django.core.validators.MaxValueValidator(100),
+                            fleet.validators.not_nan,
+                        ],
                         verbose_name="laden weight (t)",
                     ),
                 ),
@@ -211,7 +223,11 @@ class Migration(migrations.Migration):
                     models.FloatField(
                         blank=True,
                         null=True,
-                        validators=[django.core.validators.MinValueValidator(0)],
+                        validators=[
+                            django.core.validators.MinValueValidator(0),
+                            django.core.validators.MaxValueValidator(10),
+                            fleet.validators.not_nan,
+                        ],
                         verbose_name="height (m)",
                     ),
                 ),
@@ -345,6 +361,7 @@ class Migration(migrations.Migration):
                     models.CharField(
                         blank=True,
                         choices=[("en", "English"), ("zh-hans", "简体中文")],
+                        help_text="For directions. Leave empty to follow the tablet's own setting.",
                         max_length=10,
                         verbose_name="language",
                     ),

@@ -1,4 +1,5 @@
 from django.conf import settings
+from django.core.exceptions import ValidationError
 from django.db import models
 from django.db.models import Q
 from django.utils.translation import gettext_lazy as _
@@ -63,6 +64,11 @@ class Device(models.Model):
 
     def __str__(self) -> str:
         return self.name or f"{self.get_kind_display()} {self.pk}"
+
+    def clean(self) -> None:
+        others = Device.objects.filter(revoked_at=None).exclude(pk=self.pk)
+        if self.traccar_id and others.filter(traccar_id=self.traccar_id).exists():
+            raise ValidationError({"traccar_id": _("Another device has this identifier.")})
 
 
 class TraccarServer(models.Model):

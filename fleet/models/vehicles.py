@@ -1,16 +1,18 @@
-from django.core.validators import MaxValueValidator, MinValueValidator
+from django.apps import apps
 from django.db import models
+from django.db.models import OuterRef, Subquery
+from django.db.models.functions import Coalesce
 from django.utils.translation import gettext_lazy as _
+
+from fleet.validators import between
+
+LARGEST_TANK = 100_000
 
 
 class Depot(models.Model):
     name = models.CharField(_("name"), max_length=100, unique=True)
-    lat = models.FloatField(
-        _("latitude"), validators=[MinValueValidator(-90), MaxValueValidator(90)]
-    )
-    lon = models.FloatField(
-        _("longitude"), validators=[MinValueValidator(-180), MaxValueValidator(180)]
-    )
+    lat = models.FloatField(_("latitude"), validators=between(-90, 90))
+    lon = models.FloatField(_("longitude"), validators=between(-180, 180))
 
     class Meta:
         ordering = ["name"]
@@ -19,6 +21,15 @@ class Depot(models.Model):
 
     def __str__(self) -> str:
         return self.name
+
+
+class TruckQuerySet(models.QuerySet["Truck"]):
+    def with_telemetry(self) -> "TruckQuerySet":
+        """With `state`, and with `litres` as `current_litres` gives it."""
+        levels = apps.get_model("fleet", "TankLevel").objects.filter(truck=OuterRef("pk"))
+        latest = Subquery(levels.order_by("-at", "-pk").values("litres")[:1])
+        litres = Coalesce(latest, "tank_litres", output_field=models.FloatField())
+        return self.select_related("state").annotate(litres=litres)
 
 
 class Truck(models.Model):
@@ -30,15 +41,17 @@ class Truck(models.Model):
     plate = models.CharField(_("plate"), max_length=30, unique=True)
     depot = models.ForeignKey(Depot, models.PROTECT, related_name="trucks", verbose_name=_("depot"))
     tank_litres = models.PositiveIntegerField(
-        _("tank (litres)"), default=8000, validators=[MinValueValidator(1)]
+        _("tank (litres)"), default=8000, validators=between(1, LARGEST_TANK)
     )
     weight_tonnes = models.FloatField(
-        _("laden weight (t)"), null=True, blank=True, validators=[MinValueValidator(0)]
+        _("laden weight (t)"), null=True, blank=True, validators=between(0, 100)
     )
     height_metres = models.FloatField(
-        _("height (m)"), null=True, blank=True, validators=[MinValueValidator(0)]
+        _("height (m)"), null=True, blank=True, validators=between(0, 10)
     )
     status = models.CharField(_("status"), max_length=12, choices=Status, default=Status.IN_SERVICE)
+
+    objects = TruckQuerySet.as_manager()
 
     class Meta:
         ordering = ["plate"]
@@ -70,6 +83,7 @@ class Driver(models.Model):
         max_length=10,
         blank=True,
         choices=[("en", "English"), ("zh-hans", "简体中文")],
+        help_text=_("For directions. Leave empty to follow the tablet's own setting."),
     )
 
     class Meta:

@@ -1,0 +1,3 @@
+from fleet.admin import devices, people, telemetry, vehicles
+
+__all__ = ["devices", "people", "telemetry", "vehicles"]

@@ -1,0 +1,81 @@
+from datetime import datetime
+from typing import Any
+
+from django.contrib import admin
+from django.db.models import OuterRef, QuerySet, Subquery
+from django.http import HttpRequest
+from django.urls import reverse
+from django.utils.translation import gettext_lazy as _
+
+from fleet.access.tokens import revoke_device, revoke_traccar_server
+from fleet.admin.secrets import SecretAdmin
+from fleet.models import Device, Ping, TraccarServer
+
+
+@admin.register(Device)
+class DeviceAdmin(SecretAdmin[Device]):
+    """Trackers are added here. Tablets are paired from their truck's page."""
+
+    list_display = ["device", "truck", "kind", "coordinate_system", "last_ping", "standing"]
+    list_filter = ["kind", "coordinate_system"]
+    list_select_related = ["truck"]
+    search_fields = ["name", "truck__plate", "traccar_id"]
+    fields = ["truck", "name", "coordinate_system", "speed_unit", "tank_unit", "traccar_id"]
+
+    def get_queryset(self, request: HttpRequest) -> QuerySet[Device]:
+        latest = Ping.objects.filter(device=OuterRef("pk")).order_by("-at").values("at")[:1]
+        return super().get_queryset(request).annotate(pinged_at=Subquery(latest))
+
+    def get_readonly_fields(self, request: HttpRequest, obj: Device | None = None) -> list[str]:
+        return ["truck"] if obj else []
+
+    def add_view(self, request: HttpRequest, form_url: str = "", extra_context: Any = None) -> Any:
+        hint = _("To add a tablet, open its truck and choose “Pair a tablet”.")
+        return super().add_view(request, form_url, {"title": _("Add a tracker"), "subtitle": hint})
+
+    def save_model(self, request: HttpRequest, obj: Device, form: Any, change: bool) -> None:
+        if not change:
+            obj.kind = Device.Kind.TRACKER
+        super().save_model(request, obj, form, change)
+
+    def revoke(self, row: Device) -> None:
+        revoke_device(device=row)
+
+    def instructions(self, request: HttpRequest, row: Device, secret: str) -> list[tuple[Any, str]]:
+        address = request.build_absolute_uri(reverse("osmand"))
+        return [
+            (_("Secret. In Traccar Client it is the device identifier."), secret),
+            (_("Server address for Traccar Client"), address),
+            (
+                _("Address for OsmAnd's online tracking, which gives speed in metres a second"),
+                f"{address}?id={secret}&lat={{0}}&lon={{1}}&timestamp={{2}}&speed={{5}}",
+            ),
+        ]
+
+    @admin.display(description=_("device"))
+    def device(self, device: Device) -> str:
+        return str(device)
+
+    @admin.display(description=_("last ping"), ordering="pinged_at")
+    def last_ping(self, device: Any) -> datetime | None:
+        return device.pinged_at
+
+
+@admin.register(TraccarServer)
+class TraccarServerAdmin(SecretAdmin[TraccarServer]):
+    list_display = ["name", "created_at", "standing"]
+
+    def revoke(self, row: TraccarServer) -> None:
+        revoke_traccar_server(server=row)
+
+    def instructions(
+        self, request: HttpRequest, row: TraccarServer, secret: str
+    ) -> list[tuple[Any, str]]:
+        settings = {
+            "type": "json",
+            "url": request.build_absolute_uri(reverse("api-traccar")),
+            "header": f"Authorization: Bearer {secret}",
+            "retry.enable": "true",
+        }
+        lines = (f"<entry key='forward.{key}'>{value}</entry>" for key, value in settings.items())
+        return [(_("Add these lines to traccar.xml"), "\n".join(lines))]

@@ -1,0 +1,74 @@
+"""Pages for rows that hold a secret: shown once when added, and revoked rather than changed."""
+
+from typing import Any
+
+from django.contrib import admin
+from django.core.exceptions import PermissionDenied
+from django.db.models import QuerySet
+from django.http import Http404, HttpRequest, HttpResponse
+from django.shortcuts import redirect
+from django.urls import path
+from django.utils.html import format_html
+from django.utils.translation import gettext_lazy as _
+
+from fleet.access.tokens import save_with_secret
+from fleet.admin.parts import Row, TitledAdmin, badge, page_of
+
+
+class SecretAdmin(TitledAdmin[Row]):
+    actions = ["revoke_selected"]
+    change_form_template = "fleet/revocable_form.html"
+
+    def revoke(self, row: Row) -> None:
+        raise NotImplementedError
+
+    def instructions(self, request: HttpRequest, row: Row, secret: str) -> list[tuple[Any, str]]:
+        """What to copy, each with the place where it goes."""
+        raise NotImplementedError
+
+    def has_delete_permission(self, request: HttpRequest, obj: Row | None = None) -> bool:
+        return False
+
+    def save_model(self, request: HttpRequest, obj: Any, form: Any, change: bool) -> None:
+        if change:
+            # Only what was edited, so that a form saved during a revocation cannot undo it.
+            obj.save(update_fields=form.changed_data)
+        else:
+            obj.secret = save_with_secret(obj)
+
+    def response_add(self, request: HttpRequest, obj: Any, *args: Any, **kwargs: Any) -> Any:
+        # Answered directly: a redirect would have to keep the secret in a cookie or the session.
+        lines = self.instructions(request, obj, obj.secret)
+        return self.page(request, "fleet/secret.html", title=str(obj), lines=lines)
+
+    def get_urls(self) -> list[Any]:
+        view = self.admin_site.admin_view(self.revoke_view)
+        name = f"{self.opts.app_label}_{self.opts.model_name}_revoke"
+        return [path("<int:pk>/revoke/", view, name=name), *super().get_urls()]
+
+    def revoke_view(self, request: HttpRequest, pk: int) -> HttpResponse:
+        if not self.has_change_permission(request):
+            raise PermissionDenied
+        if (row := self.get_object(request, str(pk))) is None:
+            raise Http404
+        if request.method != "POST":
+            title = _("Revoke %(name)s?") % {"name": row}
+            return self.page(request, "fleet/revoke.html", title=title)
+        self._revoke_and_log(request, row)
+        return redirect(f"admin:{self.opts.app_label}_{self.opts.model_name}_changelist")
+
+    @admin.action(description=_("Revoke"), permissions=["change"])
+    def revoke_selected(self, request: HttpRequest, rows: QuerySet[Row]) -> None:
+        for row in rows:
+            self._revoke_and_log(request, row)
+
+    @admin.display(description=_("status"))
+    def standing(self, row: Row) -> str:
+        if getattr(row, "revoked_at", None):
+            return badge(_("Revoked"), "neutral")
+        return format_html('<a class="act" href="{}">{}</a>', page_of(row, "revoke"), _("Revoke"))
+
+    def _revoke_and_log(self, request: HttpRequest, row: Row) -> None:
+        self.log_change(request, row, str(_("Revoked")))
+        self.message_user(request, _("%(name)s is revoked.") % {"name": row})
+        self.revoke(row)

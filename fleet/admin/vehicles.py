@@ -1,0 +1,97 @@
+from datetime import datetime
+from typing import Any
+
+import segno
+from django.contrib import admin
+from django.core.exceptions import PermissionDenied
+from django.db.models import Count, QuerySet
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404
+from django.urls import path
+from django.utils.html import format_html
+from django.utils.translation import gettext_lazy as _
+
+from fleet.access.pairing import CODE_MINUTES, issue_pairing_code, pairing_address
+from fleet.admin.parts import TitledAdmin, badge, page_of
+from fleet.models import Depot, Device, Driver, Truck
+
+STATUS_TONES: dict[str, str] = {Truck.Status.IN_SERVICE: "good", Truck.Status.BROKEN_DOWN: "bad"}
+
+
+@admin.register(Depot)
+class DepotAdmin(TitledAdmin[Depot]):
+    list_display = ["name", "lat", "lon", "truck_count"]
+    search_fields = ["name"]
+    ordering = ["name"]
+
+    def get_queryset(self, request: HttpRequest) -> QuerySet[Depot]:
+        return super().get_queryset(request).annotate(stationed=Count("trucks"))
+
+    @admin.display(description=_("trucks"), ordering="stationed")
+    def truck_count(self, depot: Any) -> int:
+        return depot.stationed
+
+
+@admin.register(Truck)
+class TruckAdmin(TitledAdmin[Truck]):
+    list_display = ["plate", "depot", "standing", "water", "last_seen", "tablet"]
+    list_filter = ["status", "depot"]
+    search_fields = ["plate"]
+    change_form_template = "fleet/truck_form.html"
+
+    def get_queryset(self, request: HttpRequest) -> QuerySet[Truck]:
+        return Truck.objects.with_telemetry().select_related("depot")
+
+    def get_urls(self) -> list[Any]:
+        pair = self.admin_site.admin_view(self.pair_view)
+        return [path("<int:pk>/pair/", pair, name="fleet_truck_pair"), *super().get_urls()]
+
+    def pair_view(self, request: HttpRequest, pk: int) -> HttpResponse:
+        if not request.user.has_perm("fleet.add_device"):
+            raise PermissionDenied
+        truck = get_object_or_404(Truck, pk=pk)
+        shown = {}
+        if request.method == "POST":
+            code = issue_pairing_code(truck=truck)
+            self.log_change(request, truck, str(_("Showed a pairing code")))
+            qr = segno.make_qr(pairing_address(request, code)).svg_data_uri(scale=8, light="#fff")
+            shown = {"code": code, "qr": qr}
+        return self.page(
+            request,
+            "fleet/pair.html",
+            title=_("Pair a tablet with %(plate)s") % {"plate": truck.plate},
+            tablets=truck.devices.filter(kind=Device.Kind.TABLET, revoked_at=None),
+            address=request.build_absolute_uri("/driver/"),
+            minutes=CODE_MINUTES,
+            **shown,
+        )
+
+    @admin.display(description=_("status"), ordering="status")
+    def standing(self, truck: Truck) -> str:
+        return badge(truck.get_status_display(), STATUS_TONES.get(truck.status, "neutral"))
+
+    @admin.display(description=_("water (litres)"), ordering="litres")
+    def water(self, truck: Any) -> str:
+        share = min(100, round(100 * truck.litres / max(truck.tank_litres, 1)))
+        return format_html(
+            '{} / {}<span class="bar"><i style="width: {}%"></i></span>',
+            round(truck.litres),
+            truck.tank_litres,
+            share,
+        )
+
+    @admin.display(description=_("last ping"), ordering="state__at")
+    def last_seen(self, truck: Truck) -> datetime | None:
+        return truck.state.at if hasattr(truck, "state") else None
+
+    @admin.display(description=_("Tablet"))
+    def tablet(self, truck: Truck) -> str:
+        address = page_of(truck, "pair")
+        return format_html('<a class="act" href="{}">{}</a>', address, _("Pair a tablet"))
+
+
+@admin.register(Driver)
+class DriverAdmin(TitledAdmin[Driver]):
+    list_display = ["name", "phone", "truck", "language"]
+    list_select_related = ["truck"]
+    search_fields = ["name", "phone", "truck__plate"]

@@ -1,0 +1,86 @@
+from typing import Any
+
+from rest_framework import serializers
+from rest_framework.decorators import action
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from fleet.access.pairing import CODE_MINUTES, issue_pairing_code, pairing_address
+from fleet.api.base import Id, documented
+from fleet.api.editing import DeletableViewSet, RowSerializer, described
+from fleet.models import Depot, Driver, Truck, TruckState
+
+
+class DepotSerializer(RowSerializer[Depot]):
+    class Meta:
+        model = Depot
+        fields = ("id", "name", "lat", "lon")
+
+
+class TruckStateSerializer(serializers.ModelSerializer[TruckState]):
+    class Meta:
+        model = TruckState
+        fields = ("at", "lat", "lon", "heading", "spraying")
+
+
+class TruckSerializer(RowSerializer[Truck]):
+    litres = serializers.SerializerMethodField()
+    state = TruckStateSerializer(read_only=True, allow_null=True)
+
+    class Meta:
+        model = Truck
+        fields = (
+            *("id", "plate", "depot", "status", "tank_litres", "weight_tonnes", "height_metres"),
+            *("litres", "state"),
+        )
+
+    def get_litres(self, truck: Truck) -> float:
+        return truck.litres if hasattr(truck, "litres") else truck.current_litres()
+
+
+class TruckQuery(serializers.Serializer[Any]):
+    depot = Id(required=False)
+    plate = serializers.CharField(required=False)
+
+
+class NewPairingCodeSerializer(serializers.Serializer[Any]):
+    code = serializers.CharField()
+    url = serializers.CharField(help_text="What the QR code holds.")
+    minutes = serializers.IntegerField(help_text="How long the code lasts.")
+
+
+class DriverSerializer(RowSerializer[Driver]):
+    class Meta:
+        model = Driver
+        fields = ("id", "name", "phone", "truck", "language")
+
+
+class OfTruckQuery(serializers.Serializer[Any]):
+    truck = Id(required=False)
+
+
+@described("depot", "depots", DepotSerializer)
+class DepotViewSet(DeletableViewSet[Depot]):
+    queryset = Depot.objects.all()
+    serializer_class = DepotSerializer
+
+
+@described("truck", "trucks, each with its last position and level", TruckSerializer, TruckQuery)
+class TruckViewSet(DeletableViewSet[Truck]):
+    queryset = Truck.objects.with_telemetry()
+    serializer_class = TruckSerializer
+    query = TruckQuery
+
+    @documented("Make a one-time code for a tablet", NewPairingCodeSerializer, status=201)
+    @action(["post"], detail=True, url_path="pairing-code")
+    def pairing_code(self, request: Request, pk: str) -> Response:
+        code = issue_pairing_code(truck=self.get_object())
+        url = pairing_address(request, code)
+        return Response({"code": code, "url": url, "minutes": CODE_MINUTES}, status=201)
+
+
+@described("driver", "drivers", DriverSerializer, OfTruckQuery)
+class DriverViewSet(DeletableViewSet[Driver]):
+    queryset = Driver.objects.order_by("name", "pk")
+    serializer_class = DriverSerializer
+    query = OfTruckQuery

@@ -150,6 +150,12 @@ SPECTACULAR_SETTINGS = {
     "VERSION": "1",
     "SERVE_INCLUDE_SCHEMA": False,
     "COMPONENT_SPLIT_REQUEST": True,
+    "ENUM_NAME_OVERRIDES": {
+        "DeviceKindEnum": "fleet.models.Device.Kind",
+        "RoleEnum": ["inspector", "supervisor"],
+        "TankSourceEnum": "fleet.models.TankLevel.Source",
+        "TruckStatusEnum": "fleet.models.Truck.Status",
+    },
     "SWAGGER_UI_DIST": "SIDECAR",
     "SWAGGER_UI_FAVICON_HREF": "SIDECAR",
 }

@@ -74,6 +74,14 @@ def test_waiting_at_the_depot_does_not_finish_the_route(follow):
     assert max(position for position, _ in found) < 40
 
 
+def test_long_wait_in_a_yard_beside_a_later_street_skips_nothing(follow):
+    waiting = shaken([(-20, 90)] * 600, 4, seed=5)
+
+    found = follow(waiting + along([(-20, 90), (-60, 60), (-60, 0), (0, 0), (50, 0)], 5))
+
+    assert max(position for position, _ in found) == pytest.approx(45, abs=1)
+
+
 def test_after_a_gap_it_takes_the_next_pass_and_not_a_later_one(follow):
     found = follow([(100, 0)], start=500, seconds=120)
 

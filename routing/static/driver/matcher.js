@@ -1,5 +1,5 @@
 // Finds the truck along its route. A route drives some streets several times, so the nearest
-// line proves nothing. This keeps several guesses, each of which moves only forwards, and believes
+// line proves nothing. This keeps several guesses, each of which moves on along it, and believes
 // the one that explains the fixes so far most cheaply (an online Viterbi search).
 import { clamp, gap } from "./route.js";
 
@@ -9,7 +9,9 @@ const MOST_GUESSES = 40;
 const TOP_SPEED = 25;
 // Leaping over part of the route costs as much as driving about 100 m away from it.
 const LEAP_COST = 150;
-const LEAP_PROVEN_METRES = 600;
+// A leap is believed once the truck has followed on from it, and is final somewhat later.
+const LEAP_BELIEVED_METRES = 60;
+const LEAP_FINAL_METRES = 600;
 const STRAY_FIXES = 3;
 const JITTER_METRES = 30;
 
@@ -31,7 +33,7 @@ export class Matcher {
   seek(position, seenAt = undefined) {
     const place = this.route.pointAt(position);
     this.position = place.at;
-    this.#guesses = [{ place, cost: 0 }];
+    this.#guesses = [{ place, furthest: place.at, cost: 0 }];
     this.#last = { point: place, at: seenAt };
     this.#strays = 0;
   }
@@ -51,7 +53,7 @@ export class Matcher {
     this.#guesses = prune(guesses.map((guess) => ({ ...guess, cost: guess.cost + misfit(guess.place) })));
     this.#last = { point, at: fix.at };
 
-    const { place } = this.#guesses[0];
+    const { place } = this.#guesses.find(isBelievable);
     this.#strays = gap(place, point) > reach ? this.#strays + 1 : 0;
     if (place.at > this.position || place.at < this.position - JITTER_METRES) this.position = place.at;
   }
@@ -60,13 +62,16 @@ export class Matcher {
     let best;
     for (const guess of this.#guesses) {
       const along = place.at - guess.place.at;
-      // A leap can be taken back until the truck has followed on from it for a while.
-      let leap = guess.leap && guess.place.at < guess.leap.to + LEAP_PROVEN_METRES ? guess.leap : undefined;
-      if (along < 0 && !(leap && place.at >= leap.from)) continue;
-      let cost = along < 0 ? Infinity : drivingCost(along, gap(place, guess.place), seconds);
-      const leaping = LEAP_COST + (place.at - (leap?.from ?? guess.place.at)) / 200;
-      if (leaping < cost) [cost, leap] = [leaping, { from: leap?.from ?? guess.place.at, to: place.at }];
-      if (!best || guess.cost + cost < best.cost) best = { place, leap, cost: guess.cost + cost };
+      const leap = guess.place.at < guess.leap?.to + LEAP_FINAL_METRES ? guess.leap : undefined;
+      const from = leap?.from ?? guess.place.at;
+      // Noise may have carried a guess ahead of the truck, so it can give a little back.
+      const cost = place.at < guess.furthest - JITTER_METRES ? Infinity : drivingCost(along, gap(place, guess.place), seconds);
+      const leaping = place.at < from ? Infinity : LEAP_COST + (place.at - from) / 200;
+      if (guess.cost + Math.min(cost, leaping) >= (best?.cost ?? Infinity)) continue;
+      best =
+        cost <= leaping
+          ? { place, leap, furthest: Math.max(place.at, guess.furthest), cost: guess.cost + cost }
+          : { place, leap: { from, to: place.at }, furthest: place.at, cost: guess.cost + leaping };
     }
     return best;
   }
@@ -74,15 +79,20 @@ export class Matcher {
 
 /** Between close fixes a truck goes nearly straight. After a gap it may have gone round blocks. */
 function drivingCost(along, direct, seconds) {
+  if (along < 0) return -along / 10;
   const detour = Math.max(0, along - direct);
   return detour > 100 + TOP_SPEED * seconds ? Infinity : detour / (10 + seconds);
 }
 
-/** The cheapest guesses, and no two of them at the same spot on the route. */
+const isBelievable = ({ leap, furthest }) => !leap || furthest >= leap.to + LEAP_BELIEVED_METRES;
+
+/** The cheapest guesses, no two at the same spot on the route, and always one to believe. */
 function prune(guesses) {
   guesses.sort((one, other) => one.cost - other.cost);
   const least = guesses[0].cost;
-  const kept = [];
+  const believed = guesses.find(isBelievable);
+  // However long the truck stood off its route, driving on is cheaper than leaping back.
+  const kept = [{ ...believed, cost: Math.min(believed.cost - least, LEAP_COST / 2) }];
   for (const guess of guesses) {
     if (kept.length === MOST_GUESSES) break;
     const crowds = (other) => Math.abs(other.place.at - guess.place.at) < (kept.length < 8 ? 2 : 15);

@@ -4,8 +4,10 @@ import { openStore } from "../dustline/store.js";
 import { now } from "./clock.js";
 import { Glide } from "./glide.js";
 import { Matcher } from "./matcher.js";
-import { Route, clamp } from "./route.js";
+import { Route, clamp, gap } from "./route.js";
 
+// A depot's yard lies off the streets.
+const YARD_METRES = 120;
 const TURNING_METRES = 10;
 // A way back to the route is of use while the truck is this near to its first stretch.
 const WAY_BACK = { width: 60, length: 400 };
@@ -47,7 +49,9 @@ export class Trip {
 
   get offRoute() {
     if (!this.route?.length) return false;
-    return this.hasFix ? this.#matcher.offRoute : this.#serverFollows() && this.status.off_route;
+    if (!this.hasFix) return this.#serverFollows() && this.status.off_route;
+    const [truck, depot] = [[this.fix.lon, this.fix.lat], this.route.document.depot.location].map((place) => this.route.project(place));
+    return this.#matcher.offRoute && !(this.position < YARD_METRES && gap(truck, depot) < YARD_METRES);
   }
 
   /** Where the truck really is, by its own GPS or else by the server's word. */

@@ -71,7 +71,6 @@ def _deadlines(steps: Sequence[Step]) -> dict[int, datetime]:
 
 def _line(direction: Direction, end: int, depot: str, time_zone: tzinfo) -> dict[str, Any]:
     manoeuvre = direction.manoeuvre
-    arrives = manoeuvre.type == "arrive"
     optional = {
         **vars(manoeuvre),
         "branch": list(manoeuvre.branch or ()),
@@ -87,8 +86,5 @@ def _line(direction: Direction, end: int, depot: str, time_zone: tzinfo) -> dict
         "position": direction.position,
         "distance": end - direction.position,
         "name": direction.road.name,
-        "action": wording.action(direction),
-        "street": depot if arrives else wording.street_label(direction),
-        "notes": wording.notes(direction, depot=depot, time_zone=time_zone),
-        "text": wording.sentence(direction, depot=depot, time_zone=time_zone),
+        **wording.word(direction, depot=depot, time_zone=time_zone),
     }

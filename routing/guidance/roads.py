@@ -90,6 +90,7 @@ class Roads:
         links += _read(touching & Q(retired=False) & ~Q(pk__in=[link.id for link in links]))
 
         ways = {}
+        self._arms: dict[Road, list[Road]] = {}
         self._leaving: defaultdict[int, list[Road]] = defaultdict(list)
         for link in links:
             for node, forward in (link.from_node, True), (link.to_node, False):
@@ -99,8 +100,10 @@ class Roads:
 
     def arms(self, road: Road) -> list[Road]:
         """The other roads at the end of `road`, from left to right, with those that bar entry."""
-        others = (other for other in self._leaving[road.end] if not other.reverses(road))
-        return sorted(others, key=road.angle_to)
+        if road not in self._arms:
+            others = (other for other in self._leaving[road.end] if not other.reverses(road))
+            self._arms[road] = sorted(others, key=road.angle_to)
+        return self._arms[road]
 
     def exits(self, road: Road) -> list[Road]:
         return [arm for arm in self.arms(road) if arm.legal]

@@ -9,7 +9,7 @@ STRAIGHT, SLIGHT, TURN = 20, 40, 120  # OSRM's classes, in degrees off straight
 DOUBT = 5
 # Roads ahead that part by less than this are a fork, and neither is plainly the way on.
 FORK = 20
-SIDE_ROADS = ("service", "track", "living_street")
+SIDE_ROADS = ("living_street",)
 
 
 @dataclass(frozen=True)

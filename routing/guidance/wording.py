@@ -1,15 +1,54 @@
 """Directions in the active language. Each sentence is whole, so that it can be translated."""
 
 from datetime import tzinfo
+from typing import Any
 
 from django.utils.translation import gettext as _
-from django.utils.translation import pgettext
+from django.utils.translation import gettext_lazy, pgettext, pgettext_lazy
 
 from routing.guidance.directions import Direction
 from routing.guidance.turns import Manoeuvre
 
+BY_TYPE = {
+    "roundabout": gettext_lazy("Enter the roundabout"),
+    "exit roundabout": gettext_lazy("Leave the roundabout"),
+    "arrive": gettext_lazy("Arrive at the depot"),
+    "new name": gettext_lazy("Continue"),
+    "hotspot": gettext_lazy("Dust hotspot"),
+    "spray on": gettext_lazy("Start spraying"),
+    "spray off": gettext_lazy("Stop spraying"),
+}
+BY_MODIFIER = {
+    "straight": gettext_lazy("Go straight on"),
+    "slight left": gettext_lazy("Bear left"),
+    "left": gettext_lazy("Turn left"),
+    "sharp left": gettext_lazy("Turn sharp left"),
+    "slight right": gettext_lazy("Bear right"),
+    "right": gettext_lazy("Turn right"),
+    "sharp right": gettext_lazy("Turn sharp right"),
+}
+COMPASS = [
+    pgettext_lazy("compass", "north"),
+    pgettext_lazy("compass", "north-east"),
+    pgettext_lazy("compass", "east"),
+    pgettext_lazy("compass", "south-east"),
+    pgettext_lazy("compass", "south"),
+    pgettext_lazy("compass", "south-west"),
+    pgettext_lazy("compass", "west"),
+    pgettext_lazy("compass", "north-west"),
+]
 
-def street_label(direction: Direction) -> str:
+
+def word(direction: Direction, *, depot: str, time_zone: tzinfo) -> dict[str, Any]:
+    """The card's parts, and the whole line as `text`."""
+    street = depot if direction.manoeuvre.type == "arrive" else _street(direction)
+    words = {"action": _action(direction), "street": street}
+    notes = _notes(direction, depot, time_zone)
+    text = pgettext("between sentences", ". ").join([_movement(direction, words), *notes])
+    return {**words, "notes": notes, "text": text}
+
+
+def _street(direction: Direction) -> str:
     """The street's name, or else what it looks like and where it leads."""
     link = direction.road.link
     if link.name:
@@ -20,8 +59,6 @@ def street_label(direction: Direction) -> str:
         kind = _("the slip road")
     elif link.road_class in ("motorway", "trunk", "primary", "secondary"):
         kind = _("the main road")
-    elif link.road_class == "service":
-        kind = _("the service road")
     else:
         kind = _("the side street")
     if direction.towards:
@@ -29,7 +66,7 @@ def street_label(direction: Direction) -> str:
     return _("%(road)s heading %(compass)s") % {"road": kind, "compass": _compass(direction)}
 
 
-def action(direction: Direction) -> str:
+def _action(direction: Direction) -> str:
     """What to do, without the street: the card's heading."""
     manoeuvre = direction.manoeuvre
     if manoeuvre.modifier == "uturn":
@@ -40,45 +77,22 @@ def action(direction: Direction) -> str:
         return _("At the roundabout, take the %(nth)s exit") % {"nth": _ordinal(manoeuvre.exit)}
     if manoeuvre.type == "fork":
         return _fork(manoeuvre)
-    if fixed := {
-        "roundabout": _("Enter the roundabout"),
-        "exit roundabout": _("Leave the roundabout"),
-        "arrive": _("Arrive at the depot"),
-        "new name": _("Continue"),
-        "hotspot": _("Dust hotspot"),
-        "spray on": _("Start spraying"),
-        "spray off": _("Pause spraying") if direction.pause else _("Stop spraying"),
-    }.get(manoeuvre.type):
-        return fixed
-    words = {
-        "straight": _("Go straight on"),
-        "slight left": _("Bear left"),
-        "left": _("Turn left"),
-        "sharp left": _("Turn sharp left"),
-        "slight right": _("Bear right"),
-        "right": _("Turn right"),
-        "sharp right": _("Turn sharp right"),
-    }[manoeuvre.modifier]
+    if direction.pause and manoeuvre.type == "spray off":
+        return _("Pause spraying")
+    if manoeuvre.type in BY_TYPE:
+        return str(BY_TYPE[manoeuvre.type])
+    words = str(BY_MODIFIER[manoeuvre.modifier])
     if manoeuvre.branch:
         return _("%(turn)s (%(branch)s)") % {"turn": words, "branch": _branch(*manoeuvre.branch)}
     return words
 
 
-def sentence(direction: Direction, *, depot: str, time_zone: tzinfo) -> str:
-    parts = [_movement(direction, depot), *notes(direction, depot=depot, time_zone=time_zone)]
-    return pgettext("between sentences", ". ").join(filter(None, parts))
-
-
-def notes(direction: Direction, *, depot: str, time_zone: tzinfo) -> list[str]:
+def _notes(direction: Direction, depot: str, time_zone: tzinfo) -> list[str]:
     """What else happens there."""
     found = []
     if direction.spray and direction.manoeuvre.type not in ("spray on", "spray off"):
         found.append(
-            {
-                "on": _("Start spraying"),
-                "off": _("Stop spraying"),
-                "pause": _pause(direction),
-            }[direction.spray]
+            _pause(direction) if direction.pause else str(BY_TYPE[f"spray {direction.spray}"])
         )
     if direction.deadline:
         time = f"{direction.deadline.astimezone(time_zone):%H:%M}"
@@ -88,11 +102,10 @@ def notes(direction: Direction, *, depot: str, time_zone: tzinfo) -> list[str]:
     return found
 
 
-def _movement(direction: Direction, depot: str) -> str:
+def _movement(direction: Direction, words: dict[str, str]) -> str:
     kind, modifier = direction.manoeuvre.type, direction.manoeuvre.modifier
-    words = {"action": action(direction), "street": street_label(direction), "depot": depot}
     if kind == "arrive":
-        return _("Arrive at %(depot)s") % words
+        return _("Arrive at %(depot)s") % {"depot": words["street"]}
     if kind == "spray off":
         return _pause(direction) if direction.pause else words["action"]
     if kind == "roundabout" and not direction.manoeuvre.exit:
@@ -146,14 +159,4 @@ def _ordinal(number: int) -> str:
 
 
 def _compass(direction: Direction) -> str:
-    points = [
-        pgettext("compass", "north"),
-        pgettext("compass", "north-east"),
-        pgettext("compass", "east"),
-        pgettext("compass", "south-east"),
-        pgettext("compass", "south"),
-        pgettext("compass", "south-west"),
-        pgettext("compass", "west"),
-        pgettext("compass", "north-west"),
-    ]
-    return points[round(direction.road.bearing_out / 45) % 8]
+    return str(COMPASS[round(direction.road.bearing_out / 45) % 8])

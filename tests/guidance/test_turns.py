@@ -99,15 +99,13 @@ def test_two_left_turns_at_one_junction_are_told_apart(sketch):
 
 def test_unnamed_streets_are_described(sketch):
     sketch.street("High Street", SOUTH, MIDDLE, NORTH)
-    sketch.street("", MIDDLE, (100, 0), road_class="service")
+    sketch.street("", MIDDLE, (100, 0), road_class="primary")
     sketch.street("Quay", (100, 0), (200, 0))
 
     assert sketch.texts(SOUTH, MIDDLE, (100, 0), (200, 0))[0] == (
-        "Turn right onto the service road towards Quay"
+        "Turn right onto the main road towards Quay"
     )
-    assert sketch.texts(SOUTH, MIDDLE, (100, 0)) == [
-        "Turn right onto the service road heading east"
-    ]
+    assert sketch.texts(SOUTH, MIDDLE, (100, 0)) == ["Turn right onto the main road heading east"]
 
 
 @pytest.mark.parametrize(("keeps_left", "x"), [(False, 1), (True, -1)])

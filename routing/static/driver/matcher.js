@@ -54,6 +54,8 @@ export class Matcher {
     this.#last = { point, at: fix.at };
 
     const { place } = this.#guesses.find(isBelievable);
+    // Back on the route, whatever else it may have looked like on the way.
+    if (gap(place, point) <= noise) this.#guesses = this.#guesses.filter(isBelievable);
     this.#strays = gap(place, point) > reach ? this.#strays + 1 : 0;
     if (place.at > this.position || place.at < this.position - JITTER_METRES) this.position = place.at;
   }
@@ -84,7 +86,10 @@ function drivingCost(along, direct, seconds) {
   return detour > 100 + TOP_SPEED * seconds ? Infinity : detour / (10 + seconds);
 }
 
-const isBelievable = ({ leap, furthest }) => !leap || furthest >= leap.to + LEAP_BELIEVED_METRES;
+function isBelievable({ leap, furthest }) {
+  // The way from a yard to the route's start may well be part of the route.
+  return !leap || furthest - leap.to >= LEAP_BELIEVED_METRES * (leap.from < JITTER_METRES ? 5 : 1);
+}
 
 /** The cheapest guesses, no two at the same spot on the route, and always one to believe. */
 function prune(guesses) {

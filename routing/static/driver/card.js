@@ -51,7 +51,7 @@ function wayBack({ route, position, index }, { truck, turned }) {
 function showCard({ picture, words, key = words, far = words, action = "", street, notes = [], deadline, homeward }) {
   setText($("distance"), far);
   $("distance").classList.toggle("words", Boolean(words));
-  for (const [id, text, most] of [["action", action, 26], ["street", street, 22]]) {
+  for (const [id, text, most] of [["action", action, 26], ["street", street, 19]]) {
     setText($(id), text);
     // A Chinese character is as wide as two letters.
     $(id).classList.toggle("long", text.replace(/[\u2e80-\uffef]/g, "xx").length > most);
@@ -64,13 +64,14 @@ function showCard({ picture, words, key = words, far = words, action = "", stree
   $("notes").replaceChildren(...notes.map((note, place) => make("span", { className: place === urgent ? "urgent" : "" }, note)));
 }
 
-function showSpray({ spray: { on, until, hotspot }, position }) {
+function showSpray({ spray: { on, until, hotspot }, position, state, route }) {
   $("spray").dataset.on = on;
   $("spray-icon").setAttribute("href", on ? "#i-drop" : "#i-dry");
   const spraying = hotspot ? gettext("Spray hotspot") : pgettext("order", "Spray");
   setText($("spray-state"), on ? spraying : gettext("Do not spray"));
   const next = on ? gettext("Stop in %(distance)s") : gettext("Start in %(distance)s");
-  setText($("spray-next"), until === undefined ? "" : fill(next, { distance: distance(Math.max(10, until - position)) }));
+  const last = state === "driving" ? fill(gettext("Return to %(depot)s"), { depot: route.document.depot.name }) : "";
+  setText($("spray-next"), until === undefined ? last : fill(next, { distance: distance(Math.max(10, until - position)) }));
 }
 
 function showList({ route, index, state }) {

@@ -70,7 +70,12 @@ export const screenAngle = (from, to) => Math.atan2(to.x - from.x, from.y - to.y
 
 /** The line moved `pixels` to the right of its own direction, so that out and back lie side by side. */
 export function keepSide(points, pixels) {
-  const line = points.filter((point, index) => !index || gap(point, points[index - 1]) > 0.2);
+  // Stretches shorter than the move itself would fold over.
+  const line = points.slice(0, 1);
+  for (const point of points.slice(1, -1)) {
+    if (Math.min(gap(point, line.at(-1)), gap(point, points.at(-1))) > Math.abs(pixels)) line.push(point);
+  }
+  if (gap(points.at(-1), line.at(-1)) > 0.2) line.push(points.at(-1));
   if (line.length < 2) return line;
   const beside = ({ x, y }, angle, reach) => ({ x: x + reach * Math.cos(angle), y: y + reach * Math.sin(angle) });
   return line.flatMap((point, index) => {

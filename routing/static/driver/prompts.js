@@ -9,14 +9,14 @@ export function promptsFor(voice) {
   const said = new Set();
   let lastState;
 
-  return ({ state, route, position, index, spray }, measuredSpeed) => {
+  return ({ state, route, position, due, spray }, measuredSpeed) => {
     const changed = state !== lastState;
     lastState = state;
     if (changed && state === "off-route") voice.say(gettext("You have left the route. Stop spraying."));
     if (changed && state === "arrived") voice.say(gettext("You have arrived. The route is finished."));
     if (state !== "driving") return said.clear();
 
-    const [line, following] = route.directions.slice(index, index + 2);
+    const [line, following] = route.directions.slice(due, due + 2);
     const { service, travel } = route.document.speeds;
     const speed = Math.max(measuredSpeed ?? 0, spray.on ? service : travel);
     const metres = line.position - position;

@@ -22,7 +22,7 @@ export function drawStreets(pen, camera, streets) {
     if (!byWidth.has(wide)) byWidth.set(wide, []);
     byWidth.get(wide).push(points.map((point) => camera.toScreen(point)));
   }
-  for (const [wide, lines] of byWidth) pen.stroke(lines, "map-road", clamp(1.3 * wide * camera.scale, 1.5, 30));
+  for (const [wide, lines] of byWidth) pen.stroke(lines, "map-road", clamp(1.15 * wide * camera.scale, 1.5, 30));
 }
 
 export function drawNames(pen, camera, streets, truck) {
@@ -33,7 +33,7 @@ export function drawNames(pen, camera, streets, truck) {
     const half = points.length >> 1;
     const [from, to] = [points[half - 1], points[half]].map((point) => camera.toScreen(point));
     const middle = { x: (from.x + to.x) / 2, y: (from.y + to.y) / 2 };
-    const reach = 4 * name.replace(/[\u2e80-\uffef]/g, "xx").length;
+    const reach = 5 * name.replace(/[\u2e80-\uffef]/g, "xx").length;
     const { width, height } = camera.size;
     if (middle.x < 50 || middle.x > width - 110 || middle.y < 80 || middle.y > height - 70) continue;
     if (gap(middle, truck) < reach + 20 || placed.some((other) => gap(other.middle, middle) < other.reach + reach)) continue;

@@ -23,6 +23,7 @@ export class Trip {
   #matcher;
   #store;
   #placed = false;
+  #restored = false;
   #gauges = {};
 
   constructor({ truck, viewer }) {
@@ -65,8 +66,10 @@ export class Trip {
     this.streets = streets;
     this.#gauges = progress?.gauges ?? {};
     if (!document) return;
+    this.#restored = true;
     const same = progress?.revision === document.revision || progress?.revision === document.base;
     this.#hold(document, same ? progress.position : 0, progress?.seenAt);
+    this.glide.jumpTo(this.position);
   }
 
   /** A driver never sees a route that starts behind the truck, or a turn too late to make. */
@@ -88,10 +91,11 @@ export class Trip {
   async take(document) {
     const continues = this.route && [document.revision, document.base].includes(this.revision);
     const gauges = this.gauges();
-    if (!continues) this.#placed = false;
-    this.#hold(document, continues ? this.position : 0, continues ? this.fix?.at : now() - FIX_LASTS_MS, continues);
+    if (!continues) this.#placed = this.#restored = false;
+    this.#hold(document, continues ? this.position : 0, continues ? this.fix?.at : now() - FIX_LASTS_MS);
     // The truck has moved on since a fresh route was made, perhaps round a corner.
     if (!continues && this.hasFix && this.route.length) this.#matcher.follow(this.fix);
+    if (!continues) this.glide.jumpTo(this.position);
     this.#setGauges(gauges);
     this.#placeByServer();
     await this.#keep("document", document);
@@ -151,10 +155,9 @@ export class Trip {
     this.#gauges = { ...gauges, sprayLeft: this.route?.leftAt(position).spray };
   }
 
-  #hold(document, position, seenAt, continues = false) {
+  #hold(document, position, seenAt) {
     this.route = new Route(document);
     this.#matcher = new Matcher(this.route, position, seenAt);
-    if (!continues) this.glide.jumpTo(this.position);
   }
 
   #serverFollows() {
@@ -166,7 +169,9 @@ export class Trip {
     if (!this.#serverFollows()) return;
     const ahead = this.status.position - this.position;
     const lost = !this.#placed || !this.hasFix || (this.#matcher.offRoute && !this.status.off_route);
-    if (this.viewer || (lost && ahead > (this.hasFix ? SERVER_AHEAD_METRES : 0))) {
+    // A tablet that has only just got its route cannot know which pass along a street this is.
+    const tooFar = !this.#placed && !this.#restored && ahead < -WAY_BACK.length;
+    if (this.viewer || tooFar || (lost && ahead > (this.hasFix ? SERVER_AHEAD_METRES : 0))) {
       this.seek(this.status.position);
       if (!this.#placed) this.glide.jumpTo(this.position);
     }

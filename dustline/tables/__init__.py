@@ -1,0 +1,1 @@
+"""Imports and exports the tables that an office keeps in spreadsheets."""

@@ -1,3 +1,13 @@
-from django.urls import URLPattern, URLResolver
+from django.urls import path, re_path
 
-urlpatterns: list[URLPattern | URLResolver] = []
+from dustline.pages import supervisors_page
+from dustline.tables import views
+
+app_name = "tables"
+urlpatterns = [
+    path("", supervisors_page(views.index), name="index"),
+    path("preview/", supervisors_page(views.preview), name="preview"),
+    re_path(
+        r"^(?P<kind>[a-z]+)\.(?P<suffix>csv|xlsx)$", supervisors_page(views.export), name="export"
+    ),
+]

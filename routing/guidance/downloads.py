@@ -15,9 +15,9 @@ from rest_framework.request import Request
 
 from fleet.access.roles import is_supervisor
 from fleet.access.views import TabletView
+from fleet.installable import in_asked_language
 from routing.guidance.document import route_document
 from routing.guidance.exports import to_geojson, to_gpx
-from routing.guidance.pages import in_asked_language
 from routing.guidance.sheet import sheet_context
 from routing.guidance.surroundings import streets_around
 from routing.models import Revision

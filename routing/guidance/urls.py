@@ -1,5 +1,4 @@
 from django.urls import path
-from django.views.i18n import JavaScriptCatalog
 
 from routing.guidance import downloads, pages
 
@@ -7,14 +6,7 @@ app_name = "guidance"
 EXPORTS = ("print", "gpx", "geojson")
 
 urlpatterns = [
-    path("driver/", pages.app, name="app"),
-    path("driver/manifest.webmanifest", pages.manifest, name="manifest"),
-    path("driver/worker.js", pages.service_worker, name="worker"),
-    path(
-        "driver/words.js",
-        pages.in_asked_language(JavaScriptCatalog.as_view(packages=["dustline"])),
-        name="words",
-    ),
+    *pages.TABLET.urls(),
     *(
         path(
             f"driver/revisions/<int:number>/{form}/", downloads.ForTablet.as_view(), {"form": form}

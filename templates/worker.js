@@ -1,7 +1,7 @@
 // Keeps a copy of the whole app, so that it starts with no network.
-const CACHE = "driver-{{ version }}";
+const CACHE = "{{ app }}-{{ version }}";
 const FILES = [{% for file in files %}"{{ file|escapejs }}", {% endfor %}];
-const PAGE = "{% url 'guidance:app' %}";
+const PAGE = "{{ page }}";
 const PATIENCE_MS = 4000;
 
 // Scripts come from where their page came from, so that two releases are never mixed.
@@ -20,8 +20,13 @@ self.addEventListener("fetch", (event) => {
   else if (FILES.includes(pathname + search)) event.respondWith(file(event.request));
 });
 
+self.addEventListener("notificationclick", (event) => {
+  event.notification.close();
+  event.waitUntil(self.clients.matchAll().then(([open]) => open?.focus() ?? self.clients.openWindow(PAGE)));
+});
+
 async function takeOver() {
-  const old = (await caches.keys()).filter((name) => name.startsWith("driver-") && name !== CACHE);
+  const old = (await caches.keys()).filter((name) => name.startsWith("{{ app }}-") && name !== CACHE);
   await Promise.all(old.map((name) => caches.delete(name)));
   await self.clients.claim();
 }

@@ -4,16 +4,23 @@ from solver.formats.document import parse_instance
 from solver.formats.files import read_instance
 from solver.instance import MAX_DEMANDED_LINKS, Instance, InstanceError
 from solver.solution import Progress, Route, Solution, Step, Unserved
+from solver.solving import ALGORITHMS, Algorithm, solve, warm_up
+from solver.tables import TableCache
 
 __all__ = [
+    "ALGORITHMS",
     "MAX_DEMANDED_LINKS",
+    "Algorithm",
     "Instance",
     "InstanceError",
     "Progress",
     "Route",
     "Solution",
     "Step",
+    "TableCache",
     "Unserved",
     "parse_instance",
     "read_instance",
+    "solve",
+    "warm_up",
 ]

@@ -1,0 +1,79 @@
+"""What routes and plans cost: the true objective, and the penalised one that guides the search."""
+
+import numpy as np
+
+from solver.core.compiling import compiled, inlined
+from solver.core.problem import TIME_TOLERANCE, UNREACHABLE, WATER_TOLERANCE
+from solver.core.records import Array, Record, Records
+from solver.core.state import IDLE
+
+
+@inlined
+def lateness_at(task: Record, clock: float) -> float:
+    """Squared minutes late, if spraying starts at `clock`."""
+    minutes = max(0.0, clock - task.closes) * (1 / 60)
+    return minutes * minutes
+
+
+@inlined
+def overload_cost(dials: Record, truck: Record, load: float) -> float:
+    excess = load - truck.capacity
+    if excess <= WATER_TOLERANCE:
+        return 0.0
+    return np.inf if dials.hard_tanks else excess * dials.overload_weight
+
+
+@inlined
+def running_cost(rules: Record, route: Record) -> float:
+    """A route's part of the objective, apart from lateness."""
+    used = route.finish != IDLE
+    return route.distance + rules.truck_cost * used + rules.reassign_cost * route.moved
+
+
+@inlined
+def penalised_cost(rules: Record, dials: Record, truck: Record, route: Record) -> float:
+    if route.distance >= UNREACHABLE:
+        return np.inf
+    penalties = dials.lateness_weight * route.lateness + overload_cost(dials, truck, route.load)
+    return running_cost(rules, route) + penalties
+
+
+@inlined
+def finish_range(routes: Records) -> tuple[float, float]:
+    first, last = np.inf, IDLE
+    for index in range(len(routes)):
+        finish = routes[index].finish
+        if finish != IDLE:
+            first, last = min(first, finish), max(last, finish)
+    return min(first, last), last
+
+
+@compiled
+def imbalance(rules: Record, routes: Records) -> float:
+    """Seconds of imbalance to pay for; 0 exactly when the limit is kept.
+
+    Under a hard limit every route outside the band counts, because last minus first alone
+    gives the search no slope when there are many routes.
+    """
+    if not rules.has_balance:
+        return 0.0
+    first, last = finish_range(routes)
+    excess = last - first - rules.max_imbalance
+    if excess <= TIME_TOLERANCE:
+        return 0.0
+    if not rules.hard_balance:
+        return excess
+    middle, outside = (first + last) / 2, 0.0
+    for index in range(len(routes)):
+        if routes[index].finish != IDLE:
+            outside += max(0.0, abs(routes[index].finish - middle) - rules.max_imbalance / 2)
+    return outside
+
+
+@compiled
+def compare_missing(ours: Array, theirs: Array) -> int:
+    """Negative if we leave out less, looking at the highest priority first."""
+    for tier in range(len(ours)):
+        if ours[tier] != theirs[tier]:
+            return ours[tier] - theirs[tier]
+    return 0

@@ -1,0 +1,177 @@
+"""The three moves that reorder routes: exchange, reversal and rotation.
+
+Each looks at the few legs that it changes, and only if those pass asks `rewrites` for the exact
+price. Each returns what it added to the penalised cost, or infinity if it was not made.
+A segment `(gap, last)` is the stops after `gap` up to `last`; it is empty if the two are equal.
+"""
+
+import numpy as np
+
+from solver.core.compiling import inlined
+from solver.core.costs import overload_cost
+from solver.core.problem import Problem
+from solver.core.records import Record
+from solver.core.rewrites import add_piece, attempt, begin_rewrite
+from solver.core.routes import end_of, origin, start_of
+from solver.core.state import Plan, Search
+
+
+@inlined
+def exchange(
+    search: Search, gap: int, last: int, other_gap: int, other_last: int, threshold: float
+) -> float:
+    """Swap two segments, each going in its cheaper way. In one route, give the earlier first."""
+    problem, plan, stops = search.problem, search.plan, search.plan.stops
+    same_route = stops[gap].route == stops[other_gap].route
+    if same_route and last == other_gap:
+        if gap == last or other_gap == other_last:
+            return np.inf
+        other_gap = other_last  # For touching segments, it is enough to move the first.
+    if gap == last and other_gap == other_last:
+        return np.inf
+    here, backward = _refill(problem, plan, gap, last, other_gap, other_last)
+    there, other_backward = _refill(problem, plan, other_gap, other_last, gap, last)
+    hope = threshold + recoverable(search, gap) + imbalance_penalty(search)
+    if not same_route:
+        hope += recoverable(search, other_gap) + problem.rules.truck_cost
+        hope -= _overload_change(search, gap, last, other_gap, other_last)
+    if here + there >= hope:
+        return np.inf
+
+    scratch, route = search.scratch, plan.routes[stops[gap].route]
+    begin_rewrite(scratch, 0, gap, route.depot)
+    add_piece(plan, scratch, 0, other_gap, other_last, backward)
+    if same_route:
+        add_piece(plan, scratch, 0, last, other_gap, False)
+        add_piece(plan, scratch, 0, gap, last, other_backward)
+        add_piece(plan, scratch, 0, other_last, last_gap(problem, plan, gap), False)
+        scratch.trials[0].distance = route.distance + here + there
+    else:
+        other_route = plan.routes[stops[other_gap].route]
+        add_piece(plan, scratch, 0, last, last_gap(problem, plan, gap), False)
+        begin_rewrite(scratch, 1, other_gap, other_route.depot)
+        add_piece(plan, scratch, 1, gap, last, other_backward)
+        add_piece(plan, scratch, 1, other_last, last_gap(problem, plan, other_gap), False)
+        gained = _inner_length(plan, other_gap, other_last) - _inner_length(plan, gap, last)
+        scratch.trials[0].distance = route.distance + here + gained
+        scratch.trials[1].distance = other_route.distance + there - gained
+    return attempt(search, 1 if same_route else 2, threshold)
+
+
+@inlined
+def reverse(search: Search, gap: int, last: int, threshold: float) -> float:
+    """Drive a segment the other way round."""
+    problem, plan, scratch = search.problem, search.plan, search.scratch
+    if gap == last:
+        return np.inf
+    before, first = plan.stops[gap], plan.stops[plan.stops[gap].after]
+    after = plan.stops[plan.stops[last].after]
+    change = _backward_legs(problem, before, first, plan.stops[last], after) - first.leg - after.leg
+    if change >= threshold + recoverable(search, gap) + imbalance_penalty(search):
+        return np.inf
+    route = plan.routes[before.route]
+    begin_rewrite(scratch, 0, gap, route.depot)
+    add_piece(plan, scratch, 0, gap, last, True)
+    add_piece(plan, scratch, 0, last, last_gap(problem, plan, gap), False)
+    scratch.trials[0].distance = route.distance + change
+    return attempt(search, 1, threshold)
+
+
+@inlined
+def rotate(search: Search, gap: int, depot: int, threshold: float) -> float:
+    """Treat a route as a ring, and cut it at `gap` to begin and end at `depot`."""
+    problem, plan, scratch = search.problem, search.plan, search.scratch
+    route = plan.stops[gap].route
+    start, last = start_of(problem.rules, route), last_gap(problem, plan, gap)
+    change = rotation_change(problem, plan, gap, depot)
+    if change >= threshold + recoverable(search, start) + imbalance_penalty(search):
+        return np.inf
+    begin_rewrite(scratch, 0, start, depot)
+    add_piece(plan, scratch, 0, gap, last, False)
+    add_piece(plan, scratch, 0, start, gap, False)
+    scratch.trials[0].distance = plan.routes[route].distance + change
+    return attempt(search, 1, threshold)
+
+
+@inlined
+def rotation_change(problem: Problem, plan: Plan, gap: int, depot: int) -> int:
+    stops, deadhead, route = plan.stops, problem.deadhead, plan.stops[gap].route
+    start, end = start_of(problem.rules, route), stops[end_of(problem.rules, route)]
+    leave, arrive = (
+        origin(problem.trucks[route], problem.depots[depot]),
+        problem.depots[depot].entry,
+    )
+    first, last = stops[stops[start].after], stops[end.before]
+    if end.before == start:
+        return deadhead[leave, arrive] - end.leg
+    if gap == start or gap == end.before:
+        return deadhead[leave, first.entry] + deadhead[last.exit, arrive] - first.leg - end.leg
+    after = stops[stops[gap].after]
+    opened = deadhead[leave, after.entry] + deadhead[stops[gap].exit, arrive] - after.leg
+    return opened + deadhead[last.exit, first.entry] - first.leg - end.leg
+
+
+@inlined
+def last_gap(problem: Problem, plan: Plan, stop: int) -> int:
+    return plan.stops[end_of(problem.rules, plan.stops[stop].route)].before
+
+
+@inlined
+def recoverable(search: Search, gap: int) -> float:
+    """The most that a change after `gap` could save in lateness and reassignment."""
+    stop = search.plan.stops[gap]
+    route = search.plan.routes[stop.route]
+    late = search.dials.lateness_weight * (route.lateness - stop.lateness)
+    return late + search.problem.rules.reassign_cost * (route.moved - stop.moved)
+
+
+@inlined
+def imbalance_penalty(search: Search) -> float:
+    return search.dials.imbalance_weight * search.plan.totals.imbalance
+
+
+@inlined
+def _refill(
+    problem: Problem, plan: Plan, gap: int, last: int, new_gap: int, new_last: int
+) -> tuple[int, bool]:
+    """The change in legs if one segment's place goes to another, and whether it goes backward."""
+    stops, deadhead = plan.stops, problem.deadhead
+    before, after = stops[gap], stops[stops[last].after]
+    old = after.leg + (0 if gap == last else stops[before.after].leg)
+    if new_gap == new_last:
+        return deadhead[before.exit, after.entry] - old, False
+    first, final = stops[stops[new_gap].after], stops[new_last]
+    forward = deadhead[before.exit, first.entry] + deadhead[final.exit, after.entry]
+    backward = _backward_legs(problem, before, first, final, after)
+    return min(forward, backward) - old, backward < forward
+
+
+@inlined
+def _backward_legs(
+    problem: Problem, before: Record, first: Record, last: Record, after: Record
+) -> int:
+    way_in = problem.deadhead[before.exit, problem.visits[last.visit ^ 1].entry]
+    return way_in + problem.deadhead[problem.visits[first.visit ^ 1].exit, after.entry]
+
+
+@inlined
+def _inner_length(plan: Plan, gap: int, last: int) -> int:
+    if gap == last:
+        return 0
+    before = plan.stops[gap]
+    return plan.stops[last].distance - before.distance - plan.stops[before.after].leg
+
+
+@inlined
+def _overload_change(search: Search, gap: int, last: int, other_gap: int, other_last: int) -> float:
+    stops = search.plan.stops
+    gained = stops[other_last].load - stops[other_gap].load - stops[last].load + stops[gap].load
+    ours = load_penalty(search, stops[gap].route, gained)
+    return ours + load_penalty(search, stops[other_gap].route, -gained)
+
+
+@inlined
+def load_penalty(search: Search, route: int, gained: float) -> float:
+    truck, load = search.problem.trucks[route], search.plan.routes[route].load
+    after = overload_cost(search.dials, truck, load + gained)
+    return after - overload_cost(search.dials, truck, load)

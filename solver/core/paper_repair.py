@@ -1,0 +1,125 @@
+"""The paper's five repair operators, its depot pruning and its choice of depots."""
+
+import numpy as np
+
+from solver.core.compiling import compiled, inlined
+from solver.core.draft import insert, retime_touched
+from solver.core.insertion import clear_offer, offer_in_route
+from solver.core.moves import rotation_change
+from solver.core.paper_state import Paper
+from solver.core.problem import NONE, Problem
+from solver.core.routes import end_of, set_depot, start_of
+from solver.core.state import IDLE, Plan, Search
+
+GREEDY, NOISY_GREEDY, REGRET, NOISY_REGRET, WINDOWS_FIRST = range(5)
+REPAIRS = 5
+ON_TIME_AT_ANY_COST = 1e6  # metres for a squared minute
+
+
+@compiled
+def repair(search: Search, paper: Paper, operator: int, noise: float) -> None:
+    dials = search.dials
+    dials.noise = noise if is_noisy(operator) else 0.0
+    retime_touched(search)
+    if operator == WINDOWS_FIRST and search.problem.rules.has_windows:
+        weight, dials.lateness_weight = dials.lateness_weight, ON_TIME_AT_ANY_COST
+        _insert_all(search, paper, False, True)
+        dials.lateness_weight = weight
+    _insert_all(search, paper, operator in (REGRET, NOISY_REGRET), False)
+    for index in range(dials.touched):
+        _choose_depot(search.problem, search.plan, search.scratch.touched[index])
+    retime_touched(search)
+
+
+@inlined
+def is_noisy(operator: int) -> bool:
+    return operator in (NOISY_GREEDY, NOISY_REGRET)
+
+
+@compiled
+def _insert_all(search: Search, paper: Paper, by_regret: bool, urgent_only: bool) -> None:
+    """Insert the most pressing loose task, until none fits. Only changed routes are repriced."""
+    problem, stops, loose = search.problem, search.plan.stops, search.scratch.loose
+    changed = NONE
+    while True:
+        chosen, chosen_route, chosen_rank = NONE, NONE, (np.inf, np.inf, np.inf)
+        for index in range(search.dials.loose):
+            task = problem.tasks[loose[index].task]
+            if stops[loose[index].task].route != NONE or (urgent_only and not task.urgent):
+                continue
+            route, cost, runner_up = _best_offer(search, paper, index, changed, by_regret)
+            tier = float(task.tier) if search.plan.totals.unserved else 0.0
+            rank = (tier, cost - runner_up if by_regret else cost, cost)
+            if route != NONE and rank < chosen_rank:
+                chosen, chosen_route, chosen_rank = index, route, rank
+        if chosen == NONE:
+            return
+        insert(
+            search, paper.offers[chosen, chosen_route].visit, paper.offers[chosen, chosen_route].gap
+        )
+        changed = chosen_route
+
+
+@inlined
+def _best_offer(
+    search: Search, paper: Paper, index: int, changed: int, by_regret: bool
+) -> tuple[int, float, float]:
+    """The best route for a loose task, with the costs of its best and second-best gaps."""
+    task = search.scratch.loose[index].task
+    best_route, best, second = NONE, np.inf, np.inf
+    for route in range(len(search.plan.routes)):
+        if changed in (NONE, route):
+            paper.offers[index, route].bar = -np.inf  # out of date
+    # The pruned routes are tried only if the link fits in no other.
+    for pruned in (False, True):
+        for route in range(len(search.plan.routes)):
+            if (paper.settings.improved and is_pruned(search, task, route)) != pruned:
+                continue
+            offer = paper.offers[index, route]
+            if offer.bar == -np.inf:
+                clear_offer(offer)
+                offer.wants_runner_up = by_regret
+                offer_in_route(search, offer, task, route)
+            second = min(second, offer.runner_up, max(best, offer.cost))
+            if offer.cost < best:
+                best_route, best = route, offer.cost
+        if best_route != NONE:
+            break
+    return best_route, best, second
+
+
+@inlined
+def is_pruned(search: Search, task: int, route: int) -> bool:
+    work, record = search.problem.tasks[task], search.plan.routes[route]
+    return work.near_home_only and record.finish != IDLE and record.depot != work.home
+
+
+@compiled
+def _choose_depot(problem: Problem, plan: Plan, route: int) -> None:
+    """Cut the ring of a truck that has not left yet where a depot adds least."""
+    truck, record = problem.trucks[route], plan.routes[route]
+    if truck.start != NONE or record.size == 0:
+        return
+    best_gap, best_depot, best = NONE, NONE, 0
+    gap = plan.stops[start_of(problem.rules, route)].after
+    while gap != end_of(problem.rules, route):
+        for depot in range(len(problem.depots)):
+            if truck.depot in (NONE, depot):
+                change = rotation_change(problem, plan, gap, depot)
+                if change < best:
+                    best_gap, best_depot, best = gap, depot, change
+        gap = plan.stops[gap].after
+    if best_gap != NONE:
+        start, end = start_of(problem.rules, route), end_of(problem.rules, route)
+        set_depot(problem, plan, route, best_depot)
+        _link(problem, plan, plan.stops[end].before, plan.stops[start].after)
+        _link(problem, plan, start, plan.stops[best_gap].after)
+        _link(problem, plan, best_gap, end)
+        record.distance += best
+        record.finish += best * problem.rules.pace
+
+
+@inlined
+def _link(problem: Problem, plan: Plan, stop: int, following: int) -> None:
+    plan.stops[stop].after, plan.stops[following].before = following, stop
+    plan.stops[following].leg = problem.deadhead[plan.stops[stop].exit, plan.stops[following].entry]

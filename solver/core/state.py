@@ -1,0 +1,180 @@
+"""All that one search thread changes: its plan, the best it has seen, and its scratch space."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from solver.core.problem import NONE, Problem
+from solver.core.records import FLAG, INT, LONG, REAL, Array, Record, Records, layout, record
+
+IDLE = -1.0  # the finish of a truck that stays home
+MOST_PIECES = 4
+MOST_PAIRS = 25
+
+STOP = layout(
+    entry=INT,
+    exit=INT,
+    visit=INT,
+    route=INT,  # NONE while it is in no route
+    position=INT,
+    before=INT,
+    after=INT,
+    leg=INT,  # from the stop before
+    # Totals from the start of the route to the end of this stop.
+    distance=LONG,
+    load=REAL,
+    clock=REAL,
+    lateness=REAL,
+    urgent=INT,
+    moved=INT,
+)
+ROUTE = layout(
+    distance=LONG,
+    load=REAL,
+    finish=REAL,
+    lateness=REAL,
+    objective=REAL,  # its share of `totals.objective`
+    size=INT,
+    depot=INT,
+    moved=INT,  # links taken from other trucks
+    urgent=INT,
+    overloaded=FLAG,
+    unsaved=FLAG,  # differs from the best plan's
+    touched=FLAG,  # changed by the open draft
+)
+TOTALS = layout(
+    objective=REAL,  # without the price of imbalance
+    imbalance=REAL,  # as `costs.imbalance` measures it
+    overloaded=LONG,
+    unserved=LONG,
+)
+SCORE = layout(objective=REAL, excess=REAL, unserved=LONG)
+PIECE = layout(first=INT, last=INT, backward=FLAG)
+REWRITE = layout(kept=INT, depot=INT, pieces=INT)
+LOOSE = layout(key=REAL, task=INT, was_served=FLAG)
+OFFER = layout(cost=REAL, runner_up=REAL, bar=REAL, gap=INT, visit=INT, wants_runner_up=FLAG)
+PAIR = layout(weight=REAL, score=REAL, uses=LONG)
+DIALS = layout(
+    random=np.uint64,
+    iteration=LONG,
+    temperature=REAL,
+    # Penalties.
+    overload_weight=REAL,
+    imbalance_weight=REAL,
+    lateness_weight=REAL,
+    starting_overload_weight=REAL,
+    within_tanks=LONG,
+    within_balance=LONG,
+    feasible_share=REAL,
+    penalty_step=REAL,
+    # Insertion.
+    hard_tanks=FLAG,
+    blink=REAL,
+    noise=REAL,
+    ceiling=REAL,  # a route that finishes later is likely to break the balance
+    scanned_neighbours=LONG,  # 0 to scan every gap
+    # String removal.
+    mean_removed=REAL,
+    longest_string=REAL,
+    split_share=REAL,
+    same_route_share=REAL,
+    # Exchanges. The shares are cumulative.
+    exchanges=LONG,
+    followers=LONG,
+    short_share=REAL,
+    tails_share=REAL,
+    chain_share=REAL,
+    patient_tries=LONG,
+    hasty_tries=LONG,
+    # The open draft.
+    loose=LONG,
+    touched=LONG,
+    cost_before=REAL,
+)
+
+
+class Plan(NamedTuple):
+    """Each route is both a row of `order` and a linked list of `stops`.
+
+    A draft changes only the lists, so the rows can undo it. See `draft`.
+    """
+
+    stops: Records  # the tasks, then the start and the end of each route
+    routes: Records
+    order: Array  # visits; position 0 is the start of the route
+    missing: Array  # unserved tasks in each tier of priority
+    totals: Record
+
+
+class Snapshot(NamedTuple):
+    successor: Array  # for each stop, the next visit
+    depots: Array
+    missing: Array
+    score: Record
+
+
+class Scratch(NamedTuple):
+    loose: Records  # the tasks that the open draft has to place
+    touched: Array  # the routes that it has changed
+    saved: Records  # ROUTE: those routes as they were
+    missing: Array
+    rewrites: Records
+    pieces: Records
+    trials: Records  # ROUTE: what the rewrites would come to
+    visits: Array
+    offer: Record
+
+
+class Search(NamedTuple):
+    problem: Problem
+    plan: Plan
+    best: Snapshot
+    scratch: Scratch
+    pairs: Records  # the roulette over pairs of operators
+    dials: Record
+
+
+def new_snapshot(problem: Problem) -> Snapshot:
+    """An empty snapshot, which any plan beats."""
+    tasks, trucks = len(problem.tasks), len(problem.trucks)
+    return Snapshot(
+        successor=np.zeros(tasks + 2 * trucks, INT),
+        depots=np.zeros(trucks, INT),
+        missing=np.full(problem.tasks["tier"].max(initial=0) + 1, tasks + 1, INT),
+        score=record(SCORE, objective=np.inf, excess=np.inf, unserved=tasks + 1),
+    )
+
+
+def new_search(problem: Problem, seed: int) -> Search:
+    """A search with no plan yet: load one with `snapshots.restore`."""
+    tasks, trucks = len(problem.tasks), len(problem.trucks)
+    best = new_snapshot(problem)
+    plan = Plan(
+        stops=np.zeros(tasks + 2 * trucks, STOP),
+        routes=np.zeros(trucks, ROUTE),
+        order=np.zeros((trucks, tasks + 2), INT),
+        missing=np.zeros_like(best.missing),
+        totals=record(TOTALS),
+    )
+    plan.stops["route"] = NONE
+    scratch = Scratch(
+        loose=np.zeros(tasks, LOOSE),
+        touched=np.zeros(trucks, INT),
+        saved=np.zeros(trucks, ROUTE),
+        missing=np.zeros_like(best.missing),
+        rewrites=np.zeros(2, REWRITE),
+        pieces=np.zeros(2 * MOST_PIECES, PIECE),
+        trials=np.zeros(2, ROUTE),
+        visits=np.zeros(tasks + 4, INT),
+        offer=record(OFFER),
+    )
+    pairs = np.zeros(MOST_PAIRS, PAIR)
+    pairs["weight"] = 1
+    dials = record(
+        DIALS,
+        random=seed | 1,
+        lateness_weight=problem.rules["lateness_weight"],
+        imbalance_weight=problem.rules["imbalance_cost"],
+        ceiling=np.inf,
+    )
+    return Search(problem, plan, best, scratch, pairs, dials)

@@ -1,0 +1,1 @@
+"""The plans from which a search begins."""

@@ -151,7 +151,11 @@ SPECTACULAR_SETTINGS = {
     "SERVE_INCLUDE_SCHEMA": False,
     "COMPONENT_SPLIT_REQUEST": True,
     "ENUM_NAME_OVERRIDES": {
+        "AlertSourceEnum": "inspections.models.alerts.Source",
+        "AlertStateEnum": "inspections.models.Alert.State",
         "DeviceKindEnum": "fleet.models.Device.Kind",
+        "ReportCauseEnum": "inspections.models.Report.Cause",
+        "ReportStageEnum": "inspections.reports.status.ReportStage",
         "RoleEnum": ["inspector", "supervisor"],
         "TankSourceEnum": "fleet.models.TankLevel.Source",
         "TruckStatusEnum": "fleet.models.Truck.Status",

@@ -48,6 +48,7 @@ class InstallableApp:
     namespace: str
     folder: Path
     borrowed: tuple[str, ...] = ()  # static files from other folders
+    context: dict[str, Any] | None = None
 
     def urls(self) -> list[URLPattern]:
         words = JavaScriptCatalog.as_view(packages=["dustline"])
@@ -68,7 +69,7 @@ class InstallableApp:
         ]
 
     def page(self, request: HttpRequest) -> HttpResponse:
-        return render(request, f"{self.name}/app.html")
+        return render(request, f"{self.name}/app.html", self.context)
 
     def manifest(self, request: HttpRequest) -> HttpResponse:
         icons = [

@@ -2,6 +2,7 @@ from django.urls import include, path, re_path
 
 from inspections.api import alerts, phone, photos, reports, sources
 from inspections.open311 import views as open311
+from inspections.pages import PHONE
 
 api = [
     path("reports/", reports.ReportsView.as_view()),
@@ -34,6 +35,7 @@ georeport = [
 ]
 
 urlpatterns = [
+    path("", include((PHONE.urls(), "inspector"))),
     path("api/v1/", include(api)),
     path("open311/v2/", include(georeport)),
 ]

@@ -15,6 +15,7 @@ COMMANDS = {
     "worker": "run a worker for the broker at BROKER_URL",
     "solve": "solve an instance file; needs no database",
     "import-streets": "load streets from OpenStreetMap or GeoJSON",
+    "import-readings": "load a roadside sensor's readings from CSV or XLSX",
     "import": "load depots, trucks, drivers, sensors or scores from CSV or XLSX",
     "export": "write one of those tables as CSV on standard output",
 }
@@ -72,6 +73,6 @@ def _cause_for_user(error: Exception) -> str | None:
 
 
 def _overview() -> str:
-    lines = [f"  {name:16}{purpose}" for name, purpose in COMMANDS.items()]
+    lines = [f"  {name:17}{purpose}" for name, purpose in COMMANDS.items()]
     others = "Other words go to Django's commands, such as createsuperuser; `help` lists them."
     return "\n".join(["usage: dustline COMMAND [--help]", "", *lines, "", others])

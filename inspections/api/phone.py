@@ -37,6 +37,7 @@ class WorkSerializer(serializers.Serializer[Any]):
     now = serializers.DateTimeField()
     time_zone = serializers.CharField()
     home = Located(allow_null=True, help_text="Where a map opens when the phone has no position.")
+    position = Located(allow_null=True, help_text="The last that the phone gave on duty.")
     alerts = AlertSerializer(many=True)
     reports = ReportSerializer(many=True)
 
@@ -68,10 +69,12 @@ class BoxSerializer(serializers.Serializer[Any]):
 def work_of(inspector: User) -> dict[str, Any]:
     now, zone = clock.now(), Zone.objects.order_by("pk").first()
     reports = inspector.reports.filter(received_at__gte=now - REPORTS_SHOWN_FOR)
+    duty = Duty.objects.filter(inspector=inspector, on_duty=True).first()
     middle = shape(zone.boundary).representative_point() if zone else None
     work = {
         "name": inspector.get_full_name() or inspector.username,
-        "on_duty": Duty.objects.filter(inspector=inspector, on_duty=True).exists(),
+        "on_duty": duty is not None,
+        "position": duty if duty and duty.located_at else None,
         "now": now,
         "time_zone": zone.time_zone if zone else settings.TIME_ZONE,
         "home": {"lon": middle.x, "lat": middle.y} if middle else None,

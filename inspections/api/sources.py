@@ -190,5 +190,7 @@ class DustFlagsView(TabletView):
 
 def _in_wgs84(values: dict[str, Any], sender: SourceKey | Device) -> dict[str, Any]:
     if "lon" in values and "lat" in values:
-        values["lon"], values["lat"] = to_wgs84(values["lon"], values["lat"], sender.coordinates)
+        values["lon"], values["lat"] = to_wgs84(
+            values["lon"], values["lat"], sender.coordinate_system
+        )
     return values

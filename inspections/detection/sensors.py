@@ -62,13 +62,17 @@ def record_readings(*, readings: Sequence[Reading]) -> Receipt:
             spans[sensor] = (min(new), max(new))
     receipt.duplicates = len(readings) - receipt.stored - receipt.discarded
 
-    # Only now that all are stored can each sensor be compared with the others.
     zones = ZoneMap()
     rules_of = cache(Rules.of)
+    to_judge = []
     for sensor, (first, last) in spans.items():
         rules = rules_of(zones.zone_id_at(sensor.point))
         samples = _samples_around(sensor, first, last, rules)
         _note_health(sensor, samples, rules)
+        to_judge.append((sensor, samples, rules))
+    # Only now that all are stored, and the stuck ones known, can each be compared with the others.
+    for sensor, samples, rules in to_judge:
+        first, last = spans[sensor]
         if sensor.active:
             for episode in find_episodes(
                 samples, threshold=sensor.threshold or rules.pm10_threshold

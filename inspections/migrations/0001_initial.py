@@ -6,6 +6,8 @@ import django.db.models.functions.comparison
 from django.conf import settings
 from django.db import migrations, models
 
+import fleet.validators
+
 
 class Migration(migrations.Migration):
     initial = True
@@ -31,6 +33,7 @@ class Migration(migrations.Migration):
                         validators=[
                             django.core.validators.MinValueValidator(-90),
                             django.core.validators.MaxValueValidator(90),
+                            fleet.validators.not_nan,
                         ],
                         verbose_name="latitude",
                     ),
@@ -41,6 +44,7 @@ class Migration(migrations.Migration):
                         validators=[
                             django.core.validators.MinValueValidator(-180),
                             django.core.validators.MaxValueValidator(180),
+                            fleet.validators.not_nan,
                         ],
                         verbose_name="longitude",
                     ),
@@ -63,6 +67,7 @@ class Migration(migrations.Migration):
                         validators=[
                             django.core.validators.MinValueValidator(1),
                             django.core.validators.MaxValueValidator(10000),
+                            fleet.validators.not_nan,
                         ],
                         verbose_name="own PM10 threshold (µg/m³)",
                     ),
@@ -113,6 +118,7 @@ class Migration(migrations.Migration):
                         validators=[
                             django.core.validators.MinValueValidator(-90),
                             django.core.validators.MaxValueValidator(90),
+                            fleet.validators.not_nan,
                         ],
                         verbose_name="latitude",
                     ),
@@ -123,6 +129,7 @@ class Migration(migrations.Migration):
                         validators=[
                             django.core.validators.MinValueValidator(-180),
                             django.core.validators.MaxValueValidator(180),
+                            fleet.validators.not_nan,
                         ],
                         verbose_name="longitude",
                     ),
@@ -150,6 +157,7 @@ class Migration(migrations.Migration):
                         validators=[
                             django.core.validators.MinValueValidator(-90),
                             django.core.validators.MaxValueValidator(90),
+                            fleet.validators.not_nan,
                         ],
                         verbose_name="latitude",
                     ),
@@ -160,6 +168,7 @@ class Migration(migrations.Migration):
                         validators=[
                             django.core.validators.MinValueValidator(-180),
                             django.core.validators.MaxValueValidator(180),
+                            fleet.validators.not_nan,
                         ],
                         verbose_name="longitude",
                     ),
@@ -343,6 +352,7 @@ class Migration(migrations.Migration):
                         validators=[
                             django.core.validators.MinValueValidator(-90),
                             django.core.validators.MaxValueValidator(90),
+                            fleet.validators.not_nan,
                         ],
                         verbose_name="latitude",
                     ),
@@ -353,6 +363,7 @@ class Migration(migrations.Migration):
                         validators=[
                             django.core.validators.MinValueValidator(-180),
                             django.core.validators.MaxValueValidator(180),
+                            fleet.validators.not_nan,
                         ],
                         verbose_name="longitude",
                     ),
@@ -495,7 +506,7 @@ class Migration(migrations.Migration):
                     ),
                 ),
                 (
-                    "coordinates",
+                    "coordinate_system",
                     models.CharField(
                         choices=[
                             ("wgs84", "WGS-84 (GPS, OpenStreetMap)"),
@@ -541,6 +552,7 @@ class Migration(migrations.Migration):
                         validators=[
                             django.core.validators.MinValueValidator(-90),
                             django.core.validators.MaxValueValidator(90),
+                            fleet.validators.not_nan,
                         ],
                         verbose_name="latitude",
                     ),
@@ -551,6 +563,7 @@ class Migration(migrations.Migration):
                         validators=[
                             django.core.validators.MinValueValidator(-180),
                             django.core.validators.MaxValueValidator(180),
+                            fleet.validators.not_nan,
                         ],
                         verbose_name="longitude",
                     ),
@@ -684,6 +697,7 @@ class Migration(migrations.Migration):
                         validators=[
                             django.core.validators.MinValueValidator(1),
                             django.core.validators.MaxValueValidator(10000),
+                            fleet.validators.not_nan,
                         ],
                         verbose_name="PM10 above (µg/m³)",
                     ),
@@ -695,6 +709,7 @@ class Migration(migrations.Migration):
                         validators=[
                             django.core.validators.MinValueValidator(1),
                             django.core.validators.MaxValueValidator(1440),
+                            fleet.validators.not_nan,
                         ],
                         verbose_name="for at least (minutes)",
                     ),
@@ -706,6 +721,7 @@ class Migration(migrations.Migration):
                         validators=[
                             django.core.validators.MinValueValidator(1),
                             django.core.validators.MaxValueValidator(100),
+                            fleet.validators.not_nan,
                         ],
                         verbose_name="and this many times the zone's other sensors",
                     ),
@@ -717,6 +733,7 @@ class Migration(migrations.Migration):
                         validators=[
                             django.core.validators.MinValueValidator(1),
                             django.core.validators.MaxValueValidator(10080),
+                            fleet.validators.not_nan,
                         ],
                         verbose_name="a sensor is silent after (minutes)",
                     ),
@@ -728,6 +745,7 @@ class Migration(migrations.Migration):
                         validators=[
                             django.core.validators.MinValueValidator(1),
                             django.core.validators.MaxValueValidator(100),
+                            fleet.validators.not_nan,
                         ],
                         verbose_name="heavy vehicles at this many times the usual",
                     ),
@@ -739,6 +757,7 @@ class Migration(migrations.Migration):
                         validators=[
                             django.core.validators.MinValueValidator(1),
                             django.core.validators.MaxValueValidator(10000),
+                            fleet.validators.not_nan,
                         ],
                         verbose_name="and at least this many more",
                     ),
@@ -750,6 +769,7 @@ class Migration(migrations.Migration):
                         validators=[
                             django.core.validators.MinValueValidator(0),
                             django.core.validators.MaxValueValidator(2000),
+                            fleet.validators.not_nan,
                         ],
                         verbose_name="merge alerts within (metres)",
                     ),
@@ -761,6 +781,7 @@ class Migration(migrations.Migration):
                         validators=[
                             django.core.validators.MinValueValidator(0),
                             django.core.validators.MaxValueValidator(1440),
+                            fleet.validators.not_nan,
                         ],
                         verbose_name="and within (minutes)",
                     ),
@@ -772,6 +793,7 @@ class Migration(migrations.Migration):
                         validators=[
                             django.core.validators.MinValueValidator(1),
                             django.core.validators.MaxValueValidator(240),
+                            fleet.validators.not_nan,
                         ],
                         verbose_name="time to accept an alert (minutes)",
                     ),
@@ -783,6 +805,7 @@ class Migration(migrations.Migration):
                         validators=[
                             django.core.validators.MinValueValidator(1),
                             django.core.validators.MaxValueValidator(1440),
+                            fleet.validators.not_nan,
                         ],
                         verbose_name="time to report after accepting (minutes)",
                     ),
@@ -794,6 +817,7 @@ class Migration(migrations.Migration):
                         validators=[
                             django.core.validators.MinValueValidator(1),
                             django.core.validators.MaxValueValidator(20),
+                            fleet.validators.not_nan,
                         ],
                         verbose_name="inspectors to ask before the supervisor",
                     ),

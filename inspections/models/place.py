@@ -1,7 +1,7 @@
 from django.db import models
 from django.utils.translation import gettext_lazy as _
 
-from routing.models.city.zones import between
+from fleet.validators import between
 
 
 class Place(models.Model):

@@ -3,8 +3,8 @@ from django.db.models import F, Q
 from django.db.models.functions import Coalesce
 from django.utils.translation import gettext_lazy as _
 
+from fleet.validators import between
 from routing.models import Zone
-from routing.models.city.zones import between
 
 
 class Rules(models.Model):

@@ -1,9 +1,10 @@
+from django.core.exceptions import ValidationError
 from django.db import models
 from django.utils.translation import gettext_lazy as _
 
 from fleet.coordinates import System
+from fleet.validators import between
 from inspections.models.place import Place
-from routing.models.city.zones import between
 
 
 class Sensor(Place):
@@ -115,7 +116,7 @@ class SourceKey(models.Model):
         verbose_name=_("sensor"),
         help_text=_("Leave empty for a gateway that posts for every sensor."),
     )
-    coordinates = models.CharField(
+    coordinate_system = models.CharField(
         _("coordinate system"), max_length=5, choices=System, default=System.WGS84
     )
     secret_hash = models.CharField(max_length=64, unique=True, editable=False)
@@ -129,3 +130,7 @@ class SourceKey(models.Model):
 
     def __str__(self) -> str:
         return self.name
+
+    def clean(self) -> None:
+        if self.sensor_id and self.kind != self.Kind.SENSOR:
+            raise ValidationError(_("Only a key for sensors can be tied to a sensor."))

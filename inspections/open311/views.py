@@ -103,7 +103,7 @@ def requests(request: HttpRequest, format: str) -> HttpResponse:
         raise BadInput(_("Give service_code, lat and long, form-encoded."))
     _check_service(code)
     given = validated(ComplaintForm, request.POST)
-    lon, lat = to_wgs84(given.pop("long"), given.pop("lat"), key.coordinates)
+    lon, lat = to_wgs84(given.pop("long"), given.pop("lat"), key.coordinate_system)
     complaint = record_complaint(key=key, lon=lon, lat=lat, **given)
     receipt = {"service_request_id": str(complaint.pk), "service_notice": None, "account_id": None}
     return answer(format, "service_requests", [receipt], status=201)

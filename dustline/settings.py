@@ -22,6 +22,10 @@ SOLVER_THREADS = env.int("DUSTLINE_SOLVER_THREADS", 0) or None
 PING_DAYS = env.int("DUSTLINE_PING_DAYS", 90)
 TILE_URL = env.str("DUSTLINE_TILE_URL", "")
 SWEEP_SECONDS = env.float("DUSTLINE_SWEEP_SECONDS", 10)
+# A truck's pings are matched to its route at most this often.
+FOLLOW_SECONDS = env.float("DUSTLINE_FOLLOW_SECONDS", 10)
+# A solve that shows no sign of life for this long is started again.
+STUCK_SECONDS = env.float("DUSTLINE_STUCK_SECONDS", 45)
 # Set by `demo` and `simulate` for their own scratch installation.
 SIMULATION = env.bool("DUSTLINE_SIMULATION", False)
 DEMO_LOGINS: dict[str, Any] | None = None

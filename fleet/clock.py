@@ -17,3 +17,8 @@ def now() -> datetime:
 def set_clock(reading: datetime, *, speed: float = 1) -> None:
     """Make it `reading` now, running at `speed` times real time from here on."""
     SimulatedClock(pk=1, reading=reading, set_at=timezone.now(), speed=speed).save()
+
+
+def speed() -> float:
+    clock = SimulatedClock.objects.first() if settings.SIMULATION else None
+    return clock.speed if clock else 1

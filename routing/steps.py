@@ -3,6 +3,8 @@
 from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
+Way = tuple[int, bool]
+
 
 class Step(NamedTuple):
     link: int
@@ -10,7 +12,7 @@ class Step(NamedTuple):
     serve: bool = False
 
     @property
-    def way(self) -> tuple[int, bool]:
+    def way(self) -> Way:
         """The link and its direction, whether sprayed or not."""
         return self.link, self.forward
 
@@ -21,3 +23,13 @@ def read_steps(stored: Iterable[Sequence[Any]]) -> list[Step]:
 
 def sprays(steps: Iterable[Step]) -> list[Step]:
     return [step for step in steps if step.serve]
+
+
+def links_sprayed(steps: Iterable[Step]) -> set[int]:
+    return {step.link for step in steps if step.serve}
+
+
+def common_start(one: Sequence[Step], other: Sequence[Step]) -> int:
+    """How many leading steps two routes share."""
+    differing = (n for n, (a, b) in enumerate(zip(one, other, strict=False)) if a != b)
+    return next(differing, min(len(one), len(other)))

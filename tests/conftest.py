@@ -58,3 +58,12 @@ def town(db):
     from tests.world import Town
 
     return Town()
+
+
+@pytest.fixture
+def server(transactional_db):
+    """The real web server, workers and sweep, on the test database."""
+    from dustline.server.embedded import running
+
+    with running(port=0) as web:
+        yield web

@@ -20,3 +20,4 @@ DATABASES["default"]["TEST"] = {"NAME": f"{_home}/test.sqlite3" if _sqlite else 
 PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]
 # Commands that tests start get a home of their own choosing, and real time.
 del os.environ["DUSTLINE_SIMULATION"]
+SWEEP_SECONDS, FOLLOW_SECONDS, SOLVER_THREADS = 1, 0, 1

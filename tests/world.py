@@ -7,12 +7,13 @@ from shapely.geometry import box, mapping
 from fleet.geometry import shifted
 from fleet.models import Depot, Truck
 from routing.models import Link, Zone
+from tests.loop import Loop
 
 CORNER = (104.05, 30.63)
 
 
-class Town:
-    """Rows are demanded and avenues are not. Trucks T1, T3… are at (0, 0); T2… at the far corner."""
+class Town(Loop):
+    """Rows are demanded, avenues are not. Trucks T1, T3… are at (0, 0); T2… at the far corner."""
 
     def __init__(self, size=5, block=200, trucks=3, tank=1000, name="Town", corner=CORNER):
         self.size, self.block, self.corner = size, block, corner

@@ -1,3 +1,5 @@
+from datetime import datetime, timedelta
+
 from django.conf import settings
 from django.db import models
 from django.db.models import Q
@@ -5,6 +7,11 @@ from django.utils.translation import gettext_lazy as _
 
 from fleet.models import Depot, Truck
 from routing.models.city import Zone
+
+# In business time, since what matters is how far a truck drives meanwhile.
+ACKNOWLEDGE_WITHIN = timedelta(seconds=60)
+SILENCE = timedelta(seconds=60)
+GAUGE_ERROR = 0.005
 
 
 class Cycle(models.Model):
@@ -59,14 +66,27 @@ class Assignment(models.Model):
     followed = models.ForeignKey("Revision", models.PROTECT, related_name="+")
     heard_at = models.DateTimeField(null=True)
 
-    # Metres along `followed`. Passes are recorded up to `settled`, which later pings cannot move.
+    # Metres along `followed`, by the latest ping. Passes are recorded a little behind it, up to
+    # where `tally` stands, which later pings cannot move.
     position = models.FloatField(default=0)
     position_at = models.DateTimeField()
-    settled = models.FloatField(default=0)
-    settled_at = models.DateTimeField()
+    tally = models.JSONField(default=dict)  # see routing.progress.evidence
+    tapped = models.JSONField(default=list)  # indexes of steps that the driver has answered for
     matched_until = models.DateTimeField()
+    follow_queued_at = models.DateTimeField(auto_now_add=True)  # wall time
     off_route_since = models.DateTimeField(null=True)
+    stranded = models.BooleanField(default=False)  # no legal way leads home
     finished_at = models.DateTimeField(null=True)
+
+    # As of `position`. Kept here so that the live board need not read any route.
+    litres = models.FloatField(default=0)
+    measured_level = models.BigIntegerField(null=True)  # the TankLevel that `litres` starts from
+    litres_needed = models.FloatField(default=0)
+    driven = models.FloatField(default=0)
+    sprayed = models.FloatField(default=0)
+    to_spray = models.FloatField(default=0)
+    finishes_at = models.DateTimeField()
+    due_at = models.DateTimeField()  # when it would have finished, as of the last approval
 
     class Meta:
         constraints = [
@@ -78,6 +98,32 @@ class Assignment(models.Model):
 
     def __str__(self) -> str:
         return str(self.truck)
+
+    @property
+    def in_step(self) -> bool:
+        return self.sent_id == self.followed_id
+
+    @property
+    def short_of_water(self) -> bool:
+        return self.litres_needed > self.litres + GAUGE_ERROR * self.truck.tank_litres
+
+    @property
+    def share_done(self) -> float:
+        whole = self.sprayed + self.to_spray
+        return self.sprayed / whole if whole else 1
+
+    def heard_lately(self, moment: datetime) -> bool:
+        return self.heard_at is not None and moment - self.heard_at <= SILENCE
+
+    def unacknowledged(self, moment: datetime) -> bool:
+        return self.sent.acknowledged_at is None and (
+            moment - max(self.sent.created_at, self.leaves_at) > ACKNOWLEDGE_WITHIN
+        )
+
+    def within_reach(self, moment: datetime) -> bool:
+        """Whether a new route can be expected to get to the tablet before it matters."""
+        waiting_to_leave = moment < self.leaves_at
+        return waiting_to_leave or (self.heard_lately(moment) and not self.unacknowledged(moment))
 
 
 class Weather(models.Model):

@@ -23,6 +23,8 @@ class Hotspot(models.Model):
     received_at = models.DateTimeField(_("received"))
     deadline = models.DateTimeField(_("deadline"))
     closed_at = models.DateTimeField(_("closed"), null=True, db_index=True)
+    # Grows when a later report asks for more, which needs a new plan.
+    version = models.PositiveIntegerField(default=1, editable=False)
     created_by = models.ForeignKey(
         settings.AUTH_USER_MODEL,
         models.PROTECT,
@@ -38,6 +40,11 @@ class Hotspot(models.Model):
 
     def __str__(self) -> str:
         return _("Hotspot %(number)s") % {"number": self.pk}
+
+    @property
+    def cause(self) -> tuple[str, str]:
+        """How a plan's causes name it."""
+        return "hotspot", f"{self.pk}:{self.version}"
 
 
 class HotspotLink(models.Model):

@@ -45,6 +45,7 @@ class Miss(Visit):
         SPRAYER_OFF = "sprayer_off", _("The sprayer was off")
         BYPASSED = "bypassed", _("The truck went another way")
         SKIPPED = "skipped", _("The driver skipped it")
+        UNSEEN = "unseen", _("No position came from the truck")
 
     cause = models.CharField(_("cause"), max_length=12, choices=Cause)
 

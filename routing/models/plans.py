@@ -12,6 +12,10 @@ class Reason(models.TextChoices):
 
     UNREACHABLE = "unreachable", _("No truck can reach it and leave")
     CLOSED = "closed", _("The street is closed")
+    BARRED = "barred", _("The zone's trucks may not use it")
+    RETIRED = "retired", _("It is no longer on the zone's map")
+    RECENT = "sprayed minutes ago", _("It was sprayed minutes ago")
+    MISSED = "missed", _("It was not sprayed as planned")
     NO_WATER = "no water", _("There is not enough water")
     NO_TRUCK = "no truck", _("No truck is available")
     REJECTED = "rejected", _("The supervisor rejected the plan")
@@ -35,10 +39,10 @@ class Plan(models.Model):
     class Cause(models.TextChoices):
         START = "start", _("Start of the cycle")
         HOTSPOT = "hotspot", _("Dust was confirmed")
-        WITHDRAWN = "withdrawn", _("A report was withdrawn")
         CLOSURE = "closure", _("A street was closed")
         BREAKDOWN = "breakdown", _("A truck broke down")
         JOINED = "joined", _("A truck joined")
+        AVAILABLE = "available", _("A truck is available for what waits")
         BEHIND = "behind", _("A truck is far behind")
         LOW_WATER = "low_water", _("A truck is short of water")
         REFILL = "refill", _("A truck was refilled")
@@ -46,7 +50,9 @@ class Plan(models.Model):
         UNACKNOWLEDGED = "unacknowledged", _("A tablet did not acknowledge its route")
         SUPERVISOR = "supervisor", _("The supervisor asked")
 
-    PENDING = (State.QUEUED, State.SOLVING, State.PROPOSED)
+    UNSOLVED = (State.QUEUED, State.SOLVING)
+    PENDING = (*UNSOLVED, State.PROPOSED)
+    APPROVED = (State.ACTIVE, State.SUPERSEDED)
 
     cycle = models.ForeignKey(Cycle, models.PROTECT, related_name="plans", verbose_name=_("cycle"))
     number = models.PositiveIntegerField(_("number"))
@@ -69,8 +75,12 @@ class Plan(models.Model):
     added_distance = models.IntegerField(default=0)  # against what the trucks still had to drive
     unserved = models.JSONField(default=list)  # [{"link", "reason"}]
     moved = models.JSONField(default=list)  # [{"link", "from", "to"}], with truck ids
+    # What it was made with, so that a truck or street that comes back is noticed.
+    trucks_offered = models.JSONField(default=list)
+    closures = models.JSONField(default=list)
 
     decided_at = models.DateTimeField(_("decided"), null=True)
+    outrun = models.BooleanField(default=False)  # stale because the trucks drove on meanwhile
     decided_by = models.ForeignKey(
         settings.AUTH_USER_MODEL,
         models.PROTECT,
@@ -103,6 +113,10 @@ class Plan(models.Model):
     def cause_labels(self) -> list[str]:
         return list(dict.fromkeys(str(self.Cause(cause).label) for cause, _about in self.causes))
 
+    def hotspot_ids(self) -> list[int]:
+        abouts = [about for cause, about in self.causes if cause == self.Cause.HOTSPOT]
+        return list(dict.fromkeys(int(about.partition(":")[0]) for about in abouts))
+
 
 class Route(models.Model):
     """One truck's part of a plan, from where it was when the plan was made."""
@@ -113,6 +127,7 @@ class Route(models.Model):
     steps = models.JSONField()
     handover = models.PositiveIntegerField(default=0)  # how many leading steps were left alone
     steps_before = models.JSONField(default=list)  # what the truck still had to drive
+    driven_before = models.FloatField(default=0)  # metres that it had driven in the cycle
     kept = models.BooleanField(default=False)  # out of reach, or left alone by the supervisor
     standby = models.BooleanField(default=False)  # offered because water is short
 

@@ -46,3 +46,7 @@ class Revision(models.Model):
 
     def __str__(self) -> str:
         return _("Revision %(number)d") % {"number": self.number}
+
+    @property
+    def starts_astray(self) -> bool:
+        return self.base_id is None and self.handover > 0

@@ -1,3 +1,7 @@
 from typing import Any
 
-socket_patterns: list[Any] = []
+from django.urls import path
+
+from routing.push.consumer import TabletConsumer
+
+socket_patterns: list[Any] = [path("ws/driver/", TabletConsumer.as_asgi())]

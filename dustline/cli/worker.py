@@ -1,0 +1,31 @@
+from argparse import ArgumentParser, Namespace
+
+from dustline.cli.startup import start_django
+from dustline.server.lifetime import run_while, stop_on_terminate
+from fleet.errors import BadInput
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "--only", choices=["solves", "tasks"], help="take only solves, or only short tasks"
+    )
+
+
+def run(arguments: Namespace) -> int:
+    start_django()
+    from django.conf import settings
+
+    from dustline.celery import SHORT_TASKS, SOLVES
+    from dustline.server.workers import Workers
+
+    if not settings.BROKER_URL:
+        raise BadInput("BROKER_URL is not set. Without it, `dustline serve` runs its own workers.")
+    queues = {"tasks": SHORT_TASKS, "solves": SOLVES}
+    workers = Workers([queues[arguments.only]] if arguments.only else list(queues.values()))
+    stop_on_terminate()
+    workers.start()
+    print("The worker is ready.", flush=True)
+    try:
+        return run_while(workers.alive)
+    finally:
+        workers.stop()

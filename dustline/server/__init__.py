@@ -1,0 +1,1 @@
+"""The web server and the workers, as threads of one process or each on its own."""

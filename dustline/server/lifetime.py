@@ -1,0 +1,20 @@
+"""Keeps a command running until it is told to stop."""
+
+import signal
+import time
+from collections.abc import Callable
+from contextlib import suppress
+
+
+def stop_on_terminate() -> None:
+    """Make a service manager's SIGTERM unwind the command, as Ctrl-C does."""
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+
+
+def run_while(alive: Callable[[], bool]) -> int:
+    """The exit code: 0 if asked to stop, 1 if a part died, for the service manager to restart."""
+    with suppress(KeyboardInterrupt):
+        while alive():
+            time.sleep(0.5)
+        return 1
+    return 0

@@ -1,0 +1,22 @@
+import time
+
+from celery import shared_task
+from django.conf import settings
+
+from fleet import signals
+
+_last_sweep = [0.0]
+
+
+@shared_task(name="dustline.sweep")
+def sweep() -> None:
+    """Have each app pick up what is due or stuck."""
+    # Sweeps pile up behind a backlog, and one of them does for all.
+    if time.monotonic() - _last_sweep[0] >= settings.SWEEP_SECONDS / 2:
+        signals.sweep.send_robust(None)
+        _last_sweep[0] = time.monotonic()
+
+
+@shared_task(name="dustline.wake")
+def wake() -> None:
+    """Ends a worker's wait for a task, so that it sees that it should stop."""

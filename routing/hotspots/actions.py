@@ -1,0 +1,95 @@
+"""Raising and withdrawing hotspots."""
+
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from datetime import datetime, timedelta
+
+from django.contrib.auth.models import User
+from django.db import transaction
+from django.utils.translation import gettext as _
+
+from fleet.clock import now
+from fleet.errors import BadInput
+from routing.hotspots.settling import close_if_done, settle_hotspots
+from routing.locks import lock_zone
+from routing.models import Assignment, Hotspot, HotspotLink, Link, Zone
+from routing.news import ask_review, tell_zone
+
+State = HotspotLink.State
+
+
+@transaction.atomic
+def raise_hotspot(
+    *,
+    links: Sequence[Link],
+    lon: float,
+    lat: float,
+    severity: int,
+    seen_at: datetime,
+    user: User | None,
+) -> Hotspot:
+    """Have `links` sprayed soon, but for those sprayed minutes ago or since the dust was seen.
+
+    Dust on links that already wait joins their hotspot. Links across the zone's edge are
+    sprayed by the zone that has most of them.
+    """
+    zones = Counter(link.zone_id for link in links if link.zone_id is not None)
+    if not zones:
+        raise BadInput(_("These streets are in no zone, so no truck serves them."))
+    zone, received_at = lock_zone(zones.most_common(1)[0][0]), now()
+    same_dust = Hotspot.objects.filter(zone=zone, links__link__in=links, links__state=State.WAITING)
+    deadline = received_at + timedelta(minutes=zone.window_minutes)
+    hotspot = same_dust.order_by("pk").first()
+    if hotspot is None:
+        hotspot = Hotspot.objects.create(
+            zone=zone,
+            lon=lon,
+            lat=lat,
+            severity=severity,
+            received_at=received_at,
+            deadline=deadline,
+            created_by=user,
+        )
+        _add_links(hotspot, zone, links, min(seen_at, received_at))
+    elif _add_links(hotspot, zone, links, min(seen_at, received_at)) or severity > hotspot.severity:
+        hotspot.severity = max(severity, hotspot.severity)
+        hotspot.version += 1
+        hotspot.save()
+    close_if_done(hotspot.pk)
+    ask_review(zone.pk)
+    tell_zone(zone.pk)
+    hotspot.refresh_from_db()
+    return hotspot
+
+
+@transaction.atomic
+def withdraw_links(*, hotspot: Hotspot, link_ids: Iterable[int] | None = None) -> None:
+    """Stop asking for these links, or for all that wait. Routes drop what only they asked for."""
+    lock_zone(hotspot.zone_id)
+    rows = hotspot.links.filter(state=State.WAITING)
+    if (rows if link_ids is None else rows.filter(link__in=link_ids)).update(state=State.WITHDRAWN):
+        close_if_done(hotspot.pk)
+        ask_review(hotspot.zone_id)
+        tell_zone(hotspot.zone_id)
+
+
+def _add_links(hotspot: Hotspot, zone: Zone, links: Sequence[Link], seen_at: datetime) -> bool:
+    """True if more links wait than before."""
+    waiting = hotspot.links.filter(state=State.WAITING).values_list("link", flat=True)
+    before = set(waiting)
+    work = Assignment.objects.filter(cycle__zone=zone, open=True).values_list("work", flat=True)
+    planned = {step[0] for steps in work for step in steps}
+    asked = {
+        "state": State.WAITING,
+        "settled_by": None,
+        "seen_at": seen_at,
+        "counts_from": min(seen_at, now() - timedelta(minutes=zone.respray_minutes)),
+    }
+    # A link that this hotspot has had sprayed keeps that record, unless dust was seen since.
+    done = hotspot.links.filter(state=State.SPRAYED, settled_by__at__gte=asked["counts_from"])
+    for link_id in {link.pk for link in links} - before - set(done.values_list("link", flat=True)):
+        hotspot.links.update_or_create(
+            link_id=link_id, defaults={**asked, "brought_forward": link_id in planned}
+        )
+    settle_hotspots(zone.pk)
+    return not set(waiting.all()) <= before

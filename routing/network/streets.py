@@ -1,0 +1,136 @@
+"""A zone's streets in memory, for code that walks along them."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from django.utils.translation import gettext as _
+from numpy.typing import NDArray
+
+from fleet.errors import BadInput
+from fleet.geometry import distance, offset
+from fleet.models import Depot
+from routing.models import Link, Zone
+from routing.steps import Step, Way
+
+DEPOT_REACH_M = 300
+
+
+class Street(NamedTuple):
+    id: int
+    from_node: int
+    to_node: int
+    length: int
+    oneway: bool
+    opposite: int | None
+    shape: NDArray[np.float64]  # rows of lon, lat
+    litres_per_metre: float | None
+    reachable: bool
+    barred: bool  # to the zone's trucks, for good
+
+    @classmethod
+    def of(cls, link: Link, *, barred: bool) -> "Street":
+        return cls(
+            link.pk,
+            link.from_node,
+            link.to_node,
+            link.length,
+            link.oneway,
+            link.opposite_id,
+            np.array(link.geometry, dtype=float),
+            link.litres_per_metre,
+            link.reachable,
+            barred,
+        )
+
+    def directions(self) -> tuple[bool, ...]:
+        return (True,) if self.oneway else (True, False)
+
+
+class Streets(dict[int, Street]):
+    """Also knows the retired links under a route in force, which no new route may use."""
+
+    def __missing__(self, link_id: int) -> Street:
+        return Street.of(Link.objects.get(pk=link_id), barred=True)
+
+
+@dataclass(frozen=True)
+class Network:
+    zone: Zone
+    streets: Streets
+    leaving: dict[int, list[Way]]
+    places: dict[int, tuple[float, float]]  # of each node
+    banned_turns: frozenset[tuple[int, int, int]]  # link in, node, link out
+    banned_paths: frozenset[tuple[int, ...]]
+    path_beginnings: frozenset[tuple[int, ...]]
+    depot_nodes: dict[tuple[float, float], int | None]
+    closed: frozenset[int] = frozenset()
+
+    def is_open(self, link_id: int) -> bool:
+        street = self.streets.get(link_id)
+        return street is not None and not street.barred and link_id not in self.closed
+
+    def allows(self, step: Step) -> bool:
+        return self.is_open(step.link) and (step.forward or not self.streets[step.link].oneway)
+
+    def tail(self, way: Way) -> int:
+        street = self.streets[way[0]]
+        return street.from_node if way[1] else street.to_node
+
+    def head(self, way: Way) -> int:
+        street = self.streets[way[0]]
+        return street.to_node if way[1] else street.from_node
+
+    def metres(self, steps: Iterable[Step]) -> int:
+        return sum(self.streets[step.link].length for step in steps)
+
+    def water(self, link_id: int) -> float:
+        street = self.streets[link_id]
+        return street.length * (street.litres_per_metre or self.zone.litres_per_metre)
+
+    def litres(self, steps: Iterable[Step]) -> float:
+        return sum(self.water(step.link) for step in steps if step.serve)
+
+    def depot_node(self, depot: Depot) -> int:
+        """The junction where the depot's trucks join the streets."""
+        place = depot.lon, depot.lat
+        if place not in self.depot_nodes:
+            self.depot_nodes[place] = self._junction_near(place)
+        if (node := self.depot_nodes[place]) is None:
+            raise BadInput(
+                _("Depot “%(name)s” is over %(metres)d m from any street that trucks can use.")
+                % {"name": depot.name, "metres": DEPOT_REACH_M}
+            )
+        return node
+
+    def _junction_near(self, place: tuple[float, float]) -> int | None:
+        usable = [s for s in self.streets.values() if s.reachable and not s.barred]
+        ends = {node for street in usable for node in (street.from_node, street.to_node)}
+        away = {node: distance(place, self.places[node]) for node in ends}
+        near = [
+            (nearest_point(street, place).metres_away, street.id)
+            for street in usable
+            if away[street.from_node] <= DEPOT_REACH_M + street.length
+        ]
+        if not near or min(near)[0] > DEPOT_REACH_M:
+            return None
+        street = self.streets[min(near)[1]]
+        return min(street.from_node, street.to_node, key=away.__getitem__)
+
+
+class NearestPoint(NamedTuple):
+    metres_away: float
+    bearing: float  # of the street there, as drawn
+    along: float  # metres from the street's first node
+
+
+def nearest_point(street: Street, place: tuple[float, float]) -> NearestPoint:
+    points = np.array([offset(place, point) for point in street.shape])
+    starts, spans = points[:-1], np.diff(points, axis=0)
+    shares = -(starts * spans).sum(axis=1) / np.maximum((spans**2).sum(axis=1), 1e-9)
+    shares, lengths = shares.clip(0, 1), np.hypot(*spans.T)
+    gaps = np.hypot(*(starts + shares[:, None] * spans).T)
+    at = gaps.argmin()
+    along = lengths[:at].sum() + shares[at] * lengths[at]
+    return NearestPoint(float(gaps[at]), float(np.degrees(np.arctan2(*spans[at]))), float(along))

@@ -1,0 +1,83 @@
+"""Loads the streets in and around a zone, and keeps them until they change."""
+
+from collections import defaultdict
+from dataclasses import replace
+from functools import lru_cache
+from uuid import UUID
+
+from django.db.models import Max, Min
+
+from fleet.clock import now
+from fleet.geometry import shifted
+from routing.models import Link, TurnRestriction, Zone
+from routing.network.streets import Network, Street, Streets
+from routing.steps import Way
+
+# Trucks may leave the zone by this much to get round one-ways, rivers and closures.
+MARGIN_M = 1500
+ZONES_KEPT = 64
+Places = tuple[tuple[float, float], ...]
+
+
+def network_of(zone: Zone) -> Network:
+    """The zone's streets, with the closures of this moment."""
+    rows = Zone.objects.filter(pk=zone.pk).values_list(
+        "streets_stamp",
+        "depots__lon",
+        "depots__lat",
+        "depots__trucks__weight_tonnes",
+        "depots__trucks__height_metres",
+    )
+    network = _load(
+        zone.pk,
+        stamp=rows[0][0] if len(rows) else zone.streets_stamp,
+        depots=tuple(sorted({(row[1], row[2]) for row in rows if row[1] is not None})),
+        tonnes=max((row[3] or 0 for row in rows), default=0),
+        height=max((row[4] or 0 for row in rows), default=0),
+    )
+    closed = Link.objects.filter(closed_until__gt=now()).values_list("pk", flat=True)
+    return replace(network, zone=zone, closed=frozenset(network.streets.keys() & set(closed)))
+
+
+@lru_cache(ZONES_KEPT)
+def _load(zone_id: int, *, stamp: UUID, depots: Places, tonnes: float, height: float) -> Network:
+    west, south, east, north = _extent(zone_id, depots)
+    links = Link.objects.filter(
+        retired=False, west__lte=east, east__gte=west, south__lte=north, north__gte=south
+    )
+    streets, places = Streets(), {}
+    leaving: dict[int, list[Way]] = defaultdict(list)
+    for link in links.order_by("pk").iterator():
+        too_big = tonnes > (link.max_weight or tonnes) or height > (link.max_height or height)
+        streets[link.pk] = street = Street.of(link, barred=link.no_trucks or too_big)
+        places[link.from_node], places[link.to_node] = link.geometry[0], link.geometry[-1]
+        for forward in () if street.barred else street.directions():
+            leaving[link.from_node if forward else link.to_node].append((link.pk, forward))
+
+    rules = TurnRestriction.objects.filter(first__in=links).values_list("links", "node")
+    inside = [(path, node) for path, node in rules if all(link in streets for link in path)]
+    paths = frozenset(tuple(path) for path, _node in inside if len(path) > 2)
+    return Network(
+        zone=Zone(pk=zone_id),
+        streets=streets,
+        leaving=dict(leaving),
+        places=places,
+        banned_turns=frozenset(
+            (path[0], node, path[1]) for path, node in inside if len(path) == 2 and node is not None
+        ),
+        banned_paths=paths,
+        path_beginnings=frozenset(path[:n] for path in paths for n in range(2, len(path))),
+        depot_nodes={},
+    )
+
+
+def _extent(zone_id: int, depots: Places) -> tuple[float, float, float, float]:
+    box = Link.objects.filter(zone=zone_id, retired=False).aggregate(
+        w=Min("west"), s=Min("south"), e=Max("east"), n=Max("north")
+    )
+    corners = [] if box["w"] is None else [(box["w"], box["s"]), (box["e"], box["n"])]
+    lons, lats = zip(*([*corners, *depots] or [(0, 0)]), strict=True)
+    return (
+        *shifted((min(lons), min(lats)), -MARGIN_M, -MARGIN_M),
+        *shifted((max(lons), max(lats)), MARGIN_M, MARGIN_M),
+    )

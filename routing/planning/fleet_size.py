@@ -1,0 +1,91 @@
+"""Which trucks are free, and how many of them the water takes."""
+
+import math
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from datetime import datetime, timedelta
+from typing import NamedTuple
+
+from django.db.models import F, FloatField, Max, Q, Sum
+from django.db.models.functions import Coalesce
+
+from fleet.geometry import distance
+from fleet.models import Depot, Truck
+from routing.models import Plan, Zone
+from routing.network.streets import Network
+
+PAPERS_TANK_LITRES = 8000
+
+
+class Spare(NamedTuple):
+    """A truck in service that is in no cycle."""
+
+    truck: Truck
+    full_at: datetime
+
+
+def usable_share(zone: Zone) -> float:
+    return 1 - zone.reserve_percent / 100
+
+
+def trucks_needed(zone: Zone, litres: float) -> int:
+    """The fewest that carry the water and the reserve; any that it lacks are like its largest."""
+    in_service = zone.trucks().filter(status=Truck.Status.IN_SERVICE)
+    tanks = sorted(in_service.values_list("tank_litres", flat=True), reverse=True)
+    missing = litres / usable_share(zone)
+    for count, tank in enumerate(tanks):
+        if missing <= 0:
+            return count
+        missing -= tank
+    return len(tanks) + max(0, math.ceil(missing / max(tanks, default=PAPERS_TANK_LITRES)))
+
+
+def spare_trucks(zone: Zone, moment: datetime) -> list[Spare]:
+    # Zones may share a depot, and a truck proposed for one is not offered to another.
+    elsewhere = Plan.objects.filter(state=Plan.State.PROPOSED).exclude(cycle__zone=zone)
+    back_at = Max(
+        Coalesce("assignments__finished_at", "assignments__cycle__ended_at"),
+        filter=Q(assignments__sprayed__gt=0),
+    )
+    trucks = (
+        zone.trucks()
+        .filter(status=Truck.Status.IN_SERVICE)
+        .exclude(assignments__open=True)
+        .exclude(routes__plan__in=elsewhere)
+        .select_related("depot")
+        .annotate(back_at=back_at)
+        .order_by("plate")
+    )
+    refill = timedelta(minutes=zone.refill_minutes)
+    return [Spare(t, max(moment, t.back_at + refill) if t.back_at else moment) for t in trucks]
+
+
+def ready_to_leave(zone: Zone, moment: datetime) -> datetime:
+    """When enough trucks will have refilled for the zone's fixed demand."""
+    rate = Coalesce("litres_per_metre", zone.litres_per_metre)
+    links = zone.links.filter(demanded=True, retired=False, reachable=True)
+    litres = links.aggregate(all=Sum(F("length") * rate, output_field=FloatField()))["all"] or 0
+    times = sorted(spare.full_at for spare in spare_trucks(zone, moment))
+    return max(times[: trucks_needed(zone, litres)], default=moment)
+
+
+def in_order_of_use(
+    spares: Sequence[Spare], network: Network, links: Iterable[int], leaves_at: datetime
+) -> list[Spare]:
+    """Largest tanks first; then those full in time; then by the water wanted near their depots."""
+    depots = {spare.truck.depot for spare in spares}
+    wanted: Counter[Depot] = Counter()
+    for link in links if depots else ():
+        place = network.places[network.streets[link].from_node]
+        nearest = min(depots, key=lambda depot: (distance(place, (depot.lon, depot.lat)), depot.pk))
+        wanted[nearest] += round(network.water(link))
+
+    def merit(spare: Spare) -> tuple[int, datetime, int]:
+        return -spare.truck.tank_litres, max(spare.full_at, leaves_at), -wanted[spare.truck.depot]
+
+    left, order = list(spares), []
+    while left:
+        order.append(best := min(left, key=merit))
+        left.remove(best)
+        wanted[best.truck.depot] -= round(best.truck.tank_litres * usable_share(network.zone))
+    return order

@@ -1,0 +1,136 @@
+"""Looks at a zone and does whatever is due. It runs on events and in every sweep."""
+
+import logging
+from contextlib import suppress
+from datetime import datetime, timedelta
+
+from django.db import transaction
+from django.db.models import Q
+from django.utils.translation import gettext as _
+
+from fleet.clock import now
+from fleet.errors import BadInput, Conflict
+from routing.hotspots.settling import settle_hotspots
+from routing.locks import lock_assignments, lock_zone
+from routing.models import Assignment, Cycle, Hotspot, Plan, Zone
+from routing.network.check import RouteFault
+from routing.network.streets import Network
+from routing.network.zones import network_of
+from routing.news import ask_review, tell_zone_and_hotspots
+from routing.planning.approval import approve_plan
+from routing.planning.causes import PATIENT, Cause, answered, causes_on_road, open_hotspots
+from routing.planning.cycles import close_cycle, open_cycle
+from routing.planning.demand import demand_of
+from routing.planning.queueing import active_plan, mark_stale, pending_plan, request_plan
+from routing.planning.schedule import off_shift, start_what_is_due
+from routing.planning.situation import in_service
+from routing.progress.stretch import never_left
+from routing.push.reconnecting import keep_route_true
+
+logger = logging.getLogger(__name__)
+ASKED_FOR = {Plan.Cause.START, Plan.Cause.SUPERVISOR, Plan.Cause.JOINED}
+
+
+def queue_reviews() -> None:
+    busy = Q(pk__in=Cycle.objects.filter(ended_at=None).values("zone"))
+    dusty = Q(pk__in=Hotspot.objects.filter(closed_at=None).values("zone"))
+    for zone_id in Zone.objects.filter(busy | dusty | ~Q(start_times="")).values_list(
+        "pk", flat=True
+    ):
+        ask_review(zone_id)
+
+
+@transaction.atomic
+def review_zone(*, zone_id: int) -> None:
+    try:
+        zone, moment = lock_zone(zone_id), now()
+    except Zone.DoesNotExist:
+        return
+    cycle = open_cycle(zone)
+    assignments = lock_assignments(cycle=cycle) if cycle else []
+    settle_hotspots(zone_id)
+    if cycle:
+        _review_cycle(cycle, assignments, moment)
+        cycle = open_cycle(zone)
+    if cycle is None or (zone.start_times and not _on_the_road(lock_assignments(cycle=cycle))):
+        start_what_is_due(zone, cycle, moment)
+
+
+def _review_cycle(cycle: Cycle, assignments: list[Assignment], moment: datetime) -> None:
+    zone, causes = cycle.zone, []
+    if active := active_plan(cycle):
+        network, demand = network_of(zone), demand_of(cycle)
+        wanted = demand.links
+        if [a for a in assignments if _mend(a, wanted, network, active, moment)]:
+            settle_hotspots(zone.pk)
+            tell_zone_and_hotspots(zone.pk)
+            demand = demand_of(cycle)
+        causes = causes_on_road(active, assignments, network, demand, moment)
+    hotspots = open_hotspots(zone.pk)
+    _keep_proposal_current(cycle, [*(h.cause for h in hotspots), *causes], hotspots, moment)
+
+    pending = pending_plan(cycle)
+    if active is None:
+        if cycle.callout and not hotspots:
+            close_cycle(cycle)
+    elif pending is None:
+        if not _on_the_road(assignments):
+            close_cycle(cycle)
+    elif _has_waited(pending, moment):
+        # The weather or a new proposal leaves it to the supervisor, or to the next review.
+        with suppress(Conflict):
+            approve_plan(plan=pending, supervisor=None)
+
+
+def _mend(
+    assignment: Assignment, wanted: set[int], network: Network, active: Plan, moment: datetime
+) -> bool:
+    """Drop the work that is done or withdrawn, and keep the route true. True if it changed."""
+    work = [step for step in assignment.work if step[0] in wanted]
+    changed, assignment.work = work != assignment.work, work
+    try:
+        with transaction.atomic():
+            if in_service(assignment.truck):
+                changed |= keep_route_true(assignment, network, active, moment)
+            if changed:
+                assignment.save()
+    except (BadInput, RouteFault):
+        # One truck's trouble must not hold up the zone's reports.
+        logger.exception("Could not reconnect %s", assignment.truck)
+        Assignment.objects.filter(pk=assignment.pk).update(stranded=True)
+        assignment.refresh_from_db()
+    return changed
+
+
+def _keep_proposal_current(
+    cycle: Cycle, causes: list[Cause], hotspots: list[Hotspot], moment: datetime
+) -> None:
+    pending = pending_plan(cycle)
+    if pending and not any(_holds(kind, about, causes) for kind, about in pending.causes):
+        mark_stale(pending, _("It is no longer needed."))
+        pending = None
+    known = answered(cycle.zone_id, hotspots, moment) if causes else set()
+    new = [cause for cause in causes if cause not in known]
+    urgent = any(kind not in PATIENT for kind, _about in new)
+    if urgent or (new and pending is None and not off_shift(cycle.zone, moment)):
+        request_plan(cycle, new)
+
+
+def _holds(kind: str, about: str, causes: list[Cause]) -> bool:
+    if kind == Plan.Cause.HOTSPOT:
+        return any(k == kind and a.partition(":")[0] == about.partition(":")[0] for k, a in causes)
+    return kind in ASKED_FOR or any(other == kind for other, _about in causes)
+
+
+def _on_the_road(assignments: list[Assignment]) -> bool:
+    return any(
+        a.work or not (a.finished_at or a.stranded or never_left(a) or not in_service(a.truck))
+        for a in assignments
+    )
+
+
+def _has_waited(plan: Plan, moment: datetime) -> bool:
+    seconds = plan.cycle.zone.auto_approve_seconds
+    if seconds is None or plan.proposed_at is None or plan.state != Plan.State.PROPOSED:
+        return False
+    return moment - plan.proposed_at >= timedelta(seconds=seconds)

@@ -1,0 +1,116 @@
+"""A solve, from queue to proposal. It may be delivered twice, die half-way or be overtaken."""
+
+import logging
+import time
+from datetime import timedelta
+
+from django.conf import settings
+from django.db import InterfaceError, OperationalError, transaction
+from django.db.models import F, QuerySet
+from django.utils import timezone
+from django.utils.translation import gettext as _
+
+from fleet.clock import now
+from fleet.errors import Refused
+from fleet.messaging import enqueue
+from routing.locks import lock_zone
+from routing.models import Plan
+from routing.news import ask_review, tell_zone, tell_zone_and_hotspots
+from routing.planning.drafting import draft_plan
+from routing.planning.proposing import propose
+from routing.planning.situation import read_situation
+from solver import InstanceError
+
+logger = logging.getLogger(__name__)
+MOST_ATTEMPTS = 3
+REPORT_EVERY_S = 0.25
+
+
+def queue_solve(plan_id: int) -> None:
+    enqueue("routing.long.solve_plan", plan_id)
+
+
+def solve_plan(*, plan_id: int) -> None:
+    with transaction.atomic():
+        # Conditional, so that of two deliveries only one goes on.
+        claimed = Plan.objects.filter(pk=plan_id, state=Plan.State.QUEUED).update(
+            state=Plan.State.SOLVING, attempts=F("attempts") + 1, touched_at=timezone.now()
+        )
+        if not claimed:
+            return
+        plan = Plan.objects.select_related("cycle").get(pk=plan_id)
+    try:
+        _solve(plan)
+    except (Refused, InstanceError) as refusal:
+        _fail(plan, str(refusal))
+    except (OperationalError, InterfaceError):
+        raise  # Nothing can be written now; the sweep starts it again.
+    except Exception as error:
+        logger.exception("Plan %s crashed on attempt %s", plan.pk, plan.attempts)
+        _retry(plan, f"{type(error).__name__}: {error}")
+
+
+def requeue_stuck(*, everything: bool = False) -> None:
+    """Start again what a lost message or a dead worker has left. `everything` is for a restart."""
+    wall = timezone.now()
+    for plan in Plan.objects.filter(state__in=Plan.UNSOLVED).select_related("cycle"):
+        queued = plan.state == Plan.State.QUEUED
+        patience = 2 * settings.SWEEP_SECONDS if queued else settings.STUCK_SECONDS
+        if not everything and wall - plan.touched_at < timedelta(seconds=patience):
+            continue
+        if queued:
+            Plan.objects.filter(pk=plan.pk).update(touched_at=wall)
+            queue_solve(plan.pk)
+        else:
+            _retry(plan, _("the worker stopped answering"))
+
+
+def _solve(plan: Plan) -> None:
+    started, zone_id = time.monotonic(), plan.cycle.zone_id
+    with transaction.atomic():
+        plan.cycle.zone = lock_zone(zone_id)
+        if not _this_attempt(plan).exists():
+            return
+        situation = read_situation(plan)
+        tell_zone(zone_id)
+    watch = _Watch(plan)
+    draft = draft_plan(situation, on_progress=watch.report, should_stop=lambda: watch.stop)
+    with transaction.atomic():
+        lock_zone(zone_id)
+        if _this_attempt(plan).exists():
+            propose(situation, draft, seconds=time.monotonic() - started)
+            logger.info("Proposed plan %s of %s", plan.number, plan.cycle.zone)
+            tell_zone_and_hotspots(zone_id)
+            ask_review(zone_id)
+
+
+class _Watch:
+    """Shows a solve's progress, and learns when it is no longer wanted."""
+
+    def __init__(self, plan: Plan) -> None:
+        self.plan, self.reported_at, self.stop = plan, time.monotonic(), plan.stop_requested
+
+    def report(self, fraction: float) -> None:
+        if time.monotonic() - self.reported_at >= REPORT_EVERY_S:
+            wanted = _this_attempt(self.plan).filter(stop_requested=False)
+            self.stop = not wanted.update(progress=fraction, touched_at=timezone.now())
+            tell_zone(self.plan.cycle.zone_id)
+            self.reported_at = time.monotonic()
+
+
+def _this_attempt(plan: Plan) -> QuerySet[Plan]:
+    return Plan.objects.filter(pk=plan.pk, state=Plan.State.SOLVING, attempts=plan.attempts)
+
+
+def _retry(plan: Plan, cause: str) -> None:
+    if plan.attempts >= MOST_ATTEMPTS:
+        words = _("Planning failed %(times)d times: %(cause)s")
+        _fail(plan, words % {"times": plan.attempts, "cause": cause})
+    elif _this_attempt(plan).update(state=Plan.State.QUEUED, progress=0, touched_at=timezone.now()):
+        queue_solve(plan.pk)
+
+
+def _fail(plan: Plan, reason: str) -> None:
+    if _this_attempt(plan).update(state=Plan.State.FAILED, reason=reason, decided_at=now()):
+        logger.error("Plan %s failed: %s", plan.pk, reason)
+        tell_zone_and_hotspots(plan.cycle.zone_id)

@@ -1,0 +1,57 @@
+"""When a zone may not spray: frost, rain, and hours that it keeps trucks off the road."""
+
+import math
+from datetime import datetime, timedelta
+
+from django.utils.translation import gettext as _
+
+from fleet.clock import now
+from fleet.errors import BadInput
+from routing.hours import read_periods, within
+from routing.models import Weather, Zone
+from routing.news import tell_zone
+
+COUNTS_FOR = timedelta(hours=3)
+CLOCK_ERROR = timedelta(minutes=10)
+
+
+def record_weather(
+    *, zone: Zone, celsius: float | None, rain_mm: float | None, at: datetime | None = None
+) -> Weather:
+    if celsius is None and rain_mm is None:
+        raise BadInput(_("Give a temperature, the rain, or both."))
+    if celsius is not None and not -90 <= celsius <= 60:
+        raise BadInput(_("The temperature must be between −90 and 60 °C."))
+    if rain_mm is not None and not (math.isfinite(rain_mm) and rain_mm >= 0):
+        raise BadInput(_("Rain must be 0 mm an hour or more."))
+    if at is not None and at > now() + CLOCK_ERROR:
+        raise BadInput(_("A weather reading cannot be dated in the future."))
+    reading = Weather.objects.create(zone=zone, at=at or now(), celsius=celsius, rain_mm=rain_mm)
+    tell_zone(zone.pk)
+    return reading
+
+
+def bars(zone: Zone, at: datetime, until: datetime | None = None) -> list[str]:
+    """Why the zone may not spray at that time, or at some time up to `until`."""
+    recent = Weather.objects.filter(zone=zone, at__gte=now() - COUNTS_FOR)
+    celsius = recent.exclude(celsius=None).values_list("celsius", flat=True).first()
+    rain_mm = recent.exclude(rain_mm=None).values_list("rain_mm", flat=True).first()
+    found = []
+    if celsius is not None and zone.frost_celsius is not None and celsius <= zone.frost_celsius:
+        found.append(
+            _("Frost: it is %(now)g °C, and spraying stops at %(limit)g °C.")
+            % {"now": celsius, "limit": zone.frost_celsius}
+        )
+    if rain_mm is not None and zone.rain_mm is not None and rain_mm >= zone.rain_mm:
+        found.append(_("Rain: %(mm)g mm an hour is falling.") % {"mm": rain_mm})
+
+    local = at.astimezone(zone.tzinfo)
+    for start, end in read_periods(zone.no_spray_hours):
+        begins = datetime.combine(local.date(), start, zone.tzinfo)
+        begins += timedelta(days=begins <= local)
+        if within(local.time(), start, end) or (until is not None and begins < until):
+            found.append(
+                _("The zone allows no spraying from %(start)s to %(end)s.")
+                % {"start": f"{start:%H:%M}", "end": f"{end:%H:%M}"}
+            )
+    return found

@@ -1,0 +1,139 @@
+"""Finds where along its own route a truck was at each ping.
+
+A route drives the same street several times, so no ping can be placed alone. This is a Viterbi
+search over points of the route: a truck only moves forward, at about the planned speed, and may
+be off the route for a while or skip part of it. Costs are negative log-likelihoods.
+"""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from routing.network.track import GRID_M, Floats, Grid
+
+Indexes = NDArray[np.intp]
+
+LEAST_NOISE_M, MOST_NOISE_M = 15, 50
+SEARCH_SIGMAS = 4
+OFF_ROUTE_COST, LEAVING_COST = 6.0, 4.0
+SPRAYER_COST = 1.5  # for a signal that disagrees with the route
+HEADING_COST = 1.5  # for a heading at right angles to the route
+TOP_SPEED = 36  # m/s
+LONGEST_GAP_S = 600
+# Above this a move is not believed to have followed the route.
+CREDIBLE_COST = 8
+# Explanations this near the best are still in doubt; those beyond the beam are dropped.
+DOUBT, BEAM = 9, 45
+OFF_ROUTE_STATES, OFF_ROUTE_SPACING_M = 8, 45
+
+
+class Fix(NamedTuple):
+    at: float  # seconds
+    place: complex
+    spraying: bool | None = None
+    direction: complex | None = None  # of unit length
+    accuracy: float | None = None
+
+
+class Matched(NamedTuple):
+    fix: Fix
+    metres: float  # for a fix off the route, where the truck left it
+    on_route: bool
+    skipped: bool  # the truck cannot have driven the route from the fix before
+    certain: bool  # no other likely explanation puts it elsewhere
+
+
+class _States(NamedTuple):
+    point: Indexes
+    cost: Floats
+    seen_at: Floats  # when the truck was last on the route
+    on_route: NDArray[np.bool_]
+    parent: Indexes
+    skipped: NDArray[np.bool_]
+
+    def take(self, chosen: Indexes) -> "_States":
+        return _States._make(column[chosen] for column in self)
+
+
+def match(grid: Grid, start: float, start_at: float, fixes: Sequence[Fix]) -> list[Matched]:
+    """Place `fixes`, given that the truck was `start` metres along at the time `start_at`."""
+    point = np.array([min(round(start / GRID_M), len(grid.metres) - 1)])
+    yes = np.ones(1, dtype=bool)
+    layers = [_States(point, np.zeros(1), np.array([start_at]), yes, point * 0, ~yes)]
+    for fix in fixes:
+        options = zip(_on_route(grid, layers[-1], fix), _off_route(layers[-1]), strict=True)
+        states = _States._make(map(np.concatenate, options))
+        layers.append(states.take(np.flatnonzero(states.cost <= states.cost.min() + BEAM)))
+
+    costs = layers[-1].cost
+    rivals = np.argsort(costs)[: np.count_nonzero(costs <= costs.min() + DOUBT)]
+    path = []
+    for fix, layer in zip(reversed(fixes), reversed(layers), strict=False):
+        best, metres = rivals[0], grid.metres[layer.point[rivals]]
+        certain = bool(np.abs(metres - metres[0]).max() <= (SEARCH_SIGMAS + 1) * _noise(fix))
+        on_route, skipped = bool(layer.on_route[best]), bool(layer.skipped[best])
+        path.append(Matched(fix, max(start, float(metres[0])), on_route, skipped, certain))
+        rivals = layer.parent[rivals]
+    return path[::-1]
+
+
+def _noise(fix: Fix) -> float:
+    return min(max(fix.accuracy or 0, LEAST_NOISE_M), MOST_NOISE_M)
+
+
+def _on_route(grid: Grid, before: _States, fix: Fix) -> _States:
+    first = before.point.min()
+    sigmas = np.abs(grid.place[first:] - np.complex64(fix.place)) / _noise(fix)
+    near = np.flatnonzero(sigmas <= SEARCH_SIGMAS)
+    points = near + first
+
+    fit = sigmas[near] ** 2 / 2
+    if fix.spraying is not None:
+        fit += SPRAYER_COST * (grid.serve[points] != fix.spraying)
+    if fix.direction is not None:
+        fit += HEADING_COST * (1 - (grid.direction[points] * fix.direction.conjugate()).real)
+
+    driving, skipping = _move_costs(grid, before.point[:, None], points, fix.at - before.seen_at)
+    totals = before.cost[:, None] + np.minimum(driving, skipping)
+    parent, each = totals.argmin(axis=0), np.arange(len(points))
+    return _States(
+        points,
+        totals[parent, each] + fit,
+        np.full(len(points), fix.at),
+        np.ones(len(points), dtype=bool),
+        parent,
+        driving[parent, each] > CREDIBLE_COST,
+    )
+
+
+def _move_costs(grid: Grid, origin: Indexes, to: Indexes, elapsed: Floats) -> tuple[Floats, Floats]:
+    """The cost of getting from each origin to each point by the route, and by a short cut."""
+    seconds = elapsed.clip(0.5, LONGEST_GAP_S).astype(np.float32)[:, None]
+    metres = grid.metres[to] - grid.metres[origin]
+    backward = np.where(metres < 0, np.float32(np.inf), np.float32(0))
+    metres = np.maximum(metres, 0)
+    early = grid.seconds[to] - grid.seconds[origin] - seconds
+
+    hurry = (np.maximum(early, 0) / (0.35 * seconds + 3)) ** 2 / 2
+    # A truck may well be faster than planned, as long as no loop is cut out to explain it.
+    winding = (metres - np.abs(grid.place[to] - grid.place[origin])) / 15
+    speeding = np.maximum(metres - TOP_SPEED * seconds - 20, 0) / 10
+    dawdle = np.clip(-early / seconds, 0, 1)
+    # Between two explanations of a gap, prefer the one that credits less.
+    unseen = np.minimum(np.maximum(metres - 150, 0) / 300, 3)
+    driving = np.minimum(hurry, 1.5 + winding) + speeding + dawdle + unseen
+    return driving + backward, CREDIBLE_COST + 5 * np.log1p(metres / 100) + backward
+
+
+def _off_route(before: _States) -> _States:
+    cost = before.cost + OFF_ROUTE_COST + LEAVING_COST * before.on_route
+    order = np.argsort(cost)
+    # The best way to have left each stretch of the route, so that near twins crowd out no rival.
+    _stretch, firsts = np.unique(
+        before.point[order] * GRID_M // OFF_ROUTE_SPACING_M, return_index=True
+    )
+    parent = order[np.sort(firsts)[:OFF_ROUTE_STATES]]
+    no = np.zeros(len(parent), dtype=bool)
+    return _States(before.point[parent], cost[parent], before.seen_at[parent], no, parent, no)

@@ -1,0 +1,61 @@
+"""Follows each truck in a worker as its pings arrive."""
+
+from datetime import timedelta
+
+from django.conf import settings
+from django.db import transaction
+from django.db.models import F
+from django.utils import timezone
+
+from fleet.clock import now
+from fleet.messaging import enqueue
+from routing.locks import lock_assignments
+from routing.models import Assignment, HotspotLink
+from routing.news import ask_review, tell_zone
+from routing.progress.following import catch_up, followed_track
+from routing.push.revisions import starts_behind
+from routing.push.status import announce_status
+
+
+def queue_follow(truck_id: int) -> None:
+    """Pings come faster than they are worth matching, so most of them queue nothing."""
+    wall = timezone.now()
+    rested = wall - timedelta(seconds=settings.FOLLOW_SECONDS)
+    due = Assignment.objects.filter(truck=truck_id, open=True, follow_queued_at__lte=rested)
+    if due.update(follow_queued_at=wall):
+        enqueue("routing.follow_truck", truck_id)
+
+
+def queue_overdue_follows() -> None:
+    """For the last pings before a silence, and for tasks that were lost."""
+    rested = timezone.now() - timedelta(seconds=2 * settings.FOLLOW_SECONDS)
+    behind = Assignment.objects.filter(
+        open=True, truck__state__at__gt=F("matched_until"), follow_queued_at__lte=rested
+    )
+    for truck_id in behind.values_list("truck", flat=True):
+        queue_follow(truck_id)
+
+
+@transaction.atomic
+def follow_truck(*, truck_id: int) -> None:
+    """Record the truck's progress, and have its zone reviewed if anything calls for it."""
+    for assignment in lock_assignments(truck=truck_id):
+        before = assignment.finished_at, assignment.followed_id, assignment.short_of_water
+        litres_before = assignment.litres
+        verdicts = catch_up(assignment)
+        assignment.save()
+
+        steps = followed_track(assignment).steps
+        visited = [steps[verdict.step].link for verdict in verdicts]
+        waiting = HotspotLink.objects.filter(link__in=visited, state=HotspotLink.State.WAITING)
+        if (
+            before != (assignment.finished_at, assignment.followed_id, assignment.short_of_water)
+            or assignment.litres > litres_before + assignment.truck.tank_litres / 10
+            or assignment.off_route_since
+            or starts_behind(assignment, now())
+            or not all(verdict.sprayed for verdict in verdicts)
+            or waiting.exists()
+        ):
+            ask_review(assignment.cycle.zone_id)
+        announce_status(assignment)
+        tell_zone(assignment.cycle.zone_id)

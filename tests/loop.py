@@ -1,0 +1,124 @@
+"""Takes a town through the loop by its business actions, doing the workers' part inline."""
+
+import time
+from datetime import timedelta
+
+import numpy as np
+
+from fleet.access.tokens import add_device
+from fleet.clock import now, set_clock
+from fleet.models import Device, Ping, TruckState
+from routing.hotspots.actions import raise_hotspot
+from routing.locks import open_assignments
+from routing.models import Assignment, Plan
+from routing.planning.approval import approve_plan
+from routing.planning.cycles import open_cycle, plan_cycle
+from routing.planning.review import review_zone
+from routing.planning.solving import solve_plan
+from routing.progress.following import followed_track
+from routing.progress.tracking import follow_truck
+from routing.push.tablets import check_in
+
+
+class Loop:
+    """Tablets count as heard until `silence` says otherwise."""
+
+    def plans(self):
+        return Plan.objects.filter(cycle__zone=self.zone)
+
+    def pending(self):
+        self.review()
+        return self.plans().filter(state__in=Plan.PENDING).first()
+
+    def review(self):
+        review_zone(zone_id=self.zone.pk)
+
+    def propose(self):
+        """Solve whatever is queued, or else a new cycle."""
+        plan = self.pending()
+        if plan is None:
+            assert open_cycle(self.zone) is None, "nothing calls for a replan"
+            plan = plan_cycle(zone=self.zone)
+        solve_plan(plan_id=plan.pk)
+        # With the `server` fixture, a real worker may have taken it first.
+        while self.plans().filter(pk=plan.pk, state__in=Plan.UNSOLVED).exists():
+            time.sleep(0.05)
+            solve_plan(plan_id=plan.pk)
+        return self.plans().get(pk=plan.pk)
+
+    def start(self, supervisor=None):
+        """Propose, approve and acknowledge. It serves for replans too."""
+        plan = self.propose()
+        approve_plan(plan=plan, supervisor=supervisor)
+        for assignment in self.assignments():
+            self.acknowledge(assignment.truck)
+        return self.plans().get(pk=plan.pk)
+
+    def assignments(self):
+        return list(open_assignments().filter(cycle__zone=self.zone))
+
+    def assignment(self, truck):
+        return open_assignments().get(truck=truck)
+
+    def tablet(self, truck):
+        tablets = Device.objects.filter(truck=truck, kind=Device.Kind.TABLET, revoked_at=None)
+        return tablets.first() or add_device(truck=truck)[0]
+
+    def acknowledge(self, truck):
+        check_in(device=self.tablet(truck), held=self.assignment(truck).sent.number)
+        self._set_heard(truck, now() + timedelta(days=1))
+
+    def silence(self, truck):
+        self._set_heard(truck, now() - timedelta(minutes=5))
+
+    def wait(self, **span):
+        set_clock(now() + timedelta(**span))
+
+    def drive(self, truck, metres=None, *, every=10, sprayer=None, noise=0, seed=0):
+        """Ping along the followed route, to its end by default, and move the clock with it.
+
+        `sprayer` is None for no signal, True for a signal as planned, or the links left dry.
+        """
+        assignment = self.assignment(truck)
+        track, start = followed_track(assignment), assignment.position
+        end = track.length if metres is None else min(track.length, start + metres)
+        begins, random = max(now(), assignment.leaves_at), np.random.default_rng(seed)
+        seconds = track.seconds(start, end)
+        fixes = []
+        for elapsed in [*np.arange(every, seconds, every), seconds]:
+            position = track.ahead(start, elapsed)
+            step = track.steps[track.index_at(position)]
+            dry = sprayer not in (None, True) and step.link in {link.pk for link in sprayer}
+            place = np.add(track.point(position), random.normal(0, noise / 105_000, 2))
+            spraying = None if sprayer is None else step.serve and not dry
+            fixes.append((begins + timedelta(seconds=elapsed), place, spraying))
+        self.ping(truck, fixes)
+
+    def ping(self, truck, fixes, **fields):
+        """Store (time, (lon, lat), spraying) fixes, set the clock to the last, and follow them."""
+        device = self.tablet(truck)
+        at, (lon, lat), _spraying = fixes[-1]
+        set_clock(max(at, now()))
+        Ping.objects.bulk_create(
+            [
+                Ping(device=device, truck=truck, at=t, lon=p[0], lat=p[1], spraying=on, **fields)
+                for t, p, on in fixes
+            ],
+            ignore_conflicts=True,
+        )
+        TruckState.objects.update_or_create(
+            truck=truck, defaults={"at": at, "lon": lon, "lat": lat}
+        )
+        follow_truck(truck_id=truck.pk)
+        self.review()
+
+    def report(self, *links, severity=2, seen_at=None):
+        lon, lat = links[0].geometry[0]
+        hotspot = raise_hotspot(
+            links=links, lon=lon, lat=lat, severity=severity, seen_at=seen_at or now(), user=None
+        )
+        self.review()
+        return hotspot
+
+    def _set_heard(self, truck, at):
+        Assignment.objects.filter(truck=truck, open=True).update(heard_at=at)

@@ -26,6 +26,9 @@ class Changes:
     def __init__(self, links: Iterable[Link]) -> None:
         self.before = [(link, _state(link)) for link in links]
 
+    def watch(self, link: Link) -> None:
+        self.before.append((link, _state(link)))
+
     def save(self) -> None:
         alike = defaultdict(list)
         for link, before in self.before:

@@ -19,6 +19,7 @@ from routing.streets.classes import main_class
 from routing.streets.source import clean_name
 
 MEASURES = ("dust", "traffic", "population")
+SETTINGS = ("dust_weight", "traffic_weight", "population_weight", "score_cutoff")
 TYPICAL = {
     "motorway": (0.8, 1.0, 0.1),
     "trunk": (0.9, 1.0, 0.4),
@@ -77,17 +78,18 @@ def score_links(ids: Collection[int]) -> None:
         update_links((pk for pk in demanded if not demanded[pk]), demanded=False)
 
 
-def apply_scoring(
-    *, zone: Zone, dust: float, traffic: float, population: float, cutoff: float
-) -> None:
-    """Save a zone's weights and cut-off, and set its fixed demand by them."""
+def check_settings(zone: Zone) -> None:
+    if not all(0 <= getattr(zone, name) <= 100 for name in SETTINGS):
+        raise BadInput(_("Weights and the cut-off must be from 0 to 100."))
+    if not (zone.dust_weight or zone.traffic_weight or zone.population_weight):
+        raise BadInput(_("At least one weight must be above 0."))
+
+
+def apply_scoring(*, zone: Zone) -> None:
+    """Save the weights and cut-off on this instance, and set its fixed demand by them."""
+    check_settings(zone)
     with changing_streets():
-        Zone.objects.filter(pk=zone.pk).update(
-            dust_weight=dust,
-            traffic_weight=traffic,
-            population_weight=population,
-            score_cutoff=cutoff,
-        )
+        zone.save(update_fields=SETTINGS)
         score_links(list(zone.links.current().values_list("pk", flat=True)))
 
 

@@ -1,5 +1,6 @@
 from typing import Self
 
+from django.core.validators import MinValueValidator
 from django.db import models
 from django.db.models import Q
 from django.utils.translation import gettext_lazy as _
@@ -19,9 +20,9 @@ class Score(models.Model):
     link = models.OneToOneField(
         Link, models.CASCADE, null=True, blank=True, verbose_name=_("street section")
     )
-    dust = models.FloatField(_("road dust level"), null=True, blank=True)
-    traffic = models.FloatField(_("traffic load"), null=True, blank=True)
-    population = models.FloatField(_("population density"), null=True, blank=True)
+    dust = models.FloatField(_("road dust level"), null=True, blank=True, validators=[MinValueValidator(0)])
+    traffic = models.FloatField(_("traffic load"), null=True, blank=True, validators=[MinValueValidator(0)])
+    population = models.FloatField(_("population density"), null=True, blank=True, validators=[MinValueValidator(0)])
 
     objects = ScoreQuerySet.as_manager()
 

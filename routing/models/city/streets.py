@@ -59,7 +59,7 @@ class Link(models.Model):
     litres_per_metre = models.FloatField(
         _("water (litres a metre)"), null=True, blank=True, validators=[MinValueValidator(0.01)]
     )
-    closed_until = models.DateTimeField(_("closed until"), null=True, blank=True)
+    closed_until = models.DateTimeField(_("closed until"), null=True, blank=True, db_index=True)
     no_trucks = models.BooleanField(_("no trucks"), default=False)
 
     objects = LinkQuerySet.as_manager()

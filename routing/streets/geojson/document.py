@@ -7,10 +7,10 @@ from typing import Any, NamedTuple
 from django.utils.translation import gettext as _
 
 from fleet.errors import BadInput
+from fleet.tabular.text import decode
 from routing.streets.geojson.systems import Converter, converter
 from routing.streets.source import clean_name
 
-LEGACY_ENCODINGS = ("gb18030", "cp1252")
 
 
 class Feature(NamedTuple):
@@ -70,12 +70,10 @@ def read_features(data: bytes, system: str) -> tuple[list[Feature], Converter]:
 
 
 def _decoded(data: bytes) -> str:
-    for encoding in (json.detect_encoding(data), *LEGACY_ENCODINGS):
-        try:
-            return data.decode(encoding)
-        except UnicodeDecodeError:
-            continue
-    raise BadInput(_("The file's text encoding is not known. Save it as UTF-8."))
+    try:
+        return decode(data)
+    except BadInput:
+        raise BadInput(_("The file is cut off, or its text is not UTF-8, UTF-16 or GBK.")) from None
 
 
 def _parsed(text: str) -> Any:

@@ -17,8 +17,12 @@ def streets_geojson(
 ) -> dict[str, Any]:
     """The links in a box, with `extra` fields. `thinned` says that quiet ones were left out."""
     links, thinned = _busiest(Link.objects.current().touching(west, south, east, north))
+    return {"type": "FeatureCollection", "features": features_of(links, extra), "thinned": thinned}
+
+
+def features_of(links: QuerySet[Link], extra: Sequence[str] = ()) -> list[dict[str, Any]]:
     rows = links.values("geometry", "id", "name", "road_class", "oneway", *extra)
-    features = [
+    return [
         {
             "type": "Feature",
             "geometry": {"type": "LineString", "coordinates": row.pop("geometry")},
@@ -26,7 +30,6 @@ def streets_geojson(
         }
         for row in map(dict, rows)
     ]
-    return {"type": "FeatureCollection", "features": features, "thinned": thinned}
 
 
 def extent_of(links: QuerySet[Link]) -> list[float] | None:

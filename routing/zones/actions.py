@@ -42,6 +42,16 @@ def create_zone(*, name: str, boundary: Any, depots: Iterable[Depot] = (), **set
     return zone
 
 
+def save_zone(*, zone: Zone) -> None:
+    """Save a validated zone. Links that its boundary brings in are scored; the rest are left."""
+    with changing_streets():
+        before = Zone.objects.filter(pk=zone.pk).values_list("boundary", flat=True).first()
+        zone.save()
+        if before != zone.boundary:
+            areas = [shape(boundary) for boundary in (before, zone.boundary) if boundary]
+            score_links(assign_links(shapely.GeometryCollection(areas).bounds))
+
+
 def set_boundaries(
     *, areas: Mapping[str, BaseGeometry], depots: Mapping[str, list[Depot]] | None = None
 ) -> Outcome:

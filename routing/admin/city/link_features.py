@@ -1,0 +1,34 @@
+"""Links as the editor draws them."""
+
+from typing import Any
+
+from django.utils import timezone
+
+from fleet.clock import now
+from routing.zones.vehicles import Bulk, bulk_by_zone
+
+EDITOR_FIELDS = (
+    *("length", "zone_id", "demanded", "litres_per_metre", "opposite_id", "closed_until"),
+    *("no_trucks", "max_weight", "max_height", "reachable", "edited"),
+)
+
+
+def describe(features: list[dict[str, Any]]) -> list[dict[str, Any]]:
+    """Add to each the one `state` that decides its colour."""
+    moment, bulks = now(), bulk_by_zone()
+    for feature in features:
+        link = feature["properties"]
+        until = link["closed_until"]
+        closed = bool(until and until > moment)
+        link["closed_until"] = f"{timezone.localtime(until):%Y-%m-%dT%H:%M}" if closed else None
+        states = {
+            "closed": closed,
+            "no_trucks": link["no_trucks"],
+            "too_big": bulks.get(link["zone_id"], Bulk()).exceeds(
+                link["max_weight"], link["max_height"]
+            ),
+            "unreachable": not link["reachable"],
+            "sprayed": link["demanded"],
+        }
+        link["state"] = next((state for state, holds in states.items() if holds), "driven")
+    return features

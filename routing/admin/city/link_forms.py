@@ -1,0 +1,91 @@
+"""What the map's scripts send."""
+
+from datetime import datetime
+from typing import Any
+
+from django import forms
+from django.utils.translation import gettext_lazy as _
+
+from routing.streets.editing import MOST_LINKS
+from routing.streets.source import Traffic, clean_name
+
+MOST_ID = 2**63 - 1
+
+
+class BoxForm(forms.Form):
+    west = forms.FloatField()
+    south = forms.FloatField()
+    east = forms.FloatField()
+    north = forms.FloatField()
+
+
+class PlaceForm(forms.Form):
+    lon = forms.FloatField(min_value=-180, max_value=180)
+    lat = forms.FloatField(min_value=-85, max_value=85)
+
+
+class FindForm(forms.Form):
+    link = forms.IntegerField(required=False, min_value=1, max_value=MOST_ID)
+    whole_street = forms.BooleanField(required=False)
+    name = forms.CharField(required=False, max_length=200)
+
+
+class EditForm(forms.Form):
+    """Only the fields that were sent are changed."""
+
+    links = forms.RegexField(
+        rf"^[0-9]{{1,18}}(,[0-9]{{1,18}}){{0,{MOST_LINKS - 1}}}$",
+        label=_("Street sections"),
+        error_messages={"invalid": _("Choose fewer at a time.")},
+    )
+    name = forms.CharField(label=_("Name"), required=False, max_length=200)
+    demanded = forms.TypedChoiceField(
+        label=_("Sprayed every cycle"),
+        required=False,
+        choices=[("score", _("As its score says")), ("yes", _("Always")), ("no", _("Never"))],
+        coerce={"yes": True, "no": False}.get,
+        empty_value=None,
+    )
+    litres_per_metre = forms.FloatField(
+        label=_("Water (litres a metre)"), required=False, min_value=0.01, max_value=50
+    )
+    traffic = forms.TypedChoiceField(
+        label=_("Traffic"),
+        required=False,
+        choices=[
+            (Traffic.TWO_WAY.value, _("Two-way")),
+            (Traffic.ALONG.value, _("One-way")),
+            (Traffic.DIVIDED.value, _("Two-way, each side sprayed separately")),
+        ],
+        coerce=Traffic,
+        empty_value=None,
+    )
+    heading = forms.FloatField(required=False, min_value=0, max_value=360)
+    closed_until = forms.DateTimeField(
+        label=_("Closed until"),
+        required=False,
+        widget=forms.DateTimeInput({"type": "datetime-local"}),
+    )
+    no_trucks = forms.BooleanField(label=_("No trucks"), required=False)
+    max_weight = forms.FloatField(
+        label=_("Weight limit (t)"), required=False, min_value=0.1, max_value=1000
+    )
+    max_height = forms.FloatField(
+        label=_("Height limit (m)"), required=False, min_value=0.1, max_value=100
+    )
+
+    def clean_links(self) -> list[int]:
+        return [int(pk) for pk in self.cleaned_data["links"].split(",")]
+
+    def clean_name(self) -> str:
+        return clean_name(self.cleaned_data["name"])
+
+    def clean_closed_until(self) -> datetime | None:
+        moment = self.cleaned_data["closed_until"]
+        if moment and not 2000 <= moment.year <= 2200:
+            raise forms.ValidationError(_("Check the year."))
+        return moment
+
+    def link_values(self) -> dict[str, Any]:
+        sent = self.cleaned_data.keys() & self.data.keys() - {"links", "traffic", "heading"}
+        return {name: self.cleaned_data[name] for name in sorted(sent)}

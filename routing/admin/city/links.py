@@ -1,0 +1,146 @@
+"""The list of links, and their editor on the map."""
+
+from typing import Any
+
+from django.contrib import admin
+from django.contrib.admin.models import CHANGE, LogEntry
+from django.db import transaction
+from django.db.models import Q, QuerySet
+from django.http import HttpRequest, HttpResponse, HttpResponseNotAllowed, JsonResponse
+from django.shortcuts import redirect
+from django.urls import reverse
+from django.utils.decorators import method_decorator
+from django.utils.http import urlencode
+from django.utils.translation import gettext_lazy as _
+from django.views.decorators.gzip import gzip_page
+
+from fleet.clock import now
+from fleet.errors import BadInput
+from routing.admin.city.link_features import EDITOR_FIELDS, describe
+from routing.admin.city.link_forms import BoxForm, EditForm, FindForm, PlaceForm
+from routing.admin.city.pages import CityAdmin, city_map, cleaned
+from routing.models import Link
+from routing.streets.classes import MAIN_CLASSES, main_class
+from routing.streets.editing import MOST_LINKS, edit_links
+from routing.streets.features import features_of, streets_geojson
+from routing.streets.nearby import links_near
+
+NEAREST_STREET_METRES = 1000
+
+
+class StateFilter(admin.SimpleListFilter):
+    title = _("state")
+    parameter_name = "state"
+
+    def lookups(self, request: HttpRequest, model_admin: Any) -> list[tuple[str, Any]]:
+        return [
+            ("closed", _("Closed")),
+            ("no_trucks", _("No trucks")),
+            ("limited", _("Weight or height limit")),
+            ("unreachable", _("A truck cannot reach and leave it")),
+            ("edited", _("Edited by hand")),
+        ]
+
+    def queryset(self, request: HttpRequest, queryset: QuerySet[Link]) -> QuerySet[Link]:
+        conditions = {
+            "closed": Q(closed_until__gt=now()),
+            "no_trucks": Q(no_trucks=True),
+            "limited": ~Q(max_weight=None, max_height=None),
+            "unreachable": Q(reachable=False),
+            "edited": ~Q(edited=[], litres_per_metre=None),
+        }
+        return queryset.filter(conditions.get(self.value() or "", Q()))
+
+
+@admin.register(Link)
+class LinkAdmin(CityAdmin[Link]):
+    list_display = ["street", "id", "zone", "kind", "length", "traffic", "demanded", "closed_until"]
+    list_filter = ["demanded", StateFilter, "zone"]
+    search_fields = ["name", "=id"]
+    ordering = ["name", "pk"]
+    actions = None
+    change_list_template = "city/links.html"
+
+    def get_queryset(self, request: HttpRequest) -> QuerySet[Link]:
+        return Link.objects.current().select_related("zone").defer("geometry", "zone__boundary")
+
+    def has_add_permission(self, request: HttpRequest) -> bool:
+        return False
+
+    def has_delete_permission(self, request: HttpRequest, obj: Link | None = None) -> bool:
+        return False
+
+    def get_urls(self) -> list[Any]:
+        return [
+            self.route("map/", self.map_view, "view"),
+            self.route("map/features/", self.features_view, "view"),
+            self.route("map/find/", self.find_view, "view"),
+            self.route("map/nearest/", self.nearest_view, "view"),
+            self.route("map/edit/", self.edit_view, "change"),
+            *super().get_urls(),
+        ]
+
+    def change_view(
+        self, request: HttpRequest, object_id: str, *args: Any, **kwargs: Any
+    ) -> HttpResponse:
+        return redirect(f"{reverse('admin:routing_link_map')}?{urlencode({'link': object_id})}")
+
+    def map_view(self, request: HttpRequest) -> HttpResponse:
+        title = _("Edit streets on the map")
+        return self.page(request, "city/editor.html", title=title, form=EditForm(), city=city_map())
+
+    @method_decorator(gzip_page)
+    def features_view(self, request: HttpRequest) -> HttpResponse:
+        streets = streets_geojson(**cleaned(BoxForm(request.GET)), extra=EDITOR_FIELDS)
+        describe(streets["features"])
+        return JsonResponse(streets)
+
+    def find_view(self, request: HttpRequest) -> HttpResponse:
+        """One link, the street that it is part of, or a street by name."""
+        asked, links = cleaned(FindForm(request.GET)), Link.objects.current()
+        if asked["name"]:
+            names = links.filter(name__icontains=asked["name"]).values_list("name", flat=True)
+            found = links.filter(name=min(names.distinct(), key=len, default=None))
+        elif (found := links.filter(pk=asked["link"])) and asked["whole_street"] and found[0].name:
+            found = links.filter(name=found[0].name, zone=found[0].zone_id)
+        if not (features := features_of(found.order_by("pk")[:MOST_LINKS], EDITOR_FIELDS)):
+            raise BadInput(_("No such street is on the map."))
+        return JsonResponse({"features": describe(features)})
+
+    def nearest_view(self, request: HttpRequest) -> HttpResponse:
+        """The street from which trucks would reach a depot at this place."""
+        near = links_near(**cleaned(PlaceForm(request.GET)), metres=NEAREST_STREET_METRES)
+        streets = ({"name": str(link), "metres": round(far)} for link, far in near if link.reachable)
+        return JsonResponse({"street": next(streets, None)})
+
+    def edit_view(self, request: HttpRequest) -> HttpResponse:
+        if request.method != "POST":
+            return HttpResponseNotAllowed(["POST"])
+        asked = cleaned(form := EditForm(request.POST))
+        changed = [str(form[name].label) for name in form.fields if name in request.POST]
+        with transaction.atomic():
+            links = edit_links(
+                link_ids=asked["links"],
+                values=form.link_values(),
+                traffic=asked["traffic"],
+                heading=asked["heading"] or 0,
+            )
+            LogEntry.objects.log_actions(
+                request.user.pk or 0, links, CHANGE, [{"changed": {"fields": changed[1:]}}]
+            )
+        edited = Link.objects.filter(pk__in=[link.pk for link in links]).order_by("pk")
+        return JsonResponse({"features": describe(features_of(edited, EDITOR_FIELDS))})
+
+    @admin.display(description=_("name"), ordering="name")
+    def street(self, link: Link) -> str:
+        return str(link)
+
+    @admin.display(description=_("road class"), ordering="road_class")
+    def kind(self, link: Link) -> str:
+        return str(MAIN_CLASSES[main_class(link.road_class)])
+
+    @admin.display(description=_("Traffic"), ordering="oneway")
+    def traffic(self, link: Link) -> str:
+        if link.opposite_id:
+            return str(_("One side"))
+        return str(_("One-way") if link.oneway else _("Two-way"))

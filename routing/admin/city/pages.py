@@ -1,0 +1,109 @@
+"""What the pages for setting up a city share."""
+
+from collections.abc import Callable
+from functools import wraps
+from typing import Any
+
+from django import forms
+from django.contrib.admin.helpers import AdminForm
+from django.core.exceptions import PermissionDenied
+from django.http import HttpRequest, HttpResponse, JsonResponse
+from django.template.response import TemplateResponse
+from django.urls import URLPattern, path
+from django.utils.translation import gettext_lazy as _
+
+from fleet.admin.parts import Row, TitledAdmin
+from fleet.errors import BadInput, Refused
+from fleet.models import Depot
+from routing.models import Link, Zone
+from routing.streets import limits
+from routing.streets.features import extent_of
+
+View = Callable[..., HttpResponse]
+
+
+class CityAdmin(TitledAdmin[Row]):
+    def route(self, address: str, view: View, permission: str) -> URLPattern:
+        """A page named after its view, for those with that permission on this model."""
+        model = self.opts.model_name
+
+        @wraps(view)
+        def guarded(request: HttpRequest, **arguments: Any) -> HttpResponse:
+            if not request.user.has_perm(f"routing.{permission}_{model}"):
+                raise PermissionDenied
+            try:
+                return view(request, **arguments)
+            except Refused as refusal:  # pages show their own, so this answers a script
+                return JsonResponse({"detail": str(refusal)}, status=refusal.status)
+
+        name = f"routing_{model}_{view.__name__.removesuffix('_view')}"
+        return path(address, self.admin_site.admin_view(guarded), name=name)
+
+    def page(self, request: HttpRequest, template: str, **context: Any) -> TemplateResponse:
+        shared = self.admin_site.each_context(request)
+        return TemplateResponse(request, template, {**shared, "opts": self.opts, **context})
+
+    def form_page(
+        self,
+        request: HttpRequest,
+        form_class: Any,
+        act: Callable[..., HttpResponse],
+        template: str = "city/form.html",
+        **context: Any,
+    ) -> HttpResponse:
+        """A form whose values go to `act`. A refusal is shown above it."""
+        form = form_class(*((request.POST, request.FILES) if request.method == "POST" else ()))
+        if form.is_valid():
+            try:
+                return act(**form.cleaned_data)
+            except Refused as refusal:
+                form.add_error(None, str(refusal))
+        groups = getattr(form, "groups", [(None, {"fields": list(form.fields)})])
+        return self.page(request, template, form=form, fields=AdminForm(form, groups, {}), **context)
+
+
+class LimitedFile(forms.FileField):
+    """The browser refuses a file over the limit before sending it; so does the server."""
+
+    def __init__(self, *, most_bytes: int, accept: str, **options: Any) -> None:
+        self.most_bytes = most_bytes
+        widget = forms.FileInput({"accept": accept, "data-most-bytes": most_bytes})
+        super().__init__(widget=widget, label=_("File"), **options)
+
+    def validate(self, value: Any) -> None:
+        super().validate(value)
+        try:
+            limits.check_size(value.size, self.most_bytes)
+        except BadInput as refusal:
+            raise forms.ValidationError(str(refusal)) from refusal
+
+
+def system_field() -> forms.CharField:
+    return forms.CharField(
+        label=_("Coordinate system"),
+        required=False,
+        max_length=30,
+        widget=forms.TextInput({"list": "systems"}),
+        help_text=_(
+            "wgs84 (GPS), gcj02 (Amap, Tencent), bd09 (Baidu) or a code such as EPSG:4544. "
+            "If empty: what the file declares, or else wgs84."
+        ),
+    )
+
+
+def cleaned(form: forms.BaseForm) -> dict[str, Any]:
+    """The values that a script sent, or a refusal that names the first wrong one."""
+    if form.is_valid():
+        return form.cleaned_data
+    name, errors = next(iter(form.errors.items()))
+    raise BadInput(f"{form[name].label}: {errors[0]}")
+
+
+def city_map(*, but: Zone | None = None) -> dict[str, Any]:
+    """The zones, the depots and the streets' extent, for a page's map."""
+    zones = Zone.objects.exclude(pk=but.pk) if but else Zone.objects.all()
+    return {
+        "zones": list(zones.values("id", "name", "boundary")),
+        "depots": list(Depot.objects.values("id", "name", "lat", "lon")),
+        "extent": extent_of(Link.objects.current()),
+    }

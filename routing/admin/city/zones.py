@@ -1,0 +1,202 @@
+"""Zones: drawn, imported or split; scored; and planned together."""
+
+from dataclasses import asdict
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
+
+from django import forms
+from django.contrib import admin, messages
+from django.db.models import QuerySet
+from django.http import HttpRequest, HttpResponse, JsonResponse
+from django.shortcuts import get_object_or_404, redirect
+from django.urls import reverse
+from django.utils.html import format_html
+from django.utils.translation import gettext_lazy as _
+from shapely.geometry import shape
+
+from fleet.errors import Refused
+from routing.admin.city.pages import CityAdmin, city_map, cleaned
+from routing.admin.city.zone_forms import ImportForm, ScoringForm, SplitForm, ZoneForm
+from routing.admin.parts import badge, kilometres, supervisor_of
+from routing.models import Link, Score, Zone
+from routing.streets.features import extent_of
+from routing.zones.actions import delete_zones, depots_inside, save_zone
+from routing.zones.importing import import_zones
+from routing.zones.locality import local_settings
+from routing.zones.overview import with_totals
+from routing.zones.planning import plan_zones
+from routing.zones.preview import preview_scoring
+from routing.zones.scoring import apply_scoring, check_settings
+from routing.zones.splitting import split_city
+
+ZONE_LIST = "admin:routing_zone_changelist"
+
+
+def folded(title: Any, *fields: str) -> tuple[Any, Any]:
+    return title, {"classes": ["collapse"], "fields": fields}
+
+
+@admin.register(Zone)
+class ZoneAdmin(CityAdmin[Zone]):
+    form = ZoneForm
+    list_display = ["name", "depot_names", "trucks", "sections", "demand", "tools"]
+    search_fields = ["name"]
+    ordering = ["name"]
+    actions = ["plan_chosen"]
+    change_list_template = "city/zones.html"
+    change_form_template = "city/zone_form.html"
+    fieldsets = [
+        (None, {"fields": ["name", "boundary", "depots", "time_zone", "left_hand_traffic"]}),
+        folded(
+            _("Spraying"),
+            *("litres_per_metre", "reserve_percent", "spray_kmh", "travel_kmh", "balance_minutes"),
+        ),
+        folded(_("Working day"), "start_times", "shift_end", "refill_minutes", "no_spray_hours"),
+        folded(_("Weather"), "frost_celsius", "rain_mm"),
+        folded(
+            _("Hotspots and replans"),
+            *("window_minutes", "respray_minutes", "handover_seconds", "auto_approve_seconds"),
+        ),
+        folded(
+            _("Route search"),
+            *("plan_seconds", "replan_seconds", "u_turn_cost", "reassign_cost"),
+            *("imbalance_cost", "lateness_weight"),
+        ),
+    ]
+
+    def get_queryset(self, request: HttpRequest) -> QuerySet[Zone]:
+        return with_totals().prefetch_related("depots")
+
+    def get_urls(self) -> list[Any]:
+        return [
+            self.route("import/", self.import_view, "add"),
+            self.route("split/", self.split_view, "add"),
+            self.route("plan/", self.plan_view, "change"),
+            self.route("<int:pk>/scoring/", self.scoring_view, "change"),
+            self.route("<int:pk>/scoring/preview/", self.preview_view, "view"),
+            *super().get_urls(),
+        ]
+
+    def changelist_view(self, request: HttpRequest, extra_context: Any = None) -> HttpResponse:
+        return super().changelist_view(request, {"city": city_map, **(extra_context or {})})
+
+    def render_change_form(
+        self, request: HttpRequest, context: dict[str, Any], *args: Any, **kwargs: Any
+    ) -> HttpResponse:
+        context["city"] = city_map(but=context["original"])
+        if zone := context["original"]:
+            context.update(title=zone.name, subtitle=None)
+        return super().render_change_form(request, context, *args, **kwargs)
+
+    def formfield_for_dbfield(self, db_field: Any, request: Any, **kwargs: Any) -> Any:
+        if db_field.name == "depots":
+            help_text = _("Their trucks work the zone. If none is ticked, those inside it are used.")
+            return db_field.formfield(widget=forms.CheckboxSelectMultiple, help_text=help_text)
+        return super().formfield_for_dbfield(db_field, request, **kwargs)
+
+    def get_changeform_initial_data(self, request: HttpRequest) -> dict[str, Any]:
+        box = extent_of(Link.objects.current())
+        return local_settings((box[0] + box[2]) / 2, (box[1] + box[3]) / 2) if box else {}
+
+    def save_model(self, request: HttpRequest, obj: Zone, form: Any, change: bool) -> None:
+        save_zone(zone=obj)
+
+    def save_related(self, request: HttpRequest, form: Any, formsets: Any, change: bool) -> None:
+        zone = form.instance
+        zone.depots.set(form.cleaned_data["depots"] or depots_inside(shape(zone.boundary)))
+        if not zone.links.current().exists():
+            messages.warning(request, _("This zone has no streets that are not in another zone."))
+
+    def delete_model(self, request: HttpRequest, obj: Zone) -> None:
+        delete_zones(zones=[obj])
+
+    def delete_queryset(self, request: HttpRequest, queryset: QuerySet[Zone]) -> None:
+        delete_zones(zones=queryset)
+
+    def import_view(self, request: HttpRequest) -> HttpResponse:
+        def load(*, file: Any, **options: str) -> HttpResponse:
+            with TemporaryDirectory(prefix="dustline-") as folder:
+                (path := Path(folder) / "zones").write_bytes(file.read())
+                messages.success(request, str(import_zones(path=path, **options)))
+            return redirect(ZONE_LIST)
+
+        about = _("Polygons that share a name become one zone. A zone of that name is redrawn.")
+        return self.form_page(request, ImportForm, load, title=_("Import zones"), about=about)
+
+    def split_view(self, request: HttpRequest) -> HttpResponse:
+        def split(*, rule: str) -> HttpResponse:
+            messages.success(request, str(split_city(by_water=rule == SplitForm.Rule.WATER)))
+            return redirect(ZONE_LIST)
+
+        about = _(
+            "Each depot that has trucks gets a zone of its name, or has that zone redrawn. "
+            "Other zones keep their streets and depots."
+        )
+        return self.form_page(request, SplitForm, split, title=_("Split the city"), about=about)
+
+    def plan_view(self, request: HttpRequest) -> HttpResponse:
+        if request.method != "POST":
+            return redirect(ZONE_LIST)
+        return self.plan_chosen(request, Zone.objects.all())
+
+    @admin.action(description=_("Plan a cycle for the chosen zones"), permissions=["change"])
+    def plan_chosen(self, request: HttpRequest, queryset: QuerySet[Zone]) -> HttpResponse:
+        supervisor_of(request)
+        plans, refusals = plan_zones(zones=queryset)
+        for name, reason in refusals.items():
+            messages.warning(request, reason if name in reason else f"{name}: {reason}")
+        if not plans:
+            return redirect(ZONE_LIST)
+        messages.success(request, _("Zones being planned: %(count)d.") % {"count": len(plans)})
+        return redirect("admin:index")
+
+    def scoring_view(self, request: HttpRequest, pk: int) -> HttpResponse:
+        zone = get_object_or_404(Zone, pk=pk)
+        form = ScoringForm(request.POST if request.method == "POST" else None, instance=zone)
+        if form.is_valid():
+            try:
+                apply_scoring(zone=zone)
+            except Refused as refusal:
+                form.add_error(None, str(refusal))
+            else:
+                self.log_change(request, zone, str(_("Fixed demand")))
+                messages.success(request, _("The fixed demand is saved."))
+                return redirect(ZONE_LIST)
+        return self.page(
+            request,
+            "city/scoring.html",
+            title=_("Fixed demand of %(zone)s") % {"zone": zone.name},
+            zone=zone,
+            form=form,
+            loaded=Score.objects.current().count(),
+            city={"boundary": zone.boundary},
+        )
+
+    def preview_view(self, request: HttpRequest, pk: int) -> HttpResponse:
+        zone = get_object_or_404(Zone, pk=pk)
+        cleaned(ScoringForm(request.GET, instance=zone))
+        check_settings(zone)
+        return JsonResponse(asdict(preview_scoring(zone)))
+
+    @admin.display(description=_("depots"))
+    def depot_names(self, zone: Zone) -> str:
+        return ", ".join(map(str, zone.depots.all())) or badge(_("No depot"), "dust")
+
+    @admin.display(description=_("trucks"), ordering="truck_count")
+    def trucks(self, zone: Any) -> int:
+        return zone.truck_count
+
+    @admin.display(description=_("street sections"), ordering="sections")
+    def sections(self, zone: Any) -> int:
+        return zone.sections
+
+    @admin.display(description=_("Fixed demand"), ordering="demanded_metres")
+    def demand(self, zone: Any) -> str:
+        page = reverse("admin:routing_zone_scoring", args=[zone.pk])
+        return format_html('<a href="{}">{} km</a>', page, kilometres(zone.demanded_metres))
+
+    @admin.display(description="")
+    def tools(self, zone: Zone) -> str:
+        editor = reverse("admin:routing_link_map")
+        return format_html('<a href="{}?zone={}">{}</a>', editor, zone.pk, _("Edit streets"))

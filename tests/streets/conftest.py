@@ -1,0 +1,12 @@
+import pytest
+
+from routing.streets.importing import import_streets
+
+
+@pytest.fixture
+def load(db, tmp_path):
+    def load(content, **options):
+        (path := tmp_path / "streets").write_bytes(content)
+        return import_streets(path=path, **options)
+
+    return load

@@ -152,7 +152,9 @@ class Migration(migrations.Migration):
                 ),
                 (
                     "closed_until",
-                    models.DateTimeField(blank=True, null=True, verbose_name="closed until"),
+                    models.DateTimeField(
+                        blank=True, db_index=True, null=True, verbose_name="closed until"
+                    ),
                 ),
                 ("no_trucks", models.BooleanField(default=False, verbose_name="no trucks")),
                 (
@@ -616,11 +618,32 @@ class Migration(migrations.Migration):
                     ),
                 ),
                 ("street", models.CharField(blank=True, max_length=200, verbose_name="street")),
-                ("dust", models.FloatField(blank=True, null=True, verbose_name="road dust level")),
-                ("traffic", models.FloatField(blank=True, null=True, verbose_name="traffic load")),
+                (
+                    "dust",
+                    models.FloatField(
+                        blank=True,
+                        null=True,
+                        validators=[django.core.validators.MinValueValidator(0)],
+                        verbose_name="road dust level",
+                    ),
+                ),
+                (
+                    "traffic",
+                    models.FloatField(
+                        blank=True,
+                        null=True,
+                        validators=[django.core.validators.MinValueValidator(0)],
+                        verbose_name="traffic load",
+                    ),
+                ),
                 (
                     "population",
-                    models.FloatField(blank=True, null=True, verbose_name="population density"),
+                    models.FloatField(
+                        blank=True,
+                        null=True,
+                        validators=[django.core.validators.MinValueValidator(0)],
+                        verbose_name="population density",
+                    ),
                 ),
                 (
                     "link",
@@ -833,19 +856,34 @@ class Migration(migrations.Migration):
                 (
                     "balance_minutes",
                     models.PositiveSmallIntegerField(
-                        default=15, verbose_name="working times within (minutes)"
+                        default=15,
+                        validators=[
+                            django.core.validators.MinValueValidator(0),
+                            django.core.validators.MaxValueValidator(1440),
+                        ],
+                        verbose_name="working times within (minutes)",
                     ),
                 ),
                 (
                     "window_minutes",
                     models.PositiveSmallIntegerField(
-                        default=30, verbose_name="hotspot window (minutes)"
+                        default=30,
+                        validators=[
+                            django.core.validators.MinValueValidator(1),
+                            django.core.validators.MaxValueValidator(1440),
+                        ],
+                        verbose_name="hotspot window (minutes)",
                     ),
                 ),
                 (
                     "respray_minutes",
                     models.PositiveSmallIntegerField(
-                        default=30, verbose_name="no second pass within (minutes)"
+                        default=30,
+                        validators=[
+                            django.core.validators.MinValueValidator(0),
+                            django.core.validators.MaxValueValidator(1440),
+                        ],
+                        verbose_name="no second pass within (minutes)",
                     ),
                 ),
                 (
@@ -895,19 +933,33 @@ class Migration(migrations.Migration):
                 (
                     "handover_seconds",
                     models.PositiveSmallIntegerField(
-                        default=90, verbose_name="stretch that a replan leaves alone (seconds)"
+                        default=90,
+                        validators=[
+                            django.core.validators.MinValueValidator(0),
+                            django.core.validators.MaxValueValidator(3600),
+                        ],
+                        verbose_name="stretch that a replan leaves alone (seconds)",
                     ),
                 ),
                 (
                     "u_turn_cost",
                     models.PositiveIntegerField(
-                        default=150, verbose_name="cost of a U-turn (metres)"
+                        default=150,
+                        validators=[
+                            django.core.validators.MinValueValidator(0),
+                            django.core.validators.MaxValueValidator(10000),
+                        ],
+                        verbose_name="cost of a U-turn (metres)",
                     ),
                 ),
                 (
                     "reassign_cost",
                     models.PositiveIntegerField(
                         default=30,
+                        validators=[
+                            django.core.validators.MinValueValidator(0),
+                            django.core.validators.MaxValueValidator(10000),
+                        ],
                         verbose_name="cost of moving a street section to another truck (metres)",
                     ),
                 ),
@@ -915,6 +967,10 @@ class Migration(migrations.Migration):
                     "imbalance_cost",
                     models.PositiveIntegerField(
                         default=50,
+                        validators=[
+                            django.core.validators.MinValueValidator(0),
+                            django.core.validators.MaxValueValidator(10000),
+                        ],
                         verbose_name="cost of a minute out of balance in a replan (metres)",
                     ),
                 ),
@@ -956,6 +1012,10 @@ class Migration(migrations.Migration):
                     models.PositiveIntegerField(
                         blank=True,
                         null=True,
+                        validators=[
+                            django.core.validators.MinValueValidator(0),
+                            django.core.validators.MaxValueValidator(86400),
+                        ],
                         verbose_name="approve replans automatically after (seconds)",
                     ),
                 ),
@@ -973,7 +1033,12 @@ class Migration(migrations.Migration):
                 (
                     "refill_minutes",
                     models.PositiveSmallIntegerField(
-                        default=30, verbose_name="refill time (minutes)"
+                        default=30,
+                        validators=[
+                            django.core.validators.MinValueValidator(0),
+                            django.core.validators.MaxValueValidator(1440),
+                        ],
+                        verbose_name="refill time (minutes)",
                     ),
                 ),
                 (
@@ -982,6 +1047,10 @@ class Migration(migrations.Migration):
                         blank=True,
                         default=4,
                         null=True,
+                        validators=[
+                            django.core.validators.MinValueValidator(-60),
+                            django.core.validators.MaxValueValidator(60),
+                        ],
                         verbose_name="no spraying at or below (°C)",
                     ),
                 ),

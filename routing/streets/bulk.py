@@ -1,17 +1,38 @@
 """Changes to more links than one query may name."""
 
+import json
 from collections import defaultdict
 from collections.abc import Iterable
+from operator import attrgetter
 from typing import Any
+
+from django.db import connection
+from django.db.models import Max
 
 from routing.models import Link
 
 BATCH = 900
-CHANGEABLE = [
-    field.attname
-    for field in Link._meta.fields
-    if field.name not in ("id", "from_node", "to_node", "geometry", "length")
-]
+FIXED = ["from_node", "to_node", "length", "geometry"]
+PLAIN = [f.attname for f in Link._meta.fields if f.name not in ("id", "edited", *FIXED)]
+CHANGEABLE = [*PLAIN, "edited"]
+_plain_values = attrgetter(*PLAIN)
+
+
+def insert_links(links: list[Link]) -> None:
+    """Like `bulk_create` in a fifth of the time, for which SQLite lets nobody else write.
+
+    Call it inside `changing_streets`: ids are read back on the footing that nobody else adds any.
+    """
+    columns = ", ".join(map(connection.ops.quote_name, [*FIXED, *CHANGEABLE]))
+    marks = ", ".join(["%s"] * (len(FIXED) + len(CHANGEABLE)))
+    last = Link.objects.aggregate(last=Max("pk", default=0))["last"]
+    with connection.cursor() as cursor:
+        statement = f"INSERT INTO {Link._meta.db_table} ({columns}) VALUES ({marks})"
+        for start in range(0, len(links), BATCH):
+            cursor.executemany(statement, [_row(link) for link in links[start : start + BATCH]])
+    added = Link.objects.filter(pk__gt=last).order_by("pk").values_list("pk", flat=True)
+    for link, pk in zip(links, added, strict=True):
+        link.pk = pk
 
 
 def update_links(ids: Iterable[int], **values: Any) -> None:
@@ -40,5 +61,13 @@ class Changes:
 
 
 def _state(link: Link) -> tuple[Any, ...]:
-    values = (getattr(link, name) for name in CHANGEABLE)
-    return tuple(tuple(value) if isinstance(value, list) else value for value in values)
+    return (*_plain_values(link), tuple(link.edited))
+
+
+def _row(link: Link) -> list[Any]:
+    values = list(_plain_values(link))
+    if link.closed_until:
+        stored = connection.ops.adapt_datetimefield_value(link.closed_until)
+        values[PLAIN.index("closed_until")] = stored
+    geometry, edited = json.dumps(link.geometry), json.dumps(link.edited)
+    return [link.from_node, link.to_node, link.length, geometry, *values, edited]

@@ -4,6 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
+from typing import cast
 
 from fleet.geometry import Point, distance
 from routing.streets.source import LeftOut, Place, Source, Street, Traffic
@@ -45,7 +46,7 @@ class Section:
 
 def shape_of(start: int, end: int, points: Sequence[Point]) -> Shape:
     """The same for a line and its reverse."""
-    places = tuple((lon, lat) for lon, lat in points)
+    places = cast(tuple[Place, ...], tuple(map(tuple, points)))
     return (start, end, places) if start <= end else (end, start, places[::-1])
 
 
@@ -107,10 +108,13 @@ def _without_duplicates(
             places = [source.places[node] for node in section.nodes]
             key = shape_of(section.nodes[0], section.nodes[-1], places)
         first = kept.setdefault(key, section)
-        if {first.traffic, section.traffic} == {Traffic.ALONG, Traffic.AGAINST}:
+        both = {first.traffic, section.traffic}
+        if both == {Traffic.ALONG, Traffic.AGAINST}:
             first.traffic = Traffic.DIVIDED
         elif first is not section:
             source.left_out[LeftOut.DUPLICATE] += 1
+            if len(both) > 1:
+                first.traffic = Traffic.DIVIDED if Traffic.DIVIDED in both else Traffic.TWO_WAY
     return list(kept.values())
 
 

@@ -79,5 +79,6 @@ class Source:
 
 def clean_name(text: str, limit: int = 200) -> str:
     """One line that any database can hold."""
-    printable = "".join(letter if letter.isprintable() else " " for letter in text)
-    return " ".join(printable.split())[:limit]
+    if not text.isprintable():
+        text = "".join(letter if letter.isprintable() else " " for letter in text)
+    return " ".join(text.split())[:limit]

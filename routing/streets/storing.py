@@ -12,7 +12,7 @@ from django.utils.translation import gettext as _
 from fleet.errors import Conflict
 from routing.models import Link, TurnRestriction
 from routing.streets import sides
-from routing.streets.bulk import Changes
+from routing.streets.bulk import Changes, insert_links
 from routing.streets.sections import Section, Shape, shape_of
 from routing.streets.source import Traffic
 from routing.streets.succession import Overlap, inherit, overlaps
@@ -36,8 +36,8 @@ def store_sections(sections: list[Section], banned: list[Run], *, replace: bool)
     stretches: Stretches = defaultdict(list)
     for link in links:
         stretches[shape_of(link.from_node, link.to_node, link.geometry)].append(link)
-    rows = {section: stretches[section.shape] for section in sections}
-    shapes = {section.shape for section in sections}
+    shapes = {section.shape: section for section in sections}
+    rows = {section: stretches[shape] for shape, section in shapes.items()}
     gone = [sides.in_use(old) for shape, old in stretches.items() if shape not in shapes]
     fresh = [section for section in sections if not sides.in_use(rows[section])]
     earlier = overlaps(fresh, [max(old, key=lambda link: link.demanded) for old in gone if old])
@@ -47,10 +47,10 @@ def store_sections(sections: list[Section], banned: list[Run], *, replace: bool)
     follows = {}
     for section, stretch in rows.items():
         follows[section] = _update(section, stretch, earlier.get(section, []), stretches)
-    for shape in stretches.keys() - shapes:
+    for shape in stretches.keys() - shapes.keys():
         sides.retire_stretch(stretches[shape])
     changes.save()
-    Link.objects.bulk_create(link for stretch in rows.values() for link in stretch if not link.pk)
+    insert_links([link for stretch in rows.values() for link in stretch if not link.pk])
     _pair_sides(list(rows.values()))
     sides.hand_on_scores(
         {link.pk: old.pk for section, old in follows.items() for link in rows[section]}

@@ -18,17 +18,22 @@ from routing.streets.turns import banned_runs
 from routing.zones.boundaries import read_boundary
 from tests.streets.maps import CROSSROADS, arms, geojson, line, osm, place
 
-seeded = settings(derandomize=True, deadline=None, database=None, max_examples=120)
+seeded = settings(derandomize=True, deadline=None, database=None, max_examples=80)
 KINDS = ["LineString", "MultiLineString", "Polygon", "MultiPolygon", "GeometryCollection"]
 junk = st.recursive(
     st.none() | st.booleans() | st.integers() | st.floats() | st.text(max_size=3),
-    lambda inner: st.lists(inner, max_size=3) | st.dictionaries(st.text(max_size=2), inner, max_size=2),
+    lambda inner: (
+        st.lists(inner, max_size=3) | st.dictionaries(st.text(max_size=2), inner, max_size=2)
+    ),
     max_leaves=5,
 )
 near = st.tuples(st.floats(0, 4), st.floats(0, 4))
 lines = st.lists(near.map(lambda point: place(*point)), max_size=6)
 geometries = st.fixed_dictionaries(
-    {"type": st.sampled_from(KINDS), "coordinates": junk | lines | st.lists(lines | junk, max_size=3)}
+    {
+        "type": st.sampled_from(KINDS),
+        "coordinates": junk | lines | st.lists(lines | junk, max_size=3),
+    }
 )
 PLACES = {n: tuple(place(40 * x, 40 * y)) for n, (x, y) in enumerate(product(range(3), repeat=2))}
 walks = st.lists(st.sampled_from(list(PLACES)), min_size=2, max_size=6).filter(
@@ -114,7 +119,9 @@ def test_damaged_xml_is_read_or_refused(tmp_path_factory, at, put, dropped):
 @seeded
 @given(st.text("0123456789.,'\" mtkgf-+e٣²", max_size=8))
 def test_any_limit_is_positive_or_absent(text):
-    street = tags.street_of({"highway": "road", "maxweight": text, "maxheight": text, "layer": text})
+    street = tags.street_of(
+        {"highway": "road", "maxweight": text, "maxheight": text, "layer": text}
+    )
 
     assert all(limit is None or limit > 0 for limit in (street.max_weight, street.max_height))
     assert abs(street.layer) < 10

@@ -1,1 +1,0 @@
-from routing.admin.city import imports, links, scores, zones  # noqa: F401

@@ -110,7 +110,9 @@ class LinkAdmin(CityAdmin[Link]):
     def nearest_view(self, request: HttpRequest) -> HttpResponse:
         """The street from which trucks would reach a depot at this place."""
         near = links_near(**cleaned(PlaceForm(request.GET)), metres=NEAREST_STREET_METRES)
-        streets = ({"name": str(link), "metres": round(far)} for link, far in near if link.reachable)
+        streets = (
+            {"name": str(link), "metres": round(far)} for link, far in near if link.reachable
+        )
         return JsonResponse({"street": next(streets, None)})
 
     def edit_view(self, request: HttpRequest) -> HttpResponse:

@@ -59,7 +59,9 @@ class CityAdmin(TitledAdmin[Row]):
             except Refused as refusal:
                 form.add_error(None, str(refusal))
         groups = getattr(form, "groups", [(None, {"fields": list(form.fields)})])
-        return self.page(request, template, form=form, fields=AdminForm(form, groups, {}), **context)
+        return self.page(
+            request, template, form=form, fields=AdminForm(form, groups, {}), **context
+        )
 
 
 class LimitedFile(forms.FileField):

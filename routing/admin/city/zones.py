@@ -91,7 +91,9 @@ class ZoneAdmin(CityAdmin[Zone]):
 
     def formfield_for_dbfield(self, db_field: Any, request: Any, **kwargs: Any) -> Any:
         if db_field.name == "depots":
-            help_text = _("Their trucks work the zone. If none is ticked, those inside it are used.")
+            help_text = _(
+                "Their trucks work the zone. If none is ticked, those inside it are used."
+            )
             return db_field.formfield(widget=forms.CheckboxSelectMultiple, help_text=help_text)
         return super().formfield_for_dbfield(db_field, request, **kwargs)
 

@@ -20,9 +20,15 @@ class Score(models.Model):
     link = models.OneToOneField(
         Link, models.CASCADE, null=True, blank=True, verbose_name=_("street section")
     )
-    dust = models.FloatField(_("road dust level"), null=True, blank=True, validators=[MinValueValidator(0)])
-    traffic = models.FloatField(_("traffic load"), null=True, blank=True, validators=[MinValueValidator(0)])
-    population = models.FloatField(_("population density"), null=True, blank=True, validators=[MinValueValidator(0)])
+    dust = models.FloatField(
+        _("road dust level"), null=True, blank=True, validators=[MinValueValidator(0)]
+    )
+    traffic = models.FloatField(
+        _("traffic load"), null=True, blank=True, validators=[MinValueValidator(0)]
+    )
+    population = models.FloatField(
+        _("population density"), null=True, blank=True, validators=[MinValueValidator(0)]
+    )
 
     objects = ScoreQuerySet.as_manager()
 

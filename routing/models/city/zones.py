@@ -64,7 +64,9 @@ class Zone(models.Model):
     balance_minutes = models.PositiveSmallIntegerField(
         _("working times within (minutes)"), default=15, validators=between(0, MINUTES_A_DAY)
     )
-    window_minutes = models.PositiveSmallIntegerField(_("hotspot window (minutes)"), default=30, validators=between(1, MINUTES_A_DAY))
+    window_minutes = models.PositiveSmallIntegerField(
+        _("hotspot window (minutes)"), default=30, validators=between(1, MINUTES_A_DAY)
+    )
     respray_minutes = models.PositiveSmallIntegerField(
         _("no second pass within (minutes)"), default=30, validators=between(0, MINUTES_A_DAY)
     )
@@ -85,12 +87,18 @@ class Zone(models.Model):
     handover_seconds = models.PositiveSmallIntegerField(
         _("stretch that a replan leaves alone (seconds)"), default=90, validators=between(0, 3600)
     )
-    u_turn_cost = models.PositiveIntegerField(_("cost of a U-turn (metres)"), default=150, validators=between(0, 10_000))
+    u_turn_cost = models.PositiveIntegerField(
+        _("cost of a U-turn (metres)"), default=150, validators=between(0, 10_000)
+    )
     reassign_cost = models.PositiveIntegerField(
-        _("cost of moving a street section to another truck (metres)"), default=30, validators=between(0, 10_000)
+        _("cost of moving a street section to another truck (metres)"),
+        default=30,
+        validators=between(0, 10_000),
     )
     imbalance_cost = models.PositiveIntegerField(
-        _("cost of a minute out of balance in a replan (metres)"), default=50, validators=between(0, 10_000)
+        _("cost of a minute out of balance in a replan (metres)"),
+        default=50,
+        validators=between(0, 10_000),
     )
     lateness_weight = models.FloatField(
         _("cost of lateness (metres per minute squared)"), default=5, validators=between(0, 10_000)
@@ -102,7 +110,10 @@ class Zone(models.Model):
         _("search time for a replan (seconds)"), default=1, validators=between(0.05, 60)
     )
     auto_approve_seconds = models.PositiveIntegerField(
-        _("approve replans automatically after (seconds)"), null=True, blank=True, validators=between(0, 86_400)
+        _("approve replans automatically after (seconds)"),
+        null=True,
+        blank=True,
+        validators=between(0, 86_400),
     )
 
     start_times = models.CharField(
@@ -113,9 +124,15 @@ class Zone(models.Model):
         help_text=_("Such as 06:00, 13:30. Leave empty to plan cycles by hand."),
     )
     shift_end = models.TimeField(_("end of shift"), null=True, blank=True)
-    refill_minutes = models.PositiveSmallIntegerField(_("refill time (minutes)"), default=30, validators=between(0, MINUTES_A_DAY))
+    refill_minutes = models.PositiveSmallIntegerField(
+        _("refill time (minutes)"), default=30, validators=between(0, MINUTES_A_DAY)
+    )
     frost_celsius = models.FloatField(
-        _("no spraying at or below (°C)"), default=4, null=True, blank=True, validators=between(-60, 60)
+        _("no spraying at or below (°C)"),
+        default=4,
+        null=True,
+        blank=True,
+        validators=between(-60, 60),
     )
     rain_mm = models.FloatField(
         _("no spraying in rain from (mm an hour)"),

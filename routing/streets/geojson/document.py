@@ -12,7 +12,6 @@ from routing.streets.geojson.systems import Converter, converter
 from routing.streets.source import clean_name
 
 
-
 class Feature(NamedTuple):
     number: int
     properties: dict[str, Any]

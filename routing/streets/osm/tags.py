@@ -122,9 +122,12 @@ def _layer(tags: Tags) -> int:
 
 
 def _first(tags: Tags, *keys: str) -> str:
-    return next((tags[key] for key in keys if tags.get(key)), "")
+    for key in keys:
+        if value := tags.get(key):
+            return value
+    return ""
 
 
 def _forbids(tags: Tags, keys: tuple[str, ...], suffix: str = "") -> bool:
-    value = _first(tags, *(key + suffix for key in keys))
+    value = _first(tags, *[key + suffix for key in keys])
     return bool(value) and all(part.strip() in FORBIDDEN for part in value.split(";"))

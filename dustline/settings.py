@@ -160,6 +160,8 @@ SPECTACULAR_SETTINGS = {
         "DeviceKindEnum": "fleet.models.Device.Kind",
         "ReportCauseEnum": "inspections.models.Report.Cause",
         "ReportStageEnum": "inspections.reports.status.ReportStage",
+        "HotspotLinkStateEnum": "routing.models.HotspotLink.State",
+        "PlanStateEnum": "routing.models.Plan.State",
         "RoleEnum": ["inspector", "supervisor"],
         "TankSourceEnum": "fleet.models.TankLevel.Source",
         "TruckStatusEnum": "fleet.models.Truck.Status",

@@ -1,3 +1,17 @@
-from django.urls import URLPattern, URLResolver
+from django.urls import include, path
+from rest_framework.routers import SimpleRouter
 
-urlpatterns: list[URLPattern | URLResolver] = []
+from routing.api.cycles import CycleViewSet
+from routing.api.hotspots import HotspotViewSet
+from routing.api.passes import PassViewSet
+from routing.api.plans import PlanViewSet
+from routing.api.zones import ZoneViewSet
+
+router = SimpleRouter()
+router.register("zones", ZoneViewSet)
+router.register("cycles", CycleViewSet)
+router.register("plans", PlanViewSet)
+router.register("passes", PassViewSet)
+router.register("hotspots", HotspotViewSet)
+
+urlpatterns = [*router.urls, path("", include("routing.progress.urls"))]

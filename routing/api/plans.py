@@ -1,0 +1,168 @@
+from typing import Any
+
+from django.db.models import Prefetch
+from drf_spectacular.utils import extend_schema_field, extend_schema_view
+from rest_framework import serializers
+from rest_framework.decorators import action
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from fleet.api.base import LONGEST_REASON, Id, SupervisorViewSet, documented, reading
+from routing.models import Plan, Reason, Route
+from routing.planning.approval import approve_plan, reject_plan
+from routing.planning.options import Options
+from routing.planning.requests import LONGEST_WINDOW_MINUTES, cancel_solve, solve_again, stop_solve
+from routing.steps import read_steps
+
+MOST_TRUCKS = 1000
+
+
+class UnservedSerializer(serializers.Serializer[Any]):
+    link = serializers.IntegerField()
+    reason = serializers.ChoiceField(Reason.choices)
+
+
+class StepSerializer(serializers.Serializer[Any]):
+    link = serializers.IntegerField()
+    forward = serializers.BooleanField(help_text="Driven the way that the link is drawn.")
+    serve = serializers.BooleanField(help_text="Sprayed, not only driven.")
+
+
+class RouteSerializer(serializers.ModelSerializer[Route]):
+    plate = serializers.CharField(source="truck.plate")
+
+    class Meta:
+        model = Route
+        fields = (
+            *("id", "truck", "plate", "depot", "kept", "standby", "distance", "spray_distance"),
+            *("litres", "litres_left", "leaves_at", "finishes_at"),
+        )
+        read_only_fields = fields
+
+
+class RouteStepsSerializer(RouteSerializer):
+    steps = serializers.SerializerMethodField()
+
+    class Meta:
+        model = Route
+        fields = (*RouteSerializer.Meta.fields, "steps")
+        read_only_fields = fields
+
+    @extend_schema_field(StepSerializer(many=True))
+    def get_steps(self, route: Route) -> list[dict[str, Any]]:
+        return [step._asdict() for step in read_steps(route.steps)]
+
+
+class PlanSerializer(serializers.ModelSerializer[Plan]):
+    zone = serializers.IntegerField(source="cycle.zone_id")
+    causes = serializers.SerializerMethodField()
+    hotspots = serializers.ListField(source="hotspot_ids", child=serializers.IntegerField())
+    unserved = UnservedSerializer(many=True)
+    decided_by = serializers.CharField(source="decided_by.username", allow_null=True)
+    routes = RouteSerializer(many=True)
+
+    class Meta:
+        model = Plan
+        fields = (
+            *("id", "zone", "cycle", "number", "state", "progress", "causes", "hotspots"),
+            *("created_at", "proposed_at", "decided_at", "decided_by", "reason"),
+            *("distance", "added_distance", "unserved", "routes"),
+        )
+        read_only_fields = fields
+
+    @extend_schema_field(serializers.ListField(child=serializers.ChoiceField(Plan.Cause.choices)))
+    def get_causes(self, plan: Plan) -> list[str]:
+        return list(dict.fromkeys(cause for cause, _about in plan.causes))
+
+
+class PlanStepsSerializer(PlanSerializer):
+    routes = RouteStepsSerializer(many=True)
+
+
+class PlanQuery(serializers.Serializer[Any]):
+    state = serializers.ChoiceField(Plan.State.choices, required=False)
+    cycle = Id(required=False)
+    zone = Id(required=False, source="cycle__zone")
+
+
+class ApprovalSerializer(serializers.Serializer[Any]):
+    override_reason = serializers.CharField(
+        default="",
+        allow_blank=True,
+        max_length=LONGEST_REASON,
+        help_text="Why to spray in frost, rain or no-spray hours.",
+    )
+
+
+class RejectionSerializer(serializers.Serializer[Any]):
+    reason = serializers.CharField(max_length=LONGEST_REASON)
+
+
+class OptionsSerializer(serializers.Serializer[Any]):
+    leave_alone = serializers.ListField(
+        child=Id(), default=list, max_length=MOST_TRUCKS, help_text="Trucks that keep their routes."
+    )
+    window_minutes = serializers.IntegerField(
+        min_value=1, max_value=LONGEST_WINDOW_MINUTES, default=None, allow_null=True
+    )
+    hotspots_first = serializers.BooleanField(default=False)
+
+
+PLANS = Plan.objects.select_related("cycle", "decided_by")
+ROUTES = Route.objects.select_related("truck").defer("steps_before")
+
+
+def plan_answer(plan: Plan, status: int = 200) -> Response:
+    """The plan as it is now, which a worker may already have moved on."""
+    plans = PLANS.prefetch_related(Prefetch("routes", ROUTES))
+    return Response(PlanStepsSerializer(plans.get(pk=plan.pk)).data, status=status)
+
+
+@extend_schema_view(
+    list=reading("List plans, newest first", PlanSerializer(many=True), PlanQuery),
+    retrieve=reading("Read a plan, with its steps", PlanStepsSerializer),
+)
+class PlanViewSet(SupervisorViewSet[Plan]):
+    queryset = PLANS.prefetch_related(Prefetch("routes", ROUTES.defer("steps")))
+    serializer_class = PlanSerializer
+    query = PlanQuery
+
+    def retrieve(self, request: Request, *args: Any, **kwargs: Any) -> Response:
+        return plan_answer(self.get_object())
+
+    @documented("Approve a proposal", PlanStepsSerializer, body=ApprovalSerializer)
+    @action(["post"], detail=True)
+    def approve(self, request: Request, pk: str) -> Response:
+        plan = self.get_object()
+        approve_plan(plan=plan, supervisor=self.supervisor, **self.read(ApprovalSerializer))
+        return plan_answer(plan)
+
+    @documented("Reject a proposal", PlanStepsSerializer, body=RejectionSerializer)
+    @action(["post"], detail=True)
+    def reject(self, request: Request, pk: str) -> Response:
+        plan = self.get_object()
+        reject_plan(plan=plan, supervisor=self.supervisor, **self.read(RejectionSerializer))
+        return plan_answer(plan)
+
+    @documented(
+        "Ask for a new plan of the cycle", PlanStepsSerializer, body=OptionsSerializer, status=202
+    )
+    @action(["post"], detail=True, url_path="solve-again")
+    def solve_again(self, request: Request, pk: str) -> Response:
+        plan, given = self.get_object(), self.read(OptionsSerializer)
+        options = Options(leave_alone=tuple(given.pop("leave_alone")), **given)
+        return plan_answer(solve_again(plan=plan, options=options), 202)
+
+    @documented("Stop a solve, keeping its best so far", PlanStepsSerializer)
+    @action(["post"], detail=True)
+    def stop(self, request: Request, pk: str) -> Response:
+        plan = self.get_object()
+        stop_solve(plan=plan)
+        return plan_answer(plan)
+
+    @documented("Cancel a solve, so that it proposes nothing", PlanStepsSerializer)
+    @action(["post"], detail=True)
+    def cancel(self, request: Request, pk: str) -> Response:
+        plan = self.get_object()
+        cancel_solve(plan=plan, supervisor=self.supervisor)
+        return plan_answer(plan)

@@ -1,0 +1,65 @@
+from typing import Any
+
+from drf_spectacular.utils import extend_schema_view
+from rest_framework import serializers
+from rest_framework.decorators import action
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from fleet.api.base import NearbyTime, SupervisorViewSet, documented, reading
+from fleet.clock import now
+from routing.api.plans import PlanStepsSerializer, plan_answer
+from routing.models import Zone
+from routing.planning.cycles import plan_cycle
+from routing.planning.weather import bars, record_weather
+
+
+class ZoneSerializer(serializers.ModelSerializer[Zone]):
+    boundary = serializers.DictField(help_text="A GeoJSON Polygon or MultiPolygon.")
+
+    class Meta:
+        model = Zone
+        fields = ("id", "name", "time_zone", "depots", "boundary")
+        read_only_fields = fields
+
+
+class NewCycleSerializer(serializers.Serializer[Any]):
+    starts_at = NearbyTime(default=None, allow_null=True, help_text="Now, if left out.")
+    callout = serializers.BooleanField(default=False, help_text="Spray only the open hotspots.")
+
+
+class WeatherSerializer(serializers.Serializer[Any]):
+    celsius = serializers.FloatField(min_value=-90, max_value=60, default=None, allow_null=True)
+    rain_mm = serializers.FloatField(
+        min_value=0, max_value=1000, default=None, allow_null=True, help_text="In an hour."
+    )
+    at = NearbyTime(default=None, allow_null=True, help_text="Now, if left out.")
+
+
+class BarsSerializer(serializers.Serializer[Any]):
+    barred = serializers.ListField(
+        child=serializers.CharField(), help_text="Why spraying is barred now, if it is."
+    )
+
+
+@extend_schema_view(
+    list=reading("List zones", ZoneSerializer(many=True)),
+    retrieve=reading("Read a zone", ZoneSerializer),
+)
+class ZoneViewSet(SupervisorViewSet[Zone]):
+    queryset = Zone.objects.prefetch_related("depots")
+    serializer_class = ZoneSerializer
+
+    @documented(
+        "Open a cycle and queue its plan", PlanStepsSerializer, body=NewCycleSerializer, status=202
+    )
+    @action(["post"], detail=True)
+    def plan(self, request: Request, pk: str) -> Response:
+        return plan_answer(plan_cycle(zone=self.get_object(), **self.read(NewCycleSerializer)), 202)
+
+    @documented("Record temperature, rain or both", BarsSerializer, body=WeatherSerializer)
+    @action(["post"], detail=True)
+    def weather(self, request: Request, pk: str) -> Response:
+        zone = self.get_object()
+        record_weather(zone=zone, **self.read(WeatherSerializer))
+        return Response({"barred": bars(zone, now())})

@@ -12,6 +12,7 @@ from django.utils.translation import gettext as _
 
 from fleet.errors import BadInput
 from fleet.tabular import Column, Row, read_table
+from fleet.tabular.rows import tidy
 from inspections.detection.sensors import MOST_MICROGRAMS, Receipt, record_readings
 from inspections.detection.times import Stamp, read_stamp
 from inspections.models import Reading, Sensor
@@ -99,6 +100,8 @@ def load_readings(
 def read_readings(
     rows: list[Row], *, sensor: Sensor | None, time_zone: str, day_first: bool | None
 ) -> tuple[list[Reading], list[str]]:
+    if rows and tidy(rows[0].raw("pm10")).strip("()[]").lower() in UNITS:
+        rows = rows[1:]  # Loggers write the units under the header.
     if not rows:
         raise BadInput(_("The file has a header but no readings."))
     if "time" not in rows[0] and "date" not in rows[0]:

@@ -128,6 +128,12 @@ def test_bad_row_is_named_and_nothing_is_stored(load, row, cause):
     assert stored() == []
 
 
+def test_row_of_units_under_the_header(load):
+    load("time,pm10\nUTC,[µg/m³]\n2021-01-01 10:00,5")
+
+    assert stored() == [("01-01 10:00", 5)]
+
+
 def test_milligrams_are_not_taken_for_micrograms(load):
     with pytest.raises(BadInput, match="must be in"):
         load("time,pm10 (mg/m3)\n2021-01-01 10:00,0.2")

@@ -48,7 +48,8 @@ function draw() {
   $("duty").setAttribute("aria-checked", Boolean(work?.on_duty));
 
   const alerts = openAlerts().map((alert) => alertCard(alert, alert.state === "accepted" || isWaiting("accepts", alert.id)));
-  const idle = work?.on_duty ? gettext("No alerts. New ones appear here at once.") : gettext("Go on duty to receive alerts.");
+  const none = online ? gettext("No alerts. New ones appear here at once.") : gettext("New alerts arrive when there is a signal.");
+  const idle = work?.on_duty ? none : gettext("Go on duty to receive alerts.");
   replaceChanged($("alerts"), alerts.length ? alerts : [emptyCard(idle)]);
 
   const sent = work?.reports ?? [];

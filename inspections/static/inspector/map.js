@@ -58,7 +58,7 @@ function drawStreets(map) {
   }
 
   function refresh() {
-    loadStreets(map.getBounds().pad(0.5), draw);
+    loadStreets(map.getBounds().pad(0.5), () => map.fire("streets"));
     draw();
   }
 

@@ -6,7 +6,7 @@ import { metresBetween } from "./position.js";
 import { read } from "./session.js";
 import { state } from "./state.js";
 
-const ZOOM = 17;
+const ZOOM = 16.5;
 const MOST_STREETS = 100;
 // A tap further from the pin than this moves the pin, whatever it lands on.
 const REACH_M = 400;

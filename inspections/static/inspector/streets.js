@@ -18,6 +18,11 @@ export function streetsIn(bounds) {
   return [...new Map(features.map((feature) => [feature.properties.id, feature])).values()];
 }
 
+export function streetsById(ids) {
+  const wanted = new Set(ids);
+  return wanted.size ? [...squares.values()].flat().filter(({ properties }) => wanted.delete(properties.id)) : [];
+}
+
 function squaresUnder(bounds) {
   const [west, south, east, north] = bounds.toBBoxString().split(",").map((side) => Math.floor(side * PER_DEGREE));
   if ((east - west + 1) * (north - south + 1) > MOST_SQUARES) return [];

@@ -5,7 +5,7 @@ from typing import Any
 from django.dispatch import receiver
 
 from fleet.messaging import announce
-from inspections.models import Alert, ReportLink
+from inspections.models import Alert, Report
 from inspections.signals import alert_changed
 from routing.signals import hotspot_changed, send_on_commit
 
@@ -27,5 +27,5 @@ def tell_of_alert(alert: Alert) -> None:
 
 @receiver(hotspot_changed)
 def on_hotspot_changed(*, hotspot_id: int, **_signal: Any) -> None:
-    asked = ReportLink.objects.filter(hotspot=hotspot_id).order_by()
-    tell_inspectors(*asked.values_list("report__inspector", flat=True).distinct())
+    reports = Report.objects.filter(hotspot=hotspot_id).order_by()
+    tell_inspectors(*reports.values_list("inspector", flat=True).distinct())

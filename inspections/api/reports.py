@@ -42,11 +42,10 @@ class NewReportSerializer(Located):
     pm10 = Number(min_value=0, max_value=MOST_MICROGRAMS, required=False, allow_null=True)
 
 
-class LeftOutSerializer(serializers.Serializer[Any]):
+class SkippedLinkSerializer(serializers.Serializer[Any]):
     link = serializers.IntegerField()
     street = serializers.CharField()
-    reason = serializers.CharField()
-    sprayed_at = serializers.DateTimeField(allow_null=True)
+    sprayed_at = serializers.DateTimeField()
 
 
 class ReportStatusSerializer(serializers.Serializer[Any]):
@@ -55,7 +54,7 @@ class ReportStatusSerializer(serializers.Serializer[Any]):
     due_at = serializers.DateTimeField(allow_null=True)
     sprayed_at = serializers.DateTimeField(allow_null=True)
     truck = serializers.CharField(allow_blank=True)
-    left_out = LeftOutSerializer(many=True)
+    skipped = SkippedLinkSerializer(many=True)
     time_zone = serializers.CharField(allow_blank=True)
 
 
@@ -83,7 +82,7 @@ class ReportSerializer(serializers.ModelSerializer[Report]):
 
 
 def with_details(reports: QuerySet[Report]) -> QuerySet[Report]:
-    return reports.prefetch_related("photos", "links__link", "links__hotspot__zone")
+    return reports.select_related("hotspot__zone").prefetch_related("photos", "links__link")
 
 
 class OwnReports(PersonView, GenericAPIView[Report]):

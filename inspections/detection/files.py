@@ -12,7 +12,6 @@ from django.utils.translation import gettext as _
 
 from fleet.errors import BadInput
 from fleet.tabular import Column, Row, read_table
-from fleet.tabular.rows import tidy
 from inspections.detection.sensors import MOST_MICROGRAMS, Receipt, record_readings
 from inspections.detection.times import Stamp, read_stamp
 from inspections.models import Reading, Sensor
@@ -100,8 +99,8 @@ def load_readings(
 def read_readings(
     rows: list[Row], *, sensor: Sensor | None, time_zone: str, day_first: bool | None
 ) -> tuple[list[Reading], list[str]]:
-    if rows and tidy(rows[0].raw("pm10")).strip("()[]").lower() in UNITS:
-        rows = rows[1:]  # Loggers write the units under the header.
+    if rows and _names_units(rows[0]):
+        rows = rows[1:]
     if not rows:
         raise BadInput(_("The file has a header but no readings."))
     if "time" not in rows[0] and "date" not in rows[0]:
@@ -144,6 +143,12 @@ def _readings_of(sensor: Sensor, rows: list[tuple[Row, datetime]], local: tzinfo
             raise row.problem(_("An earlier row has other values for the same time."))
         readings.append(Reading(sensor=sensor, at=moment, pm10=pm10, pm25=pm25))
     return readings
+
+
+def _names_units(row: Row) -> bool:
+    """Loggers write the units under the header."""
+    has_time = any(map(str.isdigit, row.text("date") + row.text("time")))
+    return not has_time and row.text("pm10").strip("()[]").lower() in {*UNITS, *NO_VALUE}
 
 
 def _value(row: Row, name: str) -> float | None:

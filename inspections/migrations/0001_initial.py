@@ -646,15 +646,6 @@ class Migration(migrations.Migration):
                 ),
                 ("ordered_before", models.BooleanField(default=False)),
                 (
-                    "hotspot",
-                    models.ForeignKey(
-                        null=True,
-                        on_delete=django.db.models.deletion.PROTECT,
-                        related_name="+",
-                        to="routing.hotspot",
-                    ),
-                ),
-                (
                     "link",
                     models.ForeignKey(
                         on_delete=django.db.models.deletion.PROTECT,

@@ -51,7 +51,6 @@ class Report(Place):
     seen_at = models.DateTimeField(_("seen"))
     received_at = models.DateTimeField(_("received"), db_index=True)
     withdrawn_at = models.DateTimeField(_("withdrawn"), null=True)
-    # Of its nearest link. On a zone's edge, other links may be in the next zone's hotspot.
     hotspot = models.ForeignKey(
         Hotspot, models.PROTECT, null=True, related_name="reports", verbose_name=_("hotspot")
     )
@@ -69,11 +68,10 @@ class Report(Place):
 
 
 class ReportLink(models.Model):
-    """A link that a report asks for, nearest first. One in no zone has no hotspot."""
+    """A link that a report asks for, nearest first."""
 
     report = models.ForeignKey(Report, models.CASCADE, related_name="links")
     link = models.ForeignKey(Link, models.PROTECT, related_name="+")
-    hotspot = models.ForeignKey(Hotspot, models.PROTECT, null=True, related_name="+")
     # A supervisor had asked for it already, so withdrawing the report leaves it in the hotspot.
     ordered_before = models.BooleanField(default=False)
 

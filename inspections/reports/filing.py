@@ -1,7 +1,6 @@
-"""Filing a report, and turning it into hotspots. A confirmed report is stored whatever happens."""
+"""Filing a report, and making a hotspot of it. A confirmed report is stored whatever happens."""
 
 import logging
-from collections import defaultdict
 from collections.abc import Sequence
 from datetime import datetime, timedelta
 from uuid import UUID, uuid4
@@ -17,6 +16,7 @@ from inspections.alerts.closing import alert_answered_by, close_by_report, lock_
 from inspections.models import Alert, Report, ReportLink
 from inspections.news import tell_inspectors
 from inspections.reports.picking import pick_links, street_at
+from routing.hotspots.actions import raise_hotspot
 from routing.models import Hotspot, HotspotLink, Link
 from routing.streets.nearby import links_near
 
@@ -73,7 +73,6 @@ def file_report(
     close_by_report(report)
     if confirmed:
         _ask_for(report, _chosen_links(report, link_ids))
-        _plan(report)
     report.street = report.street or street_at(lon=lon, lat=lat)
     report.save()
     tell_inspectors(inspector.pk)
@@ -104,7 +103,6 @@ def plan_report_again(*, report: Report) -> Report:
         link_ids = list(report.links.values_list("link", flat=True))
         report.links.all().delete()
         _ask_for(report, _chosen_links(report, link_ids))
-        _plan(report)
         report.save()
         if not report.obstacle:
             tell_inspectors(report.inspector_id)
@@ -143,46 +141,33 @@ def _chosen_links(report: Report, link_ids: Sequence[int]) -> list[Link]:
 
 def _ask_for(report: Report, links: list[Link]) -> None:
     waiting = HotspotLink.objects.filter(link__in=links, state=HotspotLink.State.WAITING)
-    reported = ReportLink.objects.filter(link__in=links, hotspot__in=waiting.values("hotspot"))
+    reported = ReportLink.objects.filter(
+        link__in=links, report__hotspot__in=waiting.values("hotspot")
+    )
     ordered = set(waiting.values_list("link", flat=True))
     ordered -= set(reported.filter(report__withdrawn_at=None).values_list("link", flat=True))
     ReportLink.objects.bulk_create(
         ReportLink(report=report, link=link, ordered_before=link.pk in ordered) for link in links
     )
     report.street = next((link.name for link in links if link.name), report.street)
+    _plan(report, links)
 
 
-def _plan(report: Report) -> None:
-    by_zone: dict[int | None, list[Link]] = defaultdict(list)
-    for asked in report.links.select_related("link"):
-        by_zone[asked.link.zone_id].append(asked.link)
-    outside = by_zone.pop(None, None)
-    if not by_zone:
-        report.obstacle = Report.Obstacle.NO_ZONE if outside else Report.Obstacle.NO_STREET
+def _plan(report: Report, links: list[Link]) -> None:
+    if not any(link.zone_id for link in links):
+        report.obstacle = Report.Obstacle.NO_ZONE if links else Report.Obstacle.NO_STREET
         return
     try:
-        with transaction.atomic():
-            # In order of zone, so that two reports on one border cannot lock each other out.
-            hotspots = {
-                zone: _raise(report, by_zone[zone]) for zone in sorted(filter(None, by_zone))
-            }
+        report.hotspot = raise_hotspot(
+            links=links,
+            lon=report.lon,
+            lat=report.lat,
+            severity=report.severity,
+            seen_at=report.seen_at,
+            user=report.inspector,
+        )
     except Exception:
         logger.exception("Report %s is stored but not planned; the sweep will try again", report.pk)
         report.obstacle = Report.Obstacle.PENDING
     else:
-        report.hotspot, report.obstacle = hotspots[next(filter(None, by_zone))], ""
-
-
-def _raise(report: Report, links: list[Link]) -> Hotspot:
-    from routing.hotspots.actions import raise_hotspot
-
-    hotspot = raise_hotspot(
-        links=links,
-        lon=report.lon,
-        lat=report.lat,
-        severity=report.severity,
-        seen_at=report.seen_at,
-        user=report.inspector,
-    )
-    report.links.filter(link__in=links).update(hotspot=hotspot)
-    return hotspot
+        report.obstacle = ""

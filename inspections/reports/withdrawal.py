@@ -10,7 +10,8 @@ from inspections.alerts.dispatch import reopen_alert
 from inspections.models import Report, ReportLink
 from inspections.news import tell_inspectors
 from inspections.reports.status import ReportStage, report_status
-from routing.models import Hotspot
+from routing.hotspots.actions import withdraw_links
+from routing.locks import lock_zone
 
 
 @transaction.atomic
@@ -28,12 +29,11 @@ def withdraw_report(*, report: Report) -> None:
         standing = report.alert.reports.filter(withdrawn_at=None, outcome=report.alert.state)
         if report.alert.state == report.outcome and not standing.exists():
             reopen_alert(report.alert)
-    for hotspot in Hotspot.objects.filter(pk__in=report.links.values("hotspot")).order_by("zone"):
-        asked = ReportLink.objects.filter(hotspot=hotspot)
+    if hotspot := report.hotspot:
+        # First, so that a report on the same links that is being filed now is seen.
+        lock_zone(hotspot.zone_id)
+        asked = ReportLink.objects.filter(report__hotspot=hotspot)
         wanted = asked.filter(Q(report__withdrawn_at=None) | Q(ordered_before=True))
-        freed = asked.filter(report=report).exclude(link__in=wanted.values("link"))
-        if link_ids := list(freed.values_list("link", flat=True)):
-            from routing.hotspots.actions import withdraw_links
-
-            withdraw_links(hotspot=hotspot, link_ids=link_ids)
+        freed = report.links.exclude(link__in=wanted.values("link"))
+        withdraw_links(hotspot=hotspot, link_ids=list(freed.values_list("link", flat=True)))
     tell_inspectors(report.inspector_id)

@@ -55,7 +55,7 @@ export function reportCard(report, { withdrawing, photosWaiting }) {
   const reached = STEPS.indexOf(stage);
   const photos = report.photos.length && fill(gettext("Photos: %(count)s"), { count: report.photos.length });
   const unsent = photosWaiting && fill(gettext("Photos to send: %(count)s"), { count: photosWaiting });
-  const leftOut = stage === "skipped" || stage === "withdrawn" ? [] : status.left_out;
+  const leftOut = stage === "skipped" || stage === "withdrawn" ? [] : status.skipped;
   return frame(report, report.street, stage, [photos, unsent], [
     part("p", "status", headline({ ...status, stage }), status.truck && !withdrawing && part("small", "", status.truck)),
     reached >= 0 && part("ol", "steps", ...STEP_NAMES.map((name, index) => part("li", index <= reached ? "reached" : "", name))),
@@ -100,9 +100,8 @@ function headline({ stage, due_at: due, sprayed_at: sprayed, time_zone: zone }) 
   }[stage];
 }
 
-function leftOutLine({ street, reason, sprayed_at: sprayed }, zone) {
-  const why = sprayed ? fill(gettext("Already sprayed at %(time)s"), { time: time(sprayed, zone) }) : reason;
-  return fill(gettext("Left out: %(street)s. %(why)s."), { street, why });
+function leftOutLine({ street, sprayed_at: sprayed }, zone) {
+  return fill(gettext("Part of %(street)s is left out: it was sprayed at %(time)s."), { street, time: time(sprayed, zone) });
 }
 
 export const emptyCard = (text) => part("p", "empty", text);

@@ -9,12 +9,15 @@ import pytest
 from asgiref.sync import async_to_sync
 
 SHARED = Path(__file__).resolve().parents[2] / "shared"
+NO_DATA = "the public data sets are not in ../shared"
 
 
 @pytest.hookimpl(wrapper=True)
 def pytest_runtest_makereport():
     report = yield
-    if report.skipped and os.environ.get("DUSTLINE_NO_SKIPS") and not hasattr(report, "wasxfail"):
+    skipped = report.skipped and not hasattr(report, "wasxfail")
+    # CI can install every tool and service, but the data sets are not the project's to ship.
+    if skipped and os.environ.get("DUSTLINE_NO_SKIPS") and NO_DATA not in str(report.longrepr):
         report.outcome = "failed"
     return report
 
@@ -22,7 +25,7 @@ def pytest_runtest_makereport():
 @pytest.fixture(scope="session")
 def shared():
     if not (SHARED / "data").is_dir():
-        pytest.skip("the public data sets are not in ../shared")
+        pytest.skip(NO_DATA)
     return SHARED
 
 

@@ -19,7 +19,7 @@ class People:
         return self._ask("POST", f"zones/{self.city.zone.pk}/plan/", allow=409)
 
     def latest_plan(self) -> Json:
-        return self._ask("GET", f"plans/?zone={self.city.zone.pk}&page_size=1")["results"][0]
+        return self._ask("GET", f"plans/?zone={self.city.zone.pk}")["results"][0]
 
     def cycle(self, cycle_id: int) -> Json:
         return self._ask("GET", f"cycles/{cycle_id}/")

@@ -1,0 +1,1 @@
+from routing.admin.city import imports, links, scores, zones  # noqa: F401

@@ -72,6 +72,8 @@ def run_import(upload_id: int) -> None:
     with translation.override(upload.language), TemporaryDirectory(prefix="dustline-") as folder:
         path = Path(folder) / "upload"
         try:
+            if StreetImport.objects.filter(state=State.DONE, pk__gt=upload_id).exists():
+                raise Conflict(_("A newer file was imported first."))
             path.write_bytes(upload.content)
             options = {**upload.options, "fields": FieldMap(**upload.options["fields"])}
             report = import_streets(path=path, on_progress=_progress_of(row), **options)
@@ -87,8 +89,6 @@ def run_import(upload_id: int) -> None:
 @receiver(sweep)
 def requeue_stuck_imports(**signal: Any) -> None:
     now = timezone.now()
-    # An older file must not be imported over a newer one.
-    done = StreetImport.objects.filter(state=State.DONE).values("pk")[:1]
     stuck = StreetImport.objects.filter(
         Q(state=State.QUEUED, heard_at__lt=now - REQUEUE_AFTER)
         | Q(state=State.RUNNING, heard_at__lt=now - PRESUMED_DEAD_AFTER)
@@ -96,9 +96,7 @@ def requeue_stuck_imports(**signal: Any) -> None:
     for upload in stuck.defer("content").order_by("pk"):
         row = stuck.filter(pk=upload.pk)
         with translation.override(upload.language):
-            if any(newer["pk"] > upload.pk for newer in done):
-                _end(row, State.FAILED, error=_("A newer file was imported first."))
-            elif upload.attempts >= MOST_ATTEMPTS:
+            if upload.attempts >= MOST_ATTEMPTS:
                 _end(row, State.FAILED, error=_("The worker stopped each time. Is memory short?"))
             elif row.update(state=State.QUEUED, heard_at=now):
                 enqueue(TASK, upload.pk)

@@ -10,3 +10,4 @@ class RoutingConfig(AppConfig):
 
     def ready(self) -> None:
         import_module("routing.receivers")
+        import_module("routing.streets.uploads")

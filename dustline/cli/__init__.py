@@ -16,6 +16,7 @@ COMMANDS = {
     "solve": "solve an instance file; needs no database",
     "import-streets": "load streets from OpenStreetMap or GeoJSON",
     "import-readings": "load a roadside sensor's readings from CSV or XLSX",
+    "zones": "list, import, split, score or plan zones",
     "import": "load depots, trucks, drivers, sensors or scores from CSV or XLSX",
     "export": "write one of those tables as CSV on standard output",
 }

@@ -113,7 +113,7 @@ def test_cambridge_has_its_sweeping_districts(db, shared):
     import_streets(path=shared / "data/streets/cambridge-centerlines.geojson")
     import_zones(path=shared / "data/streets/cambridge-districts.geojson")
 
-    assert set("ABCDEFGHIJK") <= set(demand())
+    assert set(demand()) == set("ABCDEFGHJK")  # from 14 polygons
     assert Link.objects.exclude(zone=None).count() > 0.85 * Link.objects.count()
 
 

@@ -20,12 +20,11 @@ from routing.admin.city.link_features import EDITOR_FIELDS, describe
 from routing.admin.city.link_forms import BoxForm, EditForm, FindForm, PlaceForm
 from routing.admin.city.pages import CityAdmin, city_map, cleaned
 from routing.models import Link
+from routing.network.streets import DEPOT_REACH_M
 from routing.streets.classes import MAIN_CLASSES, main_class
 from routing.streets.editing import MOST_LINKS, edit_links
 from routing.streets.features import features_of, streets_geojson
 from routing.streets.nearby import links_near
-
-NEAREST_STREET_METRES = 1000
 
 
 class StateFilter(admin.SimpleListFilter):
@@ -109,7 +108,7 @@ class LinkAdmin(CityAdmin[Link]):
 
     def nearest_view(self, request: HttpRequest) -> HttpResponse:
         """The street from which trucks would reach a depot at this place."""
-        near = links_near(**cleaned(PlaceForm(request.GET)), metres=NEAREST_STREET_METRES)
+        near = links_near(**cleaned(PlaceForm(request.GET)), metres=DEPOT_REACH_M)
         streets = (
             {"name": str(link), "metres": round(far)} for link, far in near if link.reachable
         )

@@ -3,7 +3,6 @@ import { createMap } from "../desk/map.js";
 import { depotIcon } from "./overlays.js";
 import { askLatest, byId, fill, say, urls } from "./page.js";
 
-const FAR_METRES = 200;
 const [lat, lon] = [byId("id_lat"), byId("id_lon")];
 const typed = () =>
   Math.abs(lat.valueAsNumber) <= 85 && Math.abs(lon.valueAsNumber) <= 180 ? [lat.valueAsNumber, lon.valueAsNumber] : null;
@@ -19,7 +18,7 @@ async function show() {
   try {
     const { street } = await fetchNearest({ lat: lat.value, lon: lon.value });
     if (!street) return say(gettext("No street that a truck can reach is near this place."));
-    say(fill(gettext("%(metres)s m from %(name)s."), street), street.metres > FAR_METRES ? "dust" : "good");
+    say(fill(gettext("%(metres)s m from %(name)s."), street), "good");
   } catch (error) {
     say(error.message);
   }

@@ -1,0 +1,144 @@
+"""Setting up a city in Chromium, against a real server and real workers."""
+
+import re
+from importlib.resources import files
+
+import pytest
+from django.contrib.auth.models import User
+from playwright.sync_api import expect
+
+from routing.models import Link, Plan, StreetImport, Zone
+from tests.streets.maps import course
+
+pytestmark = pytest.mark.django_db(transaction=True)
+expect.set_options(timeout=60_000)
+DRAWN = re.compile("^[1-9]")
+
+
+@pytest.fixture
+def page(browser, server):
+    User.objects.create_superuser("admin", password="first-password")
+    page = browser.new_page(base_url=server.url, viewport={"width": 1400, "height": 900})
+    problems = []
+    page.on("pageerror", lambda error: problems.append(error))
+    page.on("dialog", lambda dialog: problems.append(dialog.message))
+    page.goto("/admin/")
+    page.get_by_label("Username").fill("admin")
+    page.get_by_label("Password").fill("first-password")
+    page.get_by_role("button", name="Log in").click()
+    page.wait_for_url("/admin/")
+    yield page
+    page.close()
+    assert problems == []
+
+
+def click_map(page, right=0, down=0, **options):
+    """Pixels from the middle."""
+    box = page.locator("#map").bounding_box()
+    position = {"x": box["width"] / 2 + right, "y": box["height"] / 2 + down}
+    page.locator("#map").click(position=position, **options)
+
+
+def next_step(page, title):
+    page.get_by_role("link", name="Dustline").click()
+    page.locator(".first-steps .next", has_text=title).get_by_role("link").first.click()
+
+
+def save(page):
+    page.get_by_role("button", name="Save", exact=True).click()
+
+
+def test_from_an_empty_database_to_an_approved_plan(page):
+    next_step(page, "Import the streets")
+    page.get_by_label("File").set_input_files(str(files("dustline") / "data/helsinki.osm.pbf"))
+    page.get_by_role("button", name="Import streets").click()
+    expect(page.locator("#map")).to_have_attribute("data-links", DRAWN)
+    expect(page.get_by_text("cannot reach and leave:")).to_be_visible()
+
+    next_step(page, "Place a depot")
+    page.get_by_label("Name").fill("Keskusta")
+    expect(page.locator("#map")).to_have_attribute("data-streets", DRAWN)
+    click_map(page, down=80)
+    expect(page.locator("#said")).to_contain_text(" m from ")
+    save(page)
+
+    next_step(page, "Add the trucks")
+    page.get_by_label("Plate").fill("HEL-1")
+    page.locator("#id_depot").select_option(label="Keskusta")
+    save(page)
+
+    next_step(page, "Draw a zone")
+    page.locator("#id_name").fill("Centre")
+    for corner in [(-150, -150), (150, -150), (150, 250), (-150, 250)]:
+        click_map(page, *corner)
+    save(page)
+
+    page.get_by_role("link", name=re.compile(r"\d km")).click()
+    expect(page.locator("#difference")).to_have_text("Sections added: 0, dropped: 0")
+    page.get_by_label("Spray from a score of").fill("30")
+    expect(page.locator("#difference")).to_have_text(re.compile("dropped: [1-9]"))
+    page.get_by_role("button", name="Save as fixed demand").click()
+
+    page.get_by_role("button", name="Plan all zones").click()
+    page.get_by_role("link", name="Review").click()
+    page.get_by_role("button", name="Approve and send").click()
+    expect(page.get_by_role("status")).to_contain_text("approved and sent")
+
+    (route,) = Plan.objects.get(state=Plan.State.ACTIVE).routes.all()
+    demanded = set(Link.objects.filter(demanded=True).values_list("pk", flat=True))
+    assert len(demanded) > 20
+    assert {link for link, _forward, serve in route.steps if serve} == demanded
+    assert Zone.objects.get().time_zone == "Europe/Helsinki"
+
+
+def test_links_are_edited_on_the_map(page, town):
+    hostile = "<img src=x onerror=alert(1)>"
+    Link.objects.filter(name="Row 2").update(name=hostile)
+    link = town.link((1, 2), (2, 2))
+
+    def edit():
+        save(page)
+        expect(page.locator("#said")).to_have_text("Saved.")
+        link.refresh_from_db()
+
+    page.goto(f"/admin/routing/link/{link.pk}/change/")
+    page.get_by_role("button", name="Clear").click()
+    expect(page.locator("#map")).to_have_attribute("data-links", DRAWN)
+    click_map(page)
+    expect(page.locator("#chosen")).to_have_text(hostile)
+    page.get_by_label("Water (litres a metre)").fill("0.9")
+    page.get_by_label("Closed until").fill("2100-01-01T06:00")
+    page.get_by_label("Weight limit").fill("12")
+    page.get_by_label("No trucks").check()
+    edit()
+    assert (link.litres_per_metre, link.closed_until.year) == (0.9, 2100)
+    assert (link.max_weight, link.no_trucks) == (12, True)
+
+    page.get_by_role("button", name="Whole street").click()
+    expect(page.locator("#facts")).to_contain_text("4 sections")
+    page.get_by_label("Sprayed every cycle").select_option("no")
+    page.get_by_label("Traffic").select_option(label="One-way, heading west")
+    edit()
+    street = Link.objects.current().filter(name=hostile, demanded=False)
+    assert sorted(map(course, street)) == [
+        ((x + 200, 400), (x, 400), "one-way") for x in range(0, 800, 200)
+    ]
+    assert street.filter(litres_per_metre=0.9).count() == 1
+
+    page.get_by_label("Find a street").fill("avenue 3")
+    page.get_by_role("button", name="Find").click()
+    expect(page.locator("#chosen")).to_have_text("Avenue 3")
+    page.get_by_label("Traffic").select_option("divided")
+    edit()
+    expect(page.locator("#facts")).to_contain_text("8 sections")
+
+
+def test_an_import_shows_its_progress_and_how_it_ends(page):
+    upload = StreetImport.objects.create(filename="city.osm", state="running", language="en")
+    page.goto(f"/admin/routing/streetimport/{upload.pk}/change/")
+    expect(page.locator("body")).to_have_attribute("data-live", "true")
+
+    StreetImport.objects.update(stage="Saving the streets", share_done=0.5)
+    expect(page.get_by_role("status")).to_have_text("Saving the streets")
+    StreetImport.objects.update(state="failed", error="The file is cut off.")
+    expect(page.get_by_role("alert")).to_have_text("The file is cut off.")

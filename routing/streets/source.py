@@ -1,5 +1,6 @@
 """What a street file says, whatever its format."""
 
+import string
 from collections import Counter
 from dataclasses import dataclass, field
 from enum import StrEnum
@@ -9,6 +10,8 @@ from django.db.models import TextChoices
 from django.utils.translation import gettext_lazy as _
 
 Place = tuple[float, float]  # lon, lat, to seven decimals
+# Chinese keyboards type letters and digits at full width.
+NARROW = {ord(letter) + 0xFEE0: letter for letter in string.ascii_letters + string.digits}
 
 
 class Traffic(StrEnum):
@@ -81,4 +84,9 @@ def clean_name(text: str, limit: int = 200) -> str:
     """One line that any database can hold."""
     if not text.isprintable():
         text = "".join(letter if letter.isprintable() else " " for letter in text)
-    return " ".join(text.split())[:limit]
+    return " ".join(text.translate(NARROW).split())[:limit]
+
+
+def name_key(name: str) -> str:
+    """The same for "Mt. Auburn St" and "mt auburn st"."""
+    return "".join(filter(str.isalnum, name.casefold())) or name

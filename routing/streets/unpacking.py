@@ -1,7 +1,10 @@
 """Tell a file's format from its content, and unpack it within limits."""
 
 import bz2
+import codecs
 import gzip
+import re
+import shutil
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -24,15 +27,17 @@ def unpacked(path: Path) -> Iterator[tuple[Path, Format]]:
     head = _head(path)
     size = path.stat().st_size
     limits.check_size(size, limits.FILE_BYTES)
-    if not head.startswith((GZIP, BZIP2)):
-        yield path, format_of(head)
-        return
     with TemporaryDirectory(prefix="dustline-") as folder:
-        plain = Path(folder) / "streets"
-        most = max(size * limits.PACKING_RATIO, limits.ALWAYS_UNPACKED_BYTES)
-        _unpack(path, plain, min(most, limits.UNPACKED_BYTES))
-        limits.check_size(plain.stat().st_size, limits.UNPACKED_BYTES)
-        yield plain, format_of(_head(plain))
+        if head.startswith((GZIP, BZIP2)):
+            most = max(size * limits.PACKING_RATIO, limits.ALWAYS_UNPACKED_BYTES)
+            packed, path = path, Path(folder) / "plain"
+            _unpack(packed, path, min(most, limits.UNPACKED_BYTES))
+            limits.check_size(path.stat().st_size, limits.UNPACKED_BYTES)
+            head = _head(path)
+        if format_of(head) == "osm" and (encoding := _other_encoding(head)):
+            original, path = path, Path(folder) / "utf-8"
+            _recode(original, path, encoding)
+        yield path, format_of(head)
 
 
 def check_head(head: bytes) -> None:
@@ -78,3 +83,21 @@ def _unpack(packed: Path, plain: Path, most: int) -> None:
                     _("The file unpacks to more than %(limit)d MB, the limit for one of its size.")
                     % {"limit": most // limits.MB}
                 )
+
+
+def _other_encoding(head: bytes) -> str:
+    """Osmium knows no GBK, and an editor that saves UTF-16 leaves the declaration as it was."""
+    if head.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return "utf-16"
+    return "gb18030" if re.match(rb"<\?xml[^>]*encoding=.gb", head, re.IGNORECASE) else ""
+
+
+def _recode(source: Path, target: Path, encoding: str) -> None:
+    with source.open(encoding=encoding) as text, target.open("w", encoding="utf-8") as recoded:
+        try:
+            recoded.write(re.sub(r"^\s*<\?xml[^>]*>", "", text.read(HEAD_BYTES)))
+            shutil.copyfileobj(text, recoded)
+        except UnicodeError as error:
+            raise BadInput(
+                _("The file is cut off, or its text is not UTF-8, UTF-16 or GBK.")
+            ) from error

@@ -16,7 +16,7 @@ from routing.models import Link, Score, Zone
 from routing.streets.bulk import BATCH, update_links
 from routing.streets.changes import changing_streets
 from routing.streets.classes import main_class
-from routing.streets.source import clean_name
+from routing.streets.source import clean_name, name_key
 
 MEASURES = ("dust", "traffic", "population")
 SETTINGS = ("dust_weight", "traffic_weight", "population_weight", "score_cutoff")
@@ -35,7 +35,7 @@ TYPICAL = {
 class Scorer:
     def __init__(self) -> None:
         scores = Score.objects.current()
-        self.loaded = {score.link_id or score.street.casefold(): score for score in scores}
+        self.loaded = {score.link_id or name_key(score.street): score for score in scores}
         self.highest = scores.aggregate(**{name: Max(name) for name in MEASURES})
 
     def score(self, link: Link, zone: Zone) -> float:
@@ -51,7 +51,7 @@ class Scorer:
         return sprayable(link) and self.score(link, zone) >= zone.score_cutoff
 
     def _shares(self, link: Link) -> Iterable[float]:
-        known = [self.loaded[key] for key in (link.pk, link.name.casefold()) if key in self.loaded]
+        known = [self.loaded[key] for key in (link.pk, name_key(link.name)) if key in self.loaded]
         for name, typical in zip(MEASURES, TYPICAL[main_class(link.road_class)], strict=True):
             values = [value for score in known if (value := getattr(score, name)) is not None]
             yield values[0] / (self.highest[name] or 1) if values else typical
@@ -129,7 +129,7 @@ def _as_mapped(street: str) -> str:
     # A street that a newer map has dropped keeps its row, so an export still imports.
     if names.filter(name=name).exists() or Score.objects.filter(street=name).exists():
         return name
-    for mapped in names.distinct().order_by("name"):  # SQLite ignores case only in ASCII
-        if mapped.casefold() == name.casefold():
+    for mapped in names.distinct().order_by("name"):
+        if name_key(mapped) == name_key(name):
             return mapped
     raise BadInput(_("No street on the map is named “%(name)s”.") % {"name": name})

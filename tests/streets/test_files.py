@@ -40,6 +40,14 @@ def test_a_compressed_file_gives_the_same_links(load, pack):
     assert load(pack(XML)).kept == 4
 
 
+@pytest.mark.parametrize(("declared", "saved"), [("UTF-8", "utf-16"), ("GBK", "gbk")])
+def test_xml_in_another_encoding_keeps_its_names(load, declared, saved):
+    text = osm(CROSSROADS, [way([1, 2], "玉林路")]).decode()
+    load(f'<?xml version="1.0" encoding="{declared}"?>{text}'.encode(saved))
+
+    assert Link.objects.get().name == "玉林路"
+
+
 @pytest.mark.parametrize("case", UNUSABLE)
 def test_an_unusable_file_names_the_cause_and_changes_nothing(load, case):
     load(XML)

@@ -84,8 +84,9 @@ def test_a_projected_file_needs_its_system_declared_or_stated(load):
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-be", "gbk"])
 def test_any_ordinary_encoding_gives_the_same_streets(load, encoding):
     text = json.dumps(json.loads(geojson(line(*EAST, 名称="玉林路"))), indent=2, ensure_ascii=False)
-    load(text.replace("\n", "\r\n").encode(encoding))
+    report = load(text.replace("\n", "\r\n").encode(encoding))
 
+    assert ("read as GBK" in report.notes[-1]) == (encoding == "gbk")
     assert courses() == [("玉林路", *EAST, "two-way")]
 
 

@@ -14,7 +14,7 @@ def demanded_streets():
 
 def test_a_link_is_scored_by_its_own_row_then_its_streets_then_its_class(town):
     own, same_street, other = (town.link((x, y), (x + 1, y)) for x, y in [(0, 0), (1, 0), (0, 1)])
-    store_score(street="row 0", dust=2, traffic=900)
+    store_score(street="row. ０", dust=2, traffic=900)
     store_score(link_id=own.pk, dust=4)
 
     scores = [Scorer().score(link, town.zone) for link in (own, same_street, other)]

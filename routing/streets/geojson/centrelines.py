@@ -53,6 +53,8 @@ def read_centrelines(data: bytes, system: str, fields: FieldMap) -> Source:
         source.places.update(zip(nodes, places, strict=True))
         source.ways.append(Way(number, nodes, traffic, street))
     source.notes = meaning.notes()
+    if b"\0" not in data[:100] and data.decode(errors="ignore").encode() != data:
+        source.notes.append(_("The text is not UTF-8, and was read as GBK. Check the names."))
     return source
 
 

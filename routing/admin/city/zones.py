@@ -7,6 +7,7 @@ from typing import Any
 
 from django import forms
 from django.contrib import admin, messages
+from django.core.exceptions import PermissionDenied
 from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import get_object_or_404, redirect
@@ -15,10 +16,11 @@ from django.utils.html import format_html
 from django.utils.translation import gettext_lazy as _
 from shapely.geometry import shape
 
+from fleet.access.roles import is_supervisor
+from fleet.admin.parts import badge
 from fleet.errors import Refused
 from routing.admin.city.pages import CityAdmin, city_map, cleaned
 from routing.admin.city.zone_forms import ImportForm, ScoringForm, SplitForm, ZoneForm
-from routing.admin.parts import badge, kilometres, supervisor_of
 from routing.models import Link, Score, Zone
 from routing.streets.features import extent_of
 from routing.zones.actions import delete_zones, depots_inside, save_zone
@@ -144,7 +146,8 @@ class ZoneAdmin(CityAdmin[Zone]):
 
     @admin.action(description=_("Plan a cycle for the chosen zones"), permissions=["change"])
     def plan_chosen(self, request: HttpRequest, queryset: QuerySet[Zone]) -> HttpResponse:
-        supervisor_of(request)
+        if not is_supervisor(request.user):
+            raise PermissionDenied
         plans, refusals = plan_zones(zones=queryset)
         for name, reason in refusals.items():
             messages.warning(request, reason if name in reason else f"{name}: {reason}")
@@ -196,7 +199,7 @@ class ZoneAdmin(CityAdmin[Zone]):
     @admin.display(description=_("Fixed demand"), ordering="demanded_metres")
     def demand(self, zone: Any) -> str:
         page = reverse("admin:routing_zone_scoring", args=[zone.pk])
-        return format_html('<a href="{}">{} km</a>', page, kilometres(zone.demanded_metres))
+        return format_html('<a href="{}">{} km</a>', page, f"{zone.demanded_metres / 1000:.1f}")
 
     @admin.display(description="")
     def tools(self, zone: Zone) -> str:

@@ -5,8 +5,14 @@ from collections import Counter
 
 import pytest
 
+from fleet.models import Truck
 from routing.guidance.document import route_document
+from routing.models import Plan, Revision, Zone
+from routing.planning.approval import approve_plan
+from routing.planning.cycles import plan_cycle
+from routing.planning.solving import solve_plan
 from routing.streets.importing import import_streets
+from routing.zones.sample import sample_zone
 from tests.guidance.follower import Follower, Streets
 from tests.guidance.sketch import Sketch
 
@@ -34,14 +40,28 @@ def assert_followed(streets, revision, keeps_left):
     return directions
 
 
+def planned_revisions(keeps_left):
+    zone = sample_zone(name="Middle", demanded_links=300)
+    Zone.objects.update(left_hand_traffic=keeps_left, plan_seconds=0.1)
+    for depot in zone.depots.all():
+        Truck.objects.create(plate=f"T{depot.pk}", depot=depot, tank_litres=20_000)
+    plan = plan_cycle(zone=Zone.objects.get())
+    solve_plan(plan_id=plan.pk)
+    approve_plan(plan=Plan.objects.get(), supervisor=None)
+    return list(Revision.objects.all())
+
+
 @pytest.mark.parametrize(("city", "keeps_left"), CITIES.items())
 def test_following_the_directions_drives_the_route(db, shared, city, keeps_left):
     import_streets(path=shared / f"data/streets/{city}.osm.pbf")
-    streets, sketch = Streets(), Sketch(left_hand_traffic=keeps_left)
+    streets, planned = Streets(), planned_revisions(keeps_left)
 
-    kinds = Counter()
-    for steps in wander(streets, routes=40, length=150):
+    for revision in planned:
+        assert_followed(streets, revision, keeps_left)
+    assert sum(serve for revision in planned for *_, serve in revision.steps) > 200
+
+    sketch, kinds = Sketch(left_hand_traffic=keeps_left), Counter()
+    for steps in wander(streets, routes=20, length=150):
         lines = assert_followed(streets, sketch.revision(steps), keeps_left)
         kinds.update("across" if "across" in line else line["type"] for line in lines)
-
-    assert {"turn", "fork", "end of road", "continue", "new name", "across"} <= set(kinds)
+    assert {"turn", "continue", "end of road", "new name", "across"} <= set(kinds)

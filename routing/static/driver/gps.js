@@ -3,7 +3,7 @@ import { now } from "./clock.js";
 
 const OPTIONS = { enableHighAccuracy: true, maximumAge: 0 };
 const CHECK_MS = 10_000;
-const LOST_MS = 25_000;
+const LOST_MS = 20_000;
 const USELESS_METRES = 80;
 
 /** Calls `onFix` with each usable fix, and `onTrouble` with advice, or "" when all is well again. */
@@ -13,17 +13,15 @@ export function watchGps({ onFix, onTrouble }) {
   }
   let heardAt = performance.now();
   let denied = false;
-  let watch, lastStamp;
+  let watch;
 
-  function found({ coords, timestamp }) {
-    if (denied) start();
+  function found({ coords }) {
+    denied = false;
     if (coords.accuracy > USELESS_METRES) return;
     heardAt = performance.now();
     onTrouble("");
     const { latitude: lat, longitude: lon, accuracy, speed, heading } = coords;
-    const stamp = [timestamp, lat, lon].join();
-    if (stamp !== lastStamp) onFix({ at: now(), lat, lon, accuracy, speed, heading });
-    lastStamp = stamp;
+    onFix({ at: now(), lat, lon, accuracy, speed, heading });
   }
 
   // Other errors pass, as under a bridge. Only a long silence is worth the driver's attention.
@@ -34,19 +32,18 @@ export function watchGps({ onFix, onTrouble }) {
   }
 
   function start() {
-    denied = false;
     if (watch !== undefined) navigator.geolocation.clearWatch(watch);
     watch = navigator.geolocation.watchPosition(found, failed, OPTIONS);
   }
 
   function check() {
     const silence = performance.now() - heardAt;
-    // Some tablets report only movement, so ask before taking silence for a fault.
-    if (silence > CHECK_MS) navigator.geolocation.getCurrentPosition(found, failed, { ...OPTIONS, timeout: CHECK_MS });
+    // Some tablets report only movement, so ask afresh before taking silence for a fault.
+    if (silence > CHECK_MS / 2) start();
     if (silence > LOST_MS && !denied) onTrouble(gettext("No GPS signal. Follow the list, and tap Done or Skipped after each street."));
   }
 
   start();
-  setInterval(check, CHECK_MS / 2);
+  setInterval(check, CHECK_MS);
   navigator.permissions?.query({ name: "geolocation" }).then((permission) => (permission.onchange = start), () => {});
 }

@@ -1,7 +1,7 @@
 from typing import Any
 
 from django.contrib.auth.models import User
-from django.db.models import QuerySet
+from django.db.models import Prefetch, QuerySet
 from django.shortcuts import get_object_or_404
 from django.utils.translation import gettext as _
 from drf_spectacular.utils import OpenApiParameter, extend_schema
@@ -22,6 +22,8 @@ from inspections.models import Alert, Detection
 from inspections.reports.filing import confirm_alert
 from routing.models import Hotspot
 
+DETECTIONS_SHOWN = 20
+
 
 class DetectionSerializer(serializers.ModelSerializer[Detection]):
     summary = serializers.CharField(source="__str__", read_only=True)
@@ -36,7 +38,12 @@ class DetectionSerializer(serializers.ModelSerializer[Detection]):
 
 class AlertSerializer(serializers.ModelSerializer[Alert]):
     inspector = serializers.CharField(source="inspector.username", allow_null=True, read_only=True)
-    detections = DetectionSerializer(many=True, read_only=True)
+    detections = DetectionSerializer(
+        source="latest",
+        many=True,
+        read_only=True,
+        help_text=f"The latest {DETECTIONS_SHOWN}, newest first.",
+    )
 
     class Meta:
         model = Alert
@@ -60,7 +67,8 @@ class ConfirmationSerializer(serializers.Serializer[Any]):
 
 
 def with_detections(alerts: QuerySet[Alert]) -> QuerySet[Alert]:
-    return alerts.select_related("inspector").prefetch_related("detections")
+    latest = Prefetch("detections", Detection.objects.order_by("-at")[:DETECTIONS_SHOWN], "latest")
+    return alerts.select_related("inspector").prefetch_related(latest)
 
 
 def _schema(request: type[serializers.Serializer[Any]] | None = None) -> Any:

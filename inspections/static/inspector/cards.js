@@ -28,9 +28,9 @@ export function symbol(name) {
 
 export function alertCard(alert, accepted) {
   const me = whereAmI();
-  const latest = alert.detections.slice(-3);
+  const latest = alert.detections.slice(0, 3);
   const causes = new Set(latest.map(({ summary, note }) => (note ? `${summary}: ${note}` : summary)));
-  const since = fill(gettext("Since %(time)s"), { time: time(alert.detections[0]?.at ?? alert.raised_at) });
+  const since = fill(gettext("Since %(time)s"), { time: time(alert.detections.at(-1)?.at ?? alert.raised_at) });
   const title = part("div", "title", part("h3", "", alert.street || gettext("Unnamed street")), part("small", "", since));
   const card = part(
     "article",

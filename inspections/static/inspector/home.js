@@ -9,7 +9,7 @@ import { accept, decline, discard, sendAgain, sendReport, setDuty, signOut, with
 
 const isWaiting = (key, id) => state.waiting.some((item) => item[key] === id);
 const openAlerts = () => (state.work?.alerts ?? []).filter(({ id }) => !isWaiting("closes", id));
-const unsent = () => [...state.refused, ...state.waiting.filter(({ report }) => report)];
+const unsent = () => [...new Map([...state.refused, ...state.waiting].filter(({ report }) => report).map((item) => [item.report.id, item])).values()];
 const unreachable = () => toast(gettext("The server cannot be reached."));
 
 export function startHome(map, startReport) {

@@ -66,6 +66,7 @@ async function onSent([item], response) {
   const answer = item.path.startsWith("reports/") ? await response.json() : undefined;
   if (item.report && answer.id !== item.report.id) throw new Error("Not the server's answer");
   for (const photo of item.photos ?? []) await photoOutbox.add({ ...photo, report: answer.id });
+  if (item.report && state.refused.length) await discard(answer.id);
   if (!state.work) return;
   const { alerts, reports } = state.work;
   const isNew = item.report && !reports.some(({ id }) => id === answer.id);
@@ -75,9 +76,11 @@ async function onSent([item], response) {
 
 async function onRefused([item], response) {
   const refusal = await refusalIn(response);
-  if (item.report) await keepRefused([...state.refused, { ...item, refusal }]);
+  if (item.report) await keepRefused([...refusedBut(item.report.id), { ...item, refusal }]);
   else toast(response.status === 404 && item.path.startsWith("alerts/") ? gettext("This alert has gone to someone else.") : refusal);
 }
+
+const refusedBut = (id) => state.refused.filter(({ report }) => report.id !== id);
 
 async function keepRefused(refused) {
   await kept.put(refused, "refused");
@@ -89,12 +92,11 @@ export const sendReport = (report, { photos = [], street = "" } = {}) =>
 export const withdraw = (id) => outbox.add({ path: `reports/${id}/withdraw/`, withdraws: id });
 export const accept = (id) => outbox.add({ path: `alerts/${id}/accept/`, accepts: id });
 export const decline = (id) => outbox.add({ path: `alerts/${id}/decline/`, closes: id });
-export const discard = (id) => keepRefused(state.refused.filter(({ report }) => report.id !== id));
+export const discard = (id) => keepRefused(refusedBut(id));
 
 /** Leaves the streets to the server this time, as they are the likeliest cause of the refusal. */
 export async function sendAgain(id) {
   const item = state.refused.find(({ report }) => report.id === id);
-  await discard(id);
   await sendReport({ ...item.report, links: undefined }, item);
 }
 

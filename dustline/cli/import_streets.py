@@ -3,6 +3,7 @@
 import argparse
 import json
 import sys
+from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -68,7 +69,7 @@ def _in_words(report: "ImportReport") -> str:
     heading = _("Sections that a truck cannot reach and leave: %(count)d")
     if len(report.unreachable) > UNREACHABLE_SHOWN:
         unreachable.append((_("--json lists them all"), "…"))
-    blocks = [
+    blocks: list[tuple[str, Sequence[tuple[str, object]]]] = [
         (_("Kept"), report.kept_rows()),
         (_("Left out"), report.left_out_rows()),
         (heading % {"count": len(report.unreachable)}, unreachable),

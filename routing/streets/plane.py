@@ -23,6 +23,10 @@ class Plane:
     def lines(self, geometries: Sequence[Sequence[Point]]) -> NDArray[np.object_]:
         return shapely.transform(lines_of(geometries), self.metres)
 
+    def outline(self, geometries: Sequence[Sequence[Point]], margin: float) -> shapely.Polygon:
+        everything = shapely.MultiLineString(list(self.lines(geometries)))
+        return everything.convex_hull.buffer(margin, quad_segs=1)
+
 
 def lines_of(geometries: Sequence[Sequence[Point]]) -> NDArray[np.object_]:
     if not geometries:

@@ -8,6 +8,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
+from django.conf import settings
 from django.contrib.auth.models import User
 from django.db import transaction
 from django.db.models import F, Q, QuerySet
@@ -53,7 +54,7 @@ def queue_import(
         filename=clean_name(filename),
         content=content,
         options={"system": system, "fields": asdict(fields), "replace": replace},
-        language=translation.get_language(),
+        language=translation.get_language() or settings.LANGUAGE_CODE,
         uploaded_by=user,
     )
     enqueue(TASK, upload.pk)

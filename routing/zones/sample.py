@@ -26,8 +26,7 @@ def sample_zone(*, name: str, demanded_links: int | None = None) -> Zone:
         raise BadInput(_("There are no streets that a truck could spray."))
     if demanded_links is None or demanded_links >= len(wanted):
         plane = Plane(links[0].geometry[0])
-        lines = shapely.multilinestrings(plane.lines([link.geometry for link in links]))
-        outline = lines.convex_hull.buffer(MARGIN_METRES, quad_segs=2)
+        outline = plane.outline([link.geometry for link in links], MARGIN_METRES)
     else:
         middles = middles_of([link.geometry for link in wanted])
         plane = Plane(np.median(middles, axis=0).tolist())

@@ -39,8 +39,7 @@ def split_city(*, by_water: bool = True) -> Outcome:
     if not (wanted := [link for link in rows if sprayable(link)]):
         raise BadInput(_("There are no streets left to split. Import some, or delete a zone."))
     plane = Plane(wanted[0].geometry[0])
-    streets = shapely.multilinestrings(plane.lines([link.geometry for link in rows]))
-    outline = streets.convex_hull.buffer(MARGIN_METRES, quad_segs=1)
+    outline = plane.outline([link.geometry for link in rows], MARGIN_METRES)
     yards = _yards(list(water), others)
     sites = plane.metres([(yard[0].lon, yard[0].lat) for yard in yards])
     pulls: Floats = np.zeros(len(sites))

@@ -156,7 +156,9 @@ def test_a_drawn_zone_takes_the_streets_and_depots_inside(desk, town):
     assert zone.time_zone == "Asia/Shanghai"
 
 
-@pytest.mark.parametrize("boundary", ["", "[1]", '{"type": "Polygon"}', "[" * 50_000, "9" * 9000])
+@pytest.mark.parametrize(
+    "boundary", ["", "[1]", '{"type": "Polygon"}', "[" * 50_000, "9" * 9000], ids=len
+)
 def test_an_unusable_boundary_is_a_form_error(desk, boundary):
     answer = zone_form(
         desk, "/admin/routing/zone/add/", name="Z", boundary=boundary, time_zone="UTC"

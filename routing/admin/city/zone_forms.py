@@ -1,9 +1,9 @@
+import json
 from typing import Any
 
 from django import forms
 from django.db import models
 from django.utils.translation import gettext_lazy as _
-from shapely.geometry import shape
 
 from fleet.errors import Refused
 from routing.admin.city.pages import LimitedFile, system_field
@@ -15,18 +15,32 @@ from routing.zones.boundaries import as_geojson, read_boundary
 from routing.zones.scoring import SETTINGS
 
 
+class GuardedDecoder(json.JSONDecoder):
+    """Django's JSON field expects only this error, not those of huge numbers or deep lists."""
+
+    def decode(self, s: str, *args: Any, **kwargs: Any) -> Any:
+        try:
+            return super().decode(s)
+        except (ValueError, RecursionError) as error:
+            raise json.JSONDecodeError(str(error), s, 0) from error
+
+
 class ZoneForm(forms.ModelForm[Zone]):
     boundary = forms.JSONField(
-        widget=forms.HiddenInput, error_messages={"required": _("Draw the zone on the map.")}
+        decoder=GuardedDecoder,
+        widget=forms.HiddenInput,
+        error_messages={"required": _("Draw the zone on the map.")},
     )
     time_zone = forms.ChoiceField(
         label=_("Time zone"), choices=lambda: [(name, name) for name in time_zone_names()]
     )
 
     def clean_boundary(self) -> dict[str, Any]:
+        if self.cleaned_data["boundary"] == self.instance.boundary:
+            return self.instance.boundary
         try:
             area = read_boundary(self.cleaned_data["boundary"])
-            if self.instance.pk and not shape(self.instance.boundary).equals(area):
+            if self.instance.pk:
                 check_idle(self.instance)
         except Refused as refusal:
             raise forms.ValidationError(str(refusal)) from refusal

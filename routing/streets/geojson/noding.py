@@ -44,7 +44,7 @@ def _join_ends_to_sides(lines: list[list[Place]], plane: Plane) -> None:
     loose = sorted({line[end] for line in lines for end in (0, -1) if len(owners[line[end]]) == 1})
     if not loose:
         return
-    flat, points = plane.lines(lines), shapely.points(plane.metres(loose))
+    flat, points = plane.lines(lines), np.asarray(shapely.points(plane.metres(loose)))
     added = defaultdict(list)
     for end, index in shapely.STRtree(flat).query(points, "dwithin", GAP_METRES).T:
         if index not in owners[loose[end]]:

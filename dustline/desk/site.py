@@ -24,11 +24,31 @@ class Desk(AdminSite):
     enable_nav_sidebar = False
 
     def get_urls(self) -> list[Any]:
+        # These reach for the site, so they can be imported only once it exists.
+        from dustline.desk.approval import views as approval
+        from dustline.desk.board import views as board
+
+        decisions = ("approve", "reject", "again", "retry", "stop", "cancel")
         return [
+            path("plans/<int:pk>/", self.admin_view(approval.page), name="approval"),
+            *(
+                path(
+                    f"plans/<int:pk>/{name}/",
+                    self.admin_view(getattr(approval, name)),
+                    name=f"plan-{name}",
+                )
+                for name in decisions
+            ),
+            path("map/shapes/", self.admin_view(board.shapes), name="map-shapes"),
             path("map/streets/", self.admin_view(maps.streets), name="map-streets"),
             path("map/extent/", self.admin_view(maps.extent), name="map-extent"),
             *super().get_urls(),
         ]
+
+    def index(self, request: HttpRequest, extra_context: Any = None) -> Any:
+        from dustline.desk.board import views as board
+
+        return board.page(request)
 
     def each_context(self, request: HttpRequest) -> dict[str, Any]:
         context = super().each_context(request)

@@ -1,3 +1,143 @@
-from typing import Any
+"""The sockets of the board and the approval page. They take the admin's own login."""
 
-socket_patterns: list[Any] = []
+import asyncio
+import contextlib
+import json
+import logging
+import time
+from importlib import import_module
+from typing import Any, cast
+
+from channels.db import database_sync_to_async
+from channels.generic.websocket import AsyncWebsocketConsumer
+from channels.sessions import CookieMiddleware
+from django.conf import settings
+from django.contrib.auth import get_user
+from django.http import HttpRequest
+from django.urls import path, re_path
+
+from dustline.desk.board.state import board_state
+from dustline.desk.updates import GROUP, NUDGE_SECONDS, Look, Sections, SharedView, changes
+from fleet.access.roles import is_supervisor
+from fleet.clock import now
+from routing.models import Plan
+
+logger = logging.getLogger(__name__)
+NOT_A_SUPERVISOR = 4401
+# Trucks fall silent and logins end with no signal, so both are looked at this often anyway.
+RECHECK_SECONDS = 5.0
+BOARD = SharedView(board_state)
+
+
+def in_thread(function: Any) -> Any:
+    # Not the one thread that consumers share, where a look would hold up the tablets.
+    return database_sync_to_async(function, thread_sensitive=False)
+
+
+class DeskSocket(AsyncWebsocketConsumer):
+    """Sends all of a view after `hello`, and from then on what changes in it."""
+
+    groups = [GROUP]
+    following: asyncio.Task[None] | None = None
+    nudged_at = 0.0
+
+    def look(self, language: str) -> Look:
+        raise NotImplementedError
+
+    async def connect(self) -> None:
+        self.nudged = asyncio.Event()
+        # Accepted first, because a browser is not told the code of a refused handshake.
+        await self.accept()
+        self.admitted = await self.check_login()
+
+    async def disconnect(self, code: int) -> None:
+        if self.following:
+            self.following.cancel()
+
+    async def receive(self, text_data: str | None = None, bytes_data: bytes | None = None) -> None:
+        if not self.admitted:
+            return
+        if self.following:
+            await self.send('{"type": "heartbeat"}')
+        else:
+            self.following = asyncio.create_task(self.follow(_language(text_data)))
+
+    async def nudge(self, event: dict[str, Any]) -> None:
+        self.nudged_at = time.monotonic()
+        self.nudged.set()
+
+    async def follow(self, language: str) -> None:
+        try:
+            await self.keep_sending(language)
+        except Exception:
+            # The page then says that it is offline, and reconnects, rather than going stale.
+            logger.exception("Could not update a supervisor's page")
+            await self.close(1011)
+
+    async def keep_sending(self, language: str) -> None:
+        shown: Sections | None = None
+        self.nudged_at = checked_at = time.monotonic()
+        while True:
+            self.nudged.clear()
+            look, message = await in_thread(self.update)(language, shown)
+            await self.send(message)
+            shown = look.sections
+            await asyncio.sleep(look.good_until - time.monotonic())
+            if look.taken_at >= self.nudged_at + NUDGE_SECONDS:
+                with contextlib.suppress(TimeoutError):
+                    await asyncio.wait_for(self.nudged.wait(), RECHECK_SECONDS)
+            if time.monotonic() - checked_at >= RECHECK_SECONDS:
+                checked_at = time.monotonic()
+                if not await self.check_login():
+                    return
+
+    def update(self, language: str, shown: Sections | None) -> tuple[Look, str]:
+        look = self.look(language)
+        message = {
+            "type": "whole" if shown is None else "changes",
+            "now": now().timestamp(),
+            "sections": changes(shown or {}, look.sections),
+        }
+        return look, json.dumps(message, separators=(",", ":"))
+
+    async def check_login(self) -> bool:
+        cookies = cast(dict[str, Any], self.scope)["cookies"]
+        if await in_thread(_is_signed_in)(cookies.get(settings.SESSION_COOKIE_NAME)):
+            return True
+        await self.close(NOT_A_SUPERVISOR)
+        return False
+
+
+class BoardSocket(DeskSocket):
+    def look(self, language: str) -> Look:
+        return BOARD.look(language)
+
+
+class PlanSocket(DeskSocket):
+    """How far one plan's solve has come, and whether the plan has been decided or replaced."""
+
+    def look(self, language: str) -> Look:
+        started = time.monotonic()
+        plans = Plan.objects.filter(pk=self.scope["url_route"]["kwargs"]["pk"])
+        plan = plans.values("state", "progress").first() or {}
+        return Look({"plan": dict(plan)}, started, started + NUDGE_SECONDS / 2)
+
+
+def _is_signed_in(session_key: str | None) -> bool:
+    request = HttpRequest()
+    request.session = import_module(settings.SESSION_ENGINE).SessionStore(session_key)
+    return is_supervisor(get_user(request))
+
+
+def _language(hello: str | None) -> str:
+    try:
+        asked = json.loads(hello or "")["language"]
+    except (ValueError, KeyError, TypeError, RecursionError):
+        asked = None
+    return next((code for code, _ in settings.LANGUAGES if code == asked), settings.LANGUAGE_CODE)
+
+
+socket_patterns: list[Any] = [
+    path("ws/board/", cast(Any, CookieMiddleware(BoardSocket.as_asgi()))),
+    re_path(r"^ws/plans/(?P<pk>[0-9]{1,18})/$", cast(Any, CookieMiddleware(PlanSocket.as_asgi()))),
+]

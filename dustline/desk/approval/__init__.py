@@ -1,0 +1,1 @@
+"""The page on which a supervisor decides on a plan."""

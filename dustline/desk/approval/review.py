@@ -1,0 +1,139 @@
+"""What a plan changes, worked out for the person who must decide on it."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
+from typing import Any
+
+from dustline.desk.approval.hotspots import NOT_ASKED, arrivals
+from fleet.models import Truck
+from routing.models import Link, Plan, Reason, Route
+from routing.planning.schedule import shift_end_after
+from routing.steps import Step, read_steps
+
+COLOURS = 6  # --truck-1 and so on, in tokens.css
+
+
+@dataclass
+class TruckChange:
+    route: Route
+    colour: int
+    km: float
+    added_km: float
+    added_minutes: int
+    changed: bool
+    after_shift: bool
+
+    @property
+    def tank_percent(self) -> int:
+        return round(100 * self.route.litres_left / self.route.truck.tank_litres)
+
+
+@dataclass
+class Streets:
+    """Links that share a fate, named by their streets."""
+
+    label: str
+    links: list[Link] = field(default_factory=list)
+
+    @property
+    def names(self) -> list[str]:
+        return list(dict.fromkeys(map(str, self.links)))
+
+    @property
+    def km(self) -> float:
+        return sum(link.length for link in self.links) / 1000
+
+    @property
+    def ids(self) -> str:
+        return ",".join(str(link.pk) for link in self.links)
+
+
+class Review:
+    def __init__(self, plan: Plan) -> None:
+        self.plan, self.zone = plan, plan.cycle.zone
+        self.routes = list(plan.routes.select_related("truck", "depot").order_by("truck__plate"))
+        self.arrivals = arrivals(plan, self.routes)
+        self.hotspot_links = {
+            part.link_id
+            for arrival in self.arrivals
+            for part in arrival.hotspot.links.all()
+            if part.state not in NOT_ASKED
+        }
+        wanted = {step[0] for route in self.routes for step in (*route.steps, *route.steps_before)}
+        wanted |= {item["link"] for item in (*plan.unserved, *plan.moved)} | self.hotspot_links
+        self.links = Link.objects.only("name", "length", "geometry").in_bulk(wanted)
+
+        earlier = plan.cycle.plans.filter(number__lt=plan.number)
+        self.replan = earlier.filter(state__in=Plan.APPROVED).exists()
+        self.trucks = [self._change(route, n) for n, route in enumerate(self.routes)]
+        self.km = plan.distance / 1000
+        self.added_km = plan.added_distance / 1000
+        self.sprayed_km = sum(route.spray_distance for route in self.routes) / 1000
+        self.finishes_at = max((route.finishes_at for route in self.routes), default=None)
+        self.on_time = sum(arrival.on_time for arrival in self.arrivals)
+        self.to_reach = sum(bool(arrival.at or arrival.reasons) for arrival in self.arrivals)
+        self.unserved = self._grouped(
+            (str(Reason(left["reason"]).label), left["link"]) for left in plan.unserved
+        )
+        trucks = Truck.objects.in_bulk({move[end] for move in plan.moved for end in ("from", "to")})
+        self.moved = self._grouped(
+            (f"{trucks[move['from']]} → {trucks[move['to']]}", move["link"]) for move in plan.moved
+        )
+        # A truck that has broken down has no route here, only streets that it gives up.
+        gone = {move["from"] for move in plan.moved} - {route.truck_id for route in self.routes}
+        self.dropped = [
+            (trucks[pk], n % COLOURS + 1) for n, pk in enumerate(sorted(gone), len(self.routes))
+        ]
+
+    def drawing(self) -> dict[str, Any]:
+        """For desk/approval/plan-map.js."""
+        return {
+            "shapes": {pk: link.geometry for pk, link in self.links.items()},
+            "routes": list(self._drawn_routes()),
+            "depots": list(self.zone.depots.values("name", "lat", "lon")),
+            "hotspots": [
+                {"name": str(one.hotspot), "lat": one.hotspot.lat, "lon": one.hotspot.lon}
+                for one in self.arrivals
+            ],
+            "hotspotLinks": sorted(self.hotspot_links),
+            "unserved": [left["link"] for left in self.plan.unserved],
+            "boundary": self.zone.boundary,
+        }
+
+    def _drawn_routes(self) -> Iterator[dict[str, Any]]:
+        def drawn(truck: Truck, colour: int, **steps: list[Any]) -> dict[str, Any]:
+            return {"truck": truck.pk, "plate": truck.plate, "colour": colour, **steps}
+
+        for change in self.trucks:
+            route = change.route
+            yield drawn(route.truck, change.colour, before=route.steps_before, after=route.steps)
+        for truck, colour in self.dropped:
+            lost = [move["link"] for move in self.plan.moved if move["from"] == truck.pk]
+            yield drawn(truck, colour, before=[Step(link, True, True) for link in lost], after=[])
+
+    def _change(self, route: Route, index: int) -> TruckChange:
+        before, after = read_steps(route.steps_before), read_steps(route.steps)
+        shift_end = shift_end_after(self.zone, self.plan.cycle.starts_at)
+        return TruckChange(
+            route=route,
+            colour=index % COLOURS + 1,
+            km=route.distance / 1000,
+            added_km=(self._metres(after) - self._metres(before)) / 1000,
+            added_minutes=round(self._minutes(after) - self._minutes(before)),
+            changed=before != after,
+            after_shift=shift_end is not None and route.finishes_at > shift_end,
+        )
+
+    def _metres(self, steps: Iterable[Step]) -> int:
+        return sum(self.links[step.link].length for step in steps)
+
+    def _minutes(self, steps: list[Step]) -> float:
+        sprayed = self._metres(step for step in steps if step.serve)
+        driven = self._metres(steps) - sprayed
+        return (sprayed / self.zone.spray_kmh + driven / self.zone.travel_kmh) * 60 / 1000
+
+    def _grouped(self, labelled: Iterable[tuple[str, int]]) -> list[Streets]:
+        groups: dict[str, Streets] = {}
+        for label, link in labelled:
+            groups.setdefault(label, Streets(label)).links.append(self.links[link])
+        return list(groups.values())

@@ -1,0 +1,126 @@
+"""What needs the supervisor now, in the words and with the buttons that the board shows."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from django.urls import reverse
+from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy, ngettext
+
+from fleet.admin.parts import page_of
+from fleet.models import Truck
+from inspections.models import Alert
+from routing.models import Plan
+from routing.progress.overview import TruckOverview
+
+Item = dict[str, Any]
+State = Plan.State
+# The board sorts by these, lowest first.
+PROPOSAL, FAILURE, SOLVE, ALERT, TRUCK = range(5)
+TROUBLES = {
+    "stranded": gettext_lazy("Cannot get back to its route"),
+    "unacknowledged": gettext_lazy("The tablet has not acknowledged its route"),
+    "silent": gettext_lazy("Silent"),
+    "off_route": gettext_lazy("Off its route"),
+    "low_on_water": gettext_lazy("Low on water"),
+}
+
+
+def troubles_of(overview: TruckOverview) -> list[str]:
+    truck = overview.truck
+    troubles = [str(label) for flag, label in TROUBLES.items() if getattr(overview, flag)]
+    stopped = truck.status != Truck.Status.IN_SERVICE and not overview.finished
+    return [truck.get_status_display(), *troubles] if stopped else troubles
+
+
+def plan_items(latest: list[Plan], running: set[int]) -> Iterator[tuple[str, Item]]:
+    """From the latest plan of each open cycle. `running` are the cycles with an active one."""
+    for plan in latest:
+        if item := _plan_item(plan, plan.cycle_id in running):
+            url = reverse("admin:approval", args=[plan.pk])
+            yield f"plan.{plan.pk}", {"zone": plan.cycle.zone_id, "url": url, **item}
+
+
+def _plan_item(plan: Plan, running: bool) -> Item | None:
+    causes = " · ".join(plan.cause_labels())
+    names = {"plan": plan, "zone": plan.cycle.zone}
+
+    def post(label: str, action: str) -> Item:
+        return {"label": label, "url": reverse(f"admin:{action}", args=[plan.pk]), "post": True}
+
+    if plan.state == State.PROPOSED:
+        review = {"label": _("Review"), "url": reverse("admin:approval", args=[plan.pk])}
+        return {
+            "rank": PROPOSAL,
+            "tone": "dust",
+            "title": _("%(zone)s: %(plan)s is proposed") % names,
+            "detail": " · ".join([causes, *_effects(plan, running)]),
+            "since": plan.proposed_at and plan.proposed_at.timestamp(),
+            "actions": [{**review, "primary": True}],
+        }
+    if plan.state in Plan.UNSOLVED:
+        queued = plan.state == State.QUEUED
+        title = _("%(zone)s: waiting for a worker") if queued else _("%(zone)s: finding routes")
+        stop = [] if queued or plan.stop_requested else [post(_("Stop here"), "plan-stop")]
+        return {
+            "rank": SOLVE,
+            "tone": "water",
+            "title": title % names,
+            "detail": causes,
+            "progress": round(plan.progress, 2),
+            "actions": [*stop, post(_("Cancel"), "plan-cancel")],
+        }
+    if plan.state != State.FAILED:
+        return None
+    end = [] if running else [{"label": _("End the cycle"), "url": page_of(plan.cycle, "end")}]
+    return {
+        "rank": FAILURE,
+        "tone": "bad",
+        "title": _("%(zone)s: planning failed") % names,
+        "detail": plan.reason,
+        "actions": [post(_("Try again"), "plan-retry"), *end],
+    }
+
+
+def _effects(plan: Plan, running: bool) -> Iterator[str]:
+    km = f"{plan.added_distance / 1000:+.1f}" if running else f"{plan.distance / 1000:.1f}"
+    yield _("%(km)s km") % {"km": km}
+    if count := len(plan.unserved):
+        words = ngettext("%(count)d section unserved", "%(count)d sections unserved", count)
+        yield words % {"count": count}
+
+
+def truck_items(overviews: list[TruckOverview]) -> Iterator[tuple[str, Item]]:
+    for overview in overviews:
+        if troubles := troubles_of(overview):
+            item = {
+                "rank": TRUCK,
+                "tone": "bad",
+                "zone": overview.zone_id,
+                "title": overview.truck.plate,
+                "detail": " · ".join(troubles),
+                "truck": overview.truck.pk,
+                "actions": [],
+            }
+            yield f"truck.{overview.truck.pk}", item
+
+
+def alert_items(alerts: list[Alert]) -> Iterator[tuple[str, Item]]:
+    for alert in alerts:
+        if alert.state == Alert.State.UNANSWERED:
+            item = {
+                "rank": ALERT,
+                "tone": "dust",
+                "zone": alert.zone_id,
+                "title": _("No inspector has this alert"),
+                "detail": " · ".join(filter(None, [alert.street, alert.get_source_display()])),
+                "since": alert.raised_at.timestamp(),
+                "url": f"/admin/inspections/alert/{alert.pk}/change/",
+                "actions": [
+                    {
+                        "label": _("Assign or dismiss"),
+                        "url": f"/admin/inspections/alert/{alert.pk}/change/",
+                    }
+                ],
+            }
+            yield f"alert.{alert.pk}", item

@@ -1,0 +1,152 @@
+"""All that the board shows, as sections of keyed rows, in a fixed number of queries.
+
+Positions come from each truck's current state. Nothing here reads pings.
+"""
+
+from collections import defaultdict
+from datetime import datetime, timedelta
+from typing import Any
+
+from django.db.models import OuterRef, Prefetch, Q, Subquery
+from django.urls import reverse
+
+from dustline.desk.board import decisions
+from dustline.desk.board.streets import Coverage, coverage
+from dustline.desk.updates import Sections
+from fleet.admin.parts import page_of
+from fleet.clock import now
+from fleet.models import Driver
+from inspections.models import Alert
+from routing.admin.hotspots import street_names
+from routing.models import Cycle, Hotspot, HotspotLink, Plan, Route, Zone
+from routing.progress.overview import TruckOverview, truck_overviews
+
+Rows = dict[Any, Any]
+# A finished cycle stays on the map until the next one, but not into the next day's work.
+ENDED_CYCLES_SHOWN = timedelta(hours=8)
+MOST_ALERTS = 500
+
+
+def board_state() -> Sections:
+    newest_cycle = Cycle.objects.filter(zone=OuterRef("pk")).values("pk")[:1]
+    zones = Zone.objects.only("name", "time_zone").annotate(cycle=Subquery(newest_cycle))
+    recent = Q(ended_at=None) | Q(ended_at__gt=now() - ENDED_CYCLES_SHOWN)
+    newest_plan = Plan.objects.filter(cycle=OuterRef("pk")).order_by("-number").values("pk")[:1]
+    cycles = list(
+        Cycle.objects.filter(recent, pk__in=[zone.cycle for zone in zones]).annotate(
+            plan=Subquery(newest_plan)
+        )
+    )
+    plans = list(
+        Plan.objects.filter(pk__in=[cycle.plan for cycle in cycles], cycle__ended_at=None)
+        .select_related("cycle__zone")
+        .defer("moved", "cycle__zone__boundary")
+    )
+    active = Plan.objects.filter(state=Plan.State.ACTIVE, cycle__ended_at=None)
+    running = set(active.values_list("cycle", flat=True))
+    overviews = truck_overviews()
+    alerts = list(Alert.objects.open().select_related("inspector")[:MOST_ALERTS])
+    covered = coverage(list(cycles))
+    return {
+        "zones": _zones(list(zones), list(cycles), plans, covered),
+        "streets": covered.states,
+        "trucks": _trucks(overviews),
+        "hotspots": _hotspots(),
+        "alerts": {alert.pk: _alert(alert) for alert in alerts},
+        "decisions": {
+            **dict(decisions.plan_items(plans, running)),
+            **dict(decisions.alert_items(alerts)),
+            **dict(decisions.truck_items(overviews)),
+        },
+    }
+
+
+def _zones(zones: list[Zone], cycles: list[Cycle], plans: list[Plan], covered: Coverage) -> Rows:
+    open_cycles = {cycle.zone_id: cycle for cycle in cycles if cycle.ended_at is None}
+    latest = {plan.cycle.zone_id: plan for plan in plans}
+    new_cycle = reverse("admin:routing_cycle_add")
+    return {
+        zone.pk: {
+            "name": zone.name,
+            "timeZone": zone.time_zone,
+            "demanded": covered.demanded_metres[zone.pk],
+            "sprayed": covered.sprayed_metres[zone.pk],
+            "cycle": page_of(open_cycles[zone.pk]) if zone.pk in open_cycles else None,
+            "plan": page_of(latest[zone.pk]) if zone.pk in latest else None,
+            "newCycle": f"{new_cycle}?zone={zone.pk}",
+        }
+        for zone in zones
+    }
+
+
+def _trucks(overviews: list[TruckOverview]) -> Rows:
+    drivers = defaultdict(list)
+    for driver in Driver.objects.filter(truck__assignments__open=True):
+        drivers[driver.truck_id].append(f"{driver.name} {driver.phone}".strip())
+    rows = {}
+    for overview in overviews:
+        truck, state = overview.truck, getattr(overview.truck, "state", None)
+        rows[truck.pk] = {
+            "plate": truck.plate,
+            "zone": overview.zone_id,
+            "place": state and [round(state.lat, 6), round(state.lon, 6)],
+            "heading": None if not state or state.heading is None else round(state.heading),
+            "litres": round(overview.litres),
+            "tank": truck.tank_litres,
+            "done": round(overview.share_done, 2),
+            "finishes": _minute(overview.finishes_at),
+            "finished": overview.finished,
+            "troubles": decisions.troubles_of(overview),
+            "drivers": drivers[truck.pk],
+            "revision": overview.assignment.followed_id,
+        }
+    return rows
+
+
+def _hotspots() -> Rows:
+    links = HotspotLink.objects.select_related("link").defer("link__geometry").order_by("pk")
+    hotspots = Hotspot.objects.filter(closed_at=None).prefetch_related(Prefetch("links", links))
+    routes = Route.objects.filter(
+        plan__state=Plan.State.ACTIVE,
+        plan__cycle__ended_at=None,
+        plan__cycle__zone__in={hotspot.zone_id for hotspot in hotspots},
+    )
+    reached = {
+        int(link): (datetime.fromisoformat(at), plate)
+        for plate, arrivals in routes.values_list("truck__plate", "arrivals")
+        for link, at in arrivals.items()
+    }
+    rows = {}
+    for hotspot in hotspots:
+        waiting = [p.link_id for p in hotspot.links.all() if p.state == HotspotLink.State.WAITING]
+        planned = waiting and all(link in reached for link in waiting)
+        due, plate = max(reached[link] for link in waiting) if planned else (None, "")
+        rows[hotspot.pk] = {
+            "title": street_names(hotspot),
+            "zone": hotspot.zone_id,
+            "place": [hotspot.lat, hotspot.lon],
+            "severity": hotspot.get_severity_display(),
+            "deadline": hotspot.deadline.timestamp(),
+            "due": _minute(due),
+            "truck": plate,
+            "url": page_of(hotspot),
+        }
+    return rows
+
+
+def _alert(alert: Alert) -> dict[str, Any]:
+    inspector = alert.inspector and (alert.inspector.get_full_name() or alert.inspector.username)
+    said = [alert.get_source_display(), alert.get_state_display(), inspector]
+    return {
+        "title": alert.street or str(alert),
+        "zone": alert.zone_id,
+        "place": [alert.lat, alert.lon],
+        "detail": " · ".join(filter(None, said)),
+        "since": alert.raised_at.timestamp(),
+        "url": f"/admin/inspections/alert/{alert.pk}/change/",
+    }
+
+
+def _minute(moment: datetime | None) -> float | None:
+    """Rounded, so that a forecast is not sent again for every second that it drifts."""
+    return moment and moment.timestamp() // 60 * 60

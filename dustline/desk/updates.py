@@ -1,0 +1,77 @@
+"""How open pages learn of changes without the city's pings swamping them.
+
+A change only nudges the sockets, at most every NUDGE_SECONDS from each process. A socket then
+looks at the database and sends what differs from its last look, and keeps looking until it has
+seen past the changes that were too soon after the nudge to send their own.
+"""
+
+import math
+import threading
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+from django.dispatch import receiver
+from django.utils import translation
+
+from fleet.messaging import announce
+from fleet.signals import pings_stored
+from inspections.signals import alert_changed
+from routing.signals import hotspot_changed, zone_changed
+
+Sections = dict[str, dict[Any, Any]]
+GROUP = "desk"
+NUDGE_SECONDS = 0.4
+# A look is reused for this many times as long as it took, which bounds its share of a core.
+REST = 9
+_nudged_at = -math.inf
+
+
+@receiver([pings_stored, zone_changed, hotspot_changed, alert_changed])
+def nudge(**news: Any) -> None:
+    global _nudged_at
+    if time.monotonic() - _nudged_at >= NUDGE_SECONDS:
+        _nudged_at = time.monotonic()
+        announce(GROUP, {"type": "nudge"})
+
+
+@dataclass(frozen=True)
+class Look:
+    sections: Sections
+    taken_at: float
+    good_until: float
+
+
+class SharedView:
+    """One look serves every supervisor of this process who reads the same language."""
+
+    def __init__(self, read: Callable[[], Sections]) -> None:
+        self._read = read
+        self._lock = threading.Lock()
+        self._looks: dict[str, Look] = {}
+
+    def look(self, language: str) -> Look:
+        with self._lock:
+            started, last = time.monotonic(), self._looks.get(language)
+            if last and started < last.good_until:
+                return last
+            # Processor time, so that waiting for a lock or a busy core does not slow the board.
+            worked = time.thread_time()
+            with translation.override(language):
+                sections = self._read()
+            rest = max(NUDGE_SECONDS, REST * (time.thread_time() - worked))
+            self._looks[language] = Look(sections, started, time.monotonic() + rest)
+            return self._looks[language]
+
+
+def changes(before: Sections, after: Sections) -> Sections:
+    """The rows that are new or different, with None for those that have gone."""
+    found = {}
+    for name, rows in after.items():
+        old = before.get(name, {})
+        changed = {key: row for key, row in rows.items() if old.get(key) != row}
+        changed.update(dict.fromkeys(old.keys() - rows.keys()))
+        if changed:
+            found[name] = changed
+    return found

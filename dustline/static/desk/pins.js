@@ -1,0 +1,20 @@
+// Markers that the board and the approval page share.
+import { el } from "./elements.js";
+import { colour, plain } from "./map.js";
+
+export const pin = (place, html, options = {}) =>
+  L.marker(place, { icon: L.divIcon({ html, className: "pin", iconSize: [0, 0] }), ...options });
+
+export function drawDepots(map, depots) {
+  for (const { name, lat, lon } of depots) {
+    pin([lat, lon], el("span.depot-pin"), { zIndexOffset: -500, keyboard: false })
+      .bindTooltip(plain(name), { direction: "top", offset: [0, -10] })
+      .addTo(map);
+  }
+}
+
+export const outline = (boundary) =>
+  L.geoJSON(boundary, {
+    interactive: false,
+    style: { color: colour("ink-soft"), weight: 1, opacity: 0.5, dashArray: "5 5", fill: false },
+  });

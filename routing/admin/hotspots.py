@@ -1,0 +1,165 @@
+from typing import Any
+
+from django import forms
+from django.contrib import admin
+from django.db.models import Prefetch, QuerySet
+from django.http import HttpRequest, HttpResponse, JsonResponse
+from django.shortcuts import get_object_or_404
+from django.urls import path
+from django.utils.html import format_html_join
+from django.utils.translation import gettext
+from django.utils.translation import gettext_lazy as _
+
+from fleet.access.roles import is_supervisor
+from fleet.admin.parts import badge, page_of
+from routing.admin.cycles import OpenFilter
+from routing.admin.parts import RecordAdmin, Tool, link_to, supervisor_of, zone_time
+from routing.hotspots.actions import withdraw_links
+from routing.hotspots.by_hand import MOST_METRES, REACH_METRES, links_around, raise_by_hand
+from routing.hotspots.status import hotspot_status
+from routing.models import Hotspot, HotspotLink, Reason
+
+State = HotspotLink.State
+TONES: dict[str, str] = {State.WAITING: "dust", State.SPRAYED: "good", State.SKIPPED: "good"}
+DRAWN_AS: dict[str, str] = {State.WAITING: "hotspot", State.WITHDRAWN: "driven"}
+
+
+class PlaceForm(forms.Form):
+    lat = forms.FloatField(label=_("Latitude"), min_value=-90, max_value=90)
+    lon = forms.FloatField(label=_("Longitude"), min_value=-180, max_value=180)
+    metres = forms.IntegerField(
+        label=_("Streets within (m)"), min_value=1, max_value=MOST_METRES, initial=REACH_METRES
+    )
+
+
+class NewHotspotForm(PlaceForm):
+    severity = forms.TypedChoiceField(
+        label=_("Severity"),
+        choices=Hotspot.Severity.choices,
+        coerce=int,
+        initial=Hotspot.Severity.MODERATE.value,
+    )
+
+
+class WaitingFilter(OpenFilter):
+    ending = "closed_at"
+
+
+@admin.register(Hotspot)
+class HotspotAdmin(RecordAdmin[Hotspot]):
+    list_display = ["name", "streets", "state", "severity", "zone", "received", "due"]
+    list_filter = [WaitingFilter, "severity", "zone"]
+    list_select_related = ["zone"]
+    fields = ["status", "severity", "zone", "received", "due", "created_by", "sections"]
+    change_list_template = "admin/routing/hotspot_list.html"
+
+    def has_add_permission(self, request: HttpRequest) -> bool:
+        return is_supervisor(request.user)
+
+    def get_queryset(self, request: HttpRequest) -> QuerySet[Hotspot]:
+        links = HotspotLink.objects.select_related("link", "settled_by__truck").order_by("pk")
+        return super().get_queryset(request).prefetch_related(Prefetch("links", links))
+
+    def get_urls(self) -> list[Any]:
+        view = self.admin_site.admin_view
+        return [
+            path("around/", view(self.around_view), name="routing_hotspot_around"),
+            path("<int:pk>/withdraw/", view(self.withdraw_view), name="routing_hotspot_withdraw"),
+            *super().get_urls(),
+        ]
+
+    def tools(self, row: Hotspot) -> list[Tool]:
+        return [] if row.closed_at else [Tool(gettext("Withdraw"), page_of(row, "withdraw"))]
+
+    def drawing(self, row: Hotspot) -> dict[str, Any]:
+        lines: dict[str, list[Any]] = {}
+        for part in row.links.all():
+            lines.setdefault(DRAWN_AS.get(part.state, "sprayed"), []).append(part.link.geometry)
+        return {"lines": lines, "point": [row.lon, row.lat]}
+
+    def add_view(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponse:
+        return self.action_page(
+            request,
+            NewHotspotForm,
+            lambda **given: page_of(raise_by_hand(supervisor=supervisor_of(request), **given)),
+            template="admin/routing/new_hotspot.html",
+            title=_("Raise a hotspot"),
+            about=_("Click the map where the dust is. A replan follows, for you to approve."),
+        )
+
+    def around_view(self, request: HttpRequest) -> JsonResponse:
+        """The streets that a hotspot at this place would take."""
+        supervisor_of(request)
+        form = PlaceForm(request.GET)
+        if not form.is_valid():
+            return JsonResponse(form.errors, status=400)
+        links = links_around(**form.cleaned_data)
+        return JsonResponse({"lines": [link.geometry for link in links if link.zone_id]})
+
+    def withdraw_view(self, request: HttpRequest, pk: int) -> HttpResponse:
+        hotspot = get_object_or_404(Hotspot, pk=pk)
+
+        def withdraw() -> str:
+            withdraw_links(hotspot=hotspot)
+            return page_of(hotspot)
+
+        about = _("Its streets are no longer urgent. Those in the fixed demand are still sprayed.")
+        return self.action_page(
+            request, forms.Form, withdraw, title=_("Withdraw"), subtitle=hotspot, about=about
+        )
+
+    @admin.display(description=_("hotspot"), ordering="pk")
+    def name(self, hotspot: Hotspot) -> str:
+        return str(hotspot)
+
+    @admin.display(description=_("streets"))
+    def streets(self, hotspot: Hotspot) -> str:
+        return street_names(hotspot)
+
+    @admin.display(description=_("state"))
+    def state(self, hotspot: Hotspot) -> str:
+        states = {part.state for part in hotspot.links.all()}
+        state = next((state for state in State if state in states), State.WITHDRAWN)
+        return badge(state.label, TONES.get(state, "neutral"))
+
+    @admin.display(description=_("state"))
+    def status(self, hotspot: Hotspot) -> str:
+        status = hotspot_status(hotspot)
+        time = zone_time(status.sprayed_at or status.due_at, hotspot.zone, "%H:%M")
+        parts = [
+            status.stage.label,
+            status.truck,
+            time,
+            status.reason and Reason(status.reason).label,
+        ]
+        return " · ".join(str(part) for part in parts if part)
+
+    @admin.display(description=_("received"), ordering="received_at")
+    def received(self, hotspot: Hotspot) -> str | None:
+        return zone_time(hotspot.received_at, hotspot.zone)
+
+    @admin.display(description=_("deadline"), ordering="deadline")
+    def due(self, hotspot: Hotspot) -> str | None:
+        return zone_time(hotspot.deadline, hotspot.zone)
+
+    @admin.display(description=_("street sections"))
+    def sections(self, hotspot: Hotspot) -> str:
+        def settled(part: HotspotLink) -> str:
+            by = part.settled_by
+            return f"{by.truck} {zone_time(by.at, hotspot.zone, '%H:%M')}" if by else ""
+
+        rows = (
+            (
+                link_to(part.link),
+                badge(part.get_state_display(), TONES.get(part.state, "neutral")),
+                settled(part),
+            )
+            for part in hotspot.links.all()
+        )
+        return format_html_join("", '<p class="line">{} {} {}</p>', rows)
+
+
+def street_names(hotspot: Hotspot, most: int = 3) -> str:
+    """From its prefetched links."""
+    names = list(dict.fromkeys(part.link.name for part in hotspot.links.all() if part.link.name))
+    return " / ".join(names[:most]) + " …" * (len(names) > most) or gettext("Unnamed street")

@@ -1,0 +1,48 @@
+from typing import Any
+
+from django.contrib import admin
+from django.utils.translation import gettext_lazy as _
+
+from routing.admin.parts import RecordAdmin, zone_time
+from routing.models import Miss, Pass, Tap
+
+
+class VisitAdmin(RecordAdmin[Any]):
+    list_select_related = ["link", "truck", "cycle__zone"]
+    search_fields = ["link__name", "truck__plate"]
+    ordering = ["-at"]
+    drawn_as: str
+
+    def drawing(self, row: Pass | Miss) -> dict[str, Any]:
+        return {"lines": {self.drawn_as: [row.link.geometry]}}
+
+    @admin.display(description=_("time"), ordering="at")
+    def time(self, visit: Pass | Miss) -> str | None:
+        return zone_time(visit.at, visit.cycle.zone, "%Y-%m-%d %H:%M:%S")
+
+    @admin.display(description=_("water (litres)"), ordering="litres")
+    def water(self, visit: Pass | Miss) -> int:
+        return round(visit.litres)
+
+
+@admin.register(Pass)
+class PassAdmin(VisitAdmin):
+    list_display = fields = ("link", "time", "truck", "evidence", "water", "cycle")
+    list_filter = ["evidence", "at", "cycle__zone"]
+    drawn_as = "sprayed"
+
+
+@admin.register(Miss)
+class MissAdmin(VisitAdmin):
+    list_display = fields = ("link", "time", "truck", "cause", "cycle")
+    list_filter = ["cause", "at", "cycle__zone"]
+    drawn_as = "unserved"
+
+
+@admin.register(Tap)
+class TapAdmin(RecordAdmin[Tap]):
+    list_display = fields = ("kind", "at", "truck", "link", "litres")
+    list_filter = ["kind", "at"]
+    list_select_related = ["truck", "link"]
+    search_fields = ["truck__plate", "link__name"]
+    ordering = ["-at"]

@@ -1,0 +1,54 @@
+from typing import Any
+
+from django import forms
+from django.contrib import admin, messages
+from django.http import HttpRequest, HttpResponse
+from django.urls import reverse
+from django.utils.translation import gettext_lazy as _
+
+from fleet.access.roles import is_supervisor
+from fleet.clock import now
+from routing.admin.parts import RecordAdmin, zone_time
+from routing.models import Weather, Zone
+from routing.planning.weather import bars, record_weather
+
+
+class WeatherForm(forms.Form):
+    zone = forms.ModelChoiceField(
+        Zone.objects.all(), label=_("Zone"), required=False, empty_label=_("All zones")
+    )
+    celsius = forms.FloatField(
+        label=_("Temperature (°C)"), required=False, min_value=-90, max_value=60
+    )
+    rain_mm = forms.FloatField(
+        label=_("Rain (mm an hour)"), required=False, min_value=0, max_value=1000
+    )
+
+
+@admin.register(Weather)
+class WeatherAdmin(RecordAdmin[Weather]):
+    list_display = fields = ("observed", "zone", "celsius", "rain_mm")
+    list_filter = ["zone"]
+    list_select_related = ["zone"]
+
+    def has_add_permission(self, request: HttpRequest) -> bool:
+        return is_supervisor(request.user)
+
+    def add_view(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponse:
+        def record(zone: Zone | None, **reading: Any) -> str:
+            zones = [zone] if zone else list(Zone.objects.all())
+            for each in zones:
+                record_weather(zone=each, **reading)
+            messages.success(request, _("The weather is recorded."))
+            for bar in dict.fromkeys(bar for each in zones for bar in bars(each, now())):
+                messages.warning(request, bar)
+            return reverse("admin:routing_weather_changelist")
+
+        about = _("A reading counts for three hours. Frost or rain then stops an approval.")
+        return self.action_page(
+            request, WeatherForm, record, title=_("Record the weather"), about=about
+        )
+
+    @admin.display(description=_("observed"), ordering="at")
+    def observed(self, weather: Weather) -> str | None:
+        return zone_time(weather.at, weather.zone)

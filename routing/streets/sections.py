@@ -61,10 +61,8 @@ def build_sections(source: Source) -> list[Section]:
             section.turn_round()
         section.points = tuple(source.places[node] for node in section.nodes)
         section.length = max(1, round(sum(distance(*pair) for pair in pairwise(section.points))))
-        section.connector = (
-            section.length < CONNECTOR_METRES
-            and min(arms[section.nodes[0]], arms[section.nodes[-1]]) > 2
-        )
+        runs_on = 2 in (arms[section.nodes[0]], arms[section.nodes[-1]])
+        section.connector = section.length < CONNECTOR_METRES and not runs_on
     return sections
 
 

@@ -187,3 +187,10 @@ def test_a_one_way_with_no_way_back_is_reported_however_long(load):
     report = load(osm(nodes, [*arms(), way([3, 6], "Exit", oneway="yes")]))
 
     assert report.unreachable == [{"id": named("Exit").pk, "name": "Exit", "length": 4900}]
+
+
+def test_a_stub_is_a_connector_but_a_short_part_of_a_street_is_not(load):
+    nodes = {**CROSSROADS, 6: (7, 7), 7: (0, 110)}
+    load(osm(nodes, [*arms(), way([1, 6], "Stub"), way([3, 7], "Bridge")]))
+
+    assert [link.name for link in Link.objects.filter(connector=True)] == ["Stub"]

@@ -45,7 +45,8 @@ class Link(models.Model):
     reachable = models.BooleanField(
         _("a truck can reach and leave it"), default=True, editable=False
     )
-    connector = models.BooleanField(default=False, editable=False)  # only crosses a junction
+    # A few metres across a junction, or from one to a dead end: not worth a pass of its own.
+    connector = models.BooleanField(default=False, editable=False)
     retired = models.BooleanField(default=False, editable=False)
     # A retired link is never demanded. This is set on those that a later map would bring back.
     demanded_if_back = models.BooleanField(null=True, editable=False)

@@ -8,7 +8,7 @@ import { byId } from "./page.js";
 const progress = byId("progress");
 if (progress) {
   follow(`/ws/street-imports/${progress.dataset.id}/`, ({ upload }) => {
-    if (upload.get("ended")) return location.reload();
+    if (["done", "failed"].includes(upload.get("state"))) return location.reload();
     if (upload.get("stage")) progress.querySelector("h2").textContent = upload.get("stage");
     progress.querySelector(".bar i").style.width = `${100 * upload.get("share_done")}%`;
   });

@@ -20,7 +20,8 @@ from dustline.desk.board.state import board_state
 from dustline.desk.updates import GROUP, NUDGE_SECONDS, Look, Sections, SharedView, changes
 from fleet.access.roles import is_supervisor
 from fleet.clock import now
-from routing.models import Plan
+from routing.models import Plan, StreetImport
+from routing.streets import uploads
 
 logger = logging.getLogger(__name__)
 NOT_A_SUPERVISOR = 4401
@@ -123,6 +124,16 @@ class PlanSocket(DeskSocket):
         return Look({"plan": dict(plan)}, started, started + NUDGE_SECONDS / 2)
 
 
+class StreetImportSocket(DeskSocket):
+    groups = [uploads.GROUP]
+
+    def look(self, language: str) -> Look:
+        started = time.monotonic()
+        rows = StreetImport.objects.filter(pk=self.scope["url_route"]["kwargs"]["pk"])
+        upload = rows.values("state", "stage", "share_done").first() or {}
+        return Look({"upload": dict(upload)}, started, started + NUDGE_SECONDS / 2)
+
+
 def _is_signed_in(session_key: str | None) -> bool:
     request = HttpRequest()
     request.session = import_module(settings.SESSION_ENGINE).SessionStore(session_key)
@@ -140,4 +151,8 @@ def _language(hello: str | None) -> str:
 socket_patterns: list[Any] = [
     path("ws/board/", cast(Any, CookieMiddleware(BoardSocket.as_asgi()))),
     re_path(r"^ws/plans/(?P<pk>[0-9]{1,18})/$", cast(Any, CookieMiddleware(PlanSocket.as_asgi()))),
+    re_path(
+        r"^ws/street-imports/(?P<pk>[0-9]{1,18})/$",
+        cast(Any, CookieMiddleware(StreetImportSocket.as_asgi())),
+    ),
 ]

@@ -1,7 +1,11 @@
 """The Celery app. Solves have their own queue, so a long one never delays a short task."""
 
-from celery import Celery
+import sys
+from typing import Any
+
+from celery import Celery, signals
 from django.conf import settings
+from django.db import close_old_connections
 
 SOLVES = f"{settings.NAMESPACE}.solves"
 SHORT_TASKS = f"{settings.NAMESPACE}.tasks"
@@ -9,7 +13,7 @@ SHORT_TASKS = f"{settings.NAMESPACE}.tasks"
 app = Celery("dustline")
 app.set_default()
 app.conf.update(
-    broker_url=settings.BROKER_URL or "memory://",
+    broker_url=settings.BROKER_URL or "memory://localhost/",
     # Publishing to a frozen RabbitMQ hangs without these; the memory broker polls slowly.
     broker_transport_options=(
         {"confirm_publish": True, "max_retries": 0, "read_timeout": 2, "write_timeout": 2}
@@ -19,6 +23,7 @@ app.conf.update(
     broker_connection_timeout=2,
     broker_connection_max_retries=None,
     broker_connection_retry_on_startup=True,
+    broker_channel_error_retry=True,
     task_publish_retry=False,
     task_default_queue=SHORT_TASKS,
     # A task is long if its name says so: "routing.long.solve_plan".
@@ -29,5 +34,15 @@ app.conf.update(
     worker_prefetch_multiplier=1,
     worker_enable_remote_control=False,
     worker_hijack_root_logger=False,
+    worker_cancel_long_running_tasks_on_connection_loss=False,
+    # Celery would reconnect to the database for every task; see `_renew_connection`.
+    CELERY_DB_REUSE_MAX=sys.maxsize,
 )
 app.autodiscover_tasks(["fleet", "routing", "inspections", "dustline"])
+
+
+@signals.task_prerun.connect
+@signals.task_postrun.connect
+def _renew_connection(**_signal: Any) -> None:
+    """As around a request: a connection that has died is replaced, and a good one is kept."""
+    close_old_connections()

@@ -5,7 +5,9 @@ from typing import Any
 
 import django_stubs_ext
 import environ
+from django.core.exceptions import ImproperlyConfigured
 
+from dustline.operations.logs import logging_settings
 from dustline.secret import stored_secret
 
 django_stubs_ext.monkeypatch()
@@ -30,9 +32,29 @@ STUCK_SECONDS = env.float("DUSTLINE_STUCK_SECONDS", 45)
 SIMULATION = env.bool("DUSTLINE_SIMULATION", False)
 DEMO_LOGINS: dict[str, Any] | None = None
 
-SECRET_KEY = env.str("DUSTLINE_SECRET_KEY", "") or stored_secret(HOME / "secret-key")
+WEB_THREADS = env.int("DUSTLINE_WEB_THREADS", 6)
+METRICS_TOKEN = env.str("DUSTLINE_METRICS_TOKEN", "")
+
+# Processes on several machines must share one secret, so production cannot make its own.
+PRODUCTION = bool(BROKER_URL) and not SIMULATION
+SECRET_KEY = env.str("DUSTLINE_SECRET_KEY", "")
+if (PRODUCTION or SECRET_KEY) and (len(SECRET_KEY) < 50 or len(set(SECRET_KEY)) < 5):
+    raise ImproperlyConfigured(
+        "set DUSTLINE_SECRET_KEY to 50 or more random characters, as from `openssl rand -hex 32`"
+    )
+SECRET_KEY = SECRET_KEY or stored_secret(HOME / "secret-key")
 DEBUG = False
-ALLOWED_HOSTS = env.list("DUSTLINE_HOSTS", default=["localhost", "127.0.0.1", "[::1]"])
+ALLOWED_HOSTS = [*env.list("DUSTLINE_HOSTS", default=[]), "localhost", "127.0.0.1", "[::1]"]
+# Only these addresses are believed about a caller's own address and scheme.
+PROXIES = env.list("DUSTLINE_PROXIES", default=["127.0.0.1", "::1"])
+HTTPS = env.bool("DUSTLINE_HTTPS", PRODUCTION) and not SIMULATION
+SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = LANGUAGE_COOKIE_SECURE = SECURE_SSL_REDIRECT = HTTPS
+SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = HTTPS
+SECURE_HSTS_SECONDS = 365 * 86_400 if HTTPS else 0
+SECURE_REDIRECT_EXEMPT = ["^healthz$", "^metrics$"]
+# Whole requests are limited as they arrive, in dustline.server.bodies.
+DATA_UPLOAD_MAX_MEMORY_SIZE = 20 * 2**20
+DATA_UPLOAD_MAX_NUMBER_FIELDS = 10_000
 
 INSTALLED_APPS = [
     "dustline",
@@ -60,6 +82,7 @@ MIDDLEWARE = [
     "django.contrib.auth.middleware.AuthenticationMiddleware",
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
+    "dustline.server.outages.DatabaseOutage",
 ]
 ROOT_URLCONF = "dustline.urls"
 ASGI_APPLICATION = "dustline.asgi.application"
@@ -97,24 +120,23 @@ if DATABASES["default"]["ENGINE"].endswith("sqlite3"):
         "init_command": "PRAGMA journal_mode=WAL;" + "PRAGMA synchronous=OFF;" * SIMULATION,
     }
 else:
-    DATABASES["default"]["CONN_HEALTH_CHECKS"] = True
-    DATABASES["default"].setdefault("OPTIONS", {})["pool"] = {
-        "min_size": 1,
-        "max_size": env.int("DUSTLINE_DATABASE_CONNECTIONS", 12),
-        "timeout": 10,
+    # Threads are few and fixed, so each keeps its connection, and tests it before each request.
+    DATABASES["default"] |= {"CONN_MAX_AGE": None, "CONN_HEALTH_CHECKS": True}
+    DATABASES["default"]["OPTIONS"] = {
+        "connect_timeout": 5,
+        "keepalives_idle": 30,
+        "tcp_user_timeout": 15_000,
+        **DATABASES["default"].get("OPTIONS", {}),
     }
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 
 if REDIS_URL:
     _layer: dict[str, Any] = {
-        "BACKEND": "channels_redis.pubsub.RedisPubSubChannelLayer",
-        "CONFIG": {
-            "hosts": [{"address": REDIS_URL, "socket_connect_timeout": 2}],
-            "prefix": NAMESPACE,
-        },
+        "BACKEND": "fleet.layers.RedisLayer",
+        "CONFIG": {"url": REDIS_URL, "topic": f"{NAMESPACE}.news"},
     }
 else:
-    _layer = {"BACKEND": "dustline.layers.ThreadSafeLayer"}
+    _layer = {"BACKEND": "fleet.layers.LocalLayer"}
 CHANNEL_LAYERS = {"default": _layer}
 
 AUTH_PASSWORD_VALIDATORS = [
@@ -170,14 +192,6 @@ SPECTACULAR_SETTINGS = {
     "SWAGGER_UI_FAVICON_HREF": "SIDECAR",
 }
 
-LOGGING = {
-    "version": 1,
-    "disable_existing_loggers": False,
-    "formatters": {"line": {"format": "%(asctime)s %(levelname)s %(name)s %(message)s"}},
-    "handlers": {"stderr": {"class": "logging.StreamHandler", "formatter": "line"}},
-    "root": {"handlers": ["stderr"], "level": "WARNING"},
-    "loggers": {
-        app: {"level": env.str("DUSTLINE_LOG_LEVEL", "INFO").upper()}
-        for app in ("dustline", "inspections", "routing", "fleet")
-    },
-}
+LOGGING = logging_settings(
+    level=env.str("DUSTLINE_LOG_LEVEL", "info"), style=env.str("DUSTLINE_LOG_FORMAT", "text")
+)

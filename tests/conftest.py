@@ -2,11 +2,9 @@
 
 import os
 import shutil
-from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import pytest
-from asgiref.sync import async_to_sync
 
 SHARED = Path(__file__).resolve().parents[2] / "shared"
 NO_DATA = "the public data sets are not in ../shared"
@@ -29,14 +27,6 @@ def shared():
     return SHARED
 
 
-def _on_a_thread_of_its_own(coroutine_function):
-    def call():
-        with ThreadPoolExecutor(1) as pool:
-            pool.submit(async_to_sync(coroutine_function)).result()
-
-    return call
-
-
 @pytest.fixture
 def browser():
     """Headless Chromium, through Playwright."""
@@ -47,7 +37,6 @@ def browser():
     # Playwright keeps an event loop in this thread, which Django takes for async code.
     with pytest.MonkeyPatch.context() as patch, sync_playwright() as playwright:
         patch.setenv("DJANGO_ALLOW_ASYNC_UNSAFE", "1")
-        patch.setattr("fleet.messaging.async_to_sync", _on_a_thread_of_its_own)
         browser = playwright.chromium.launch(executable_path=chromium)
         yield browser
         browser.close()

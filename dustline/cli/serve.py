@@ -1,6 +1,6 @@
 from argparse import ArgumentParser, Namespace
 
-from dustline.cli.startup import start_django
+from dustline.cli.startup import check_installation, start_django
 from dustline.server.lifetime import run_while, stop_on_terminate
 
 
@@ -11,6 +11,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def run(arguments: Namespace) -> int:
     start_django()
+    check_installation()
     from django.conf import settings
 
     from dustline.server.embedded import running

@@ -10,3 +10,19 @@ def start_django(*, migrate: bool = True) -> None:
     django.setup()
     if migrate and connection.vendor == "sqlite":
         call_command("migrate", verbosity=0, skip_checks=True)
+
+
+def check_installation() -> None:
+    """Refuse at the start what would otherwise fail at the first request or task."""
+    from django.conf import settings
+    from django.db import connection
+    from django.db.migrations.executor import MigrationExecutor
+
+    from fleet.errors import BadInput
+
+    if settings.BROKER_URL and not settings.REDIS_URL:
+        raise BadInput("BROKER_URL needs REDIS_URL too, for workers to reach the tablets.")
+    executor = MigrationExecutor(connection)
+    if executor.migration_plan(executor.loader.graph.leaf_nodes()):
+        raise BadInput("the database is not up to date. Run `dustline migrate`.")
+    connection.close()

@@ -1,6 +1,7 @@
+import os
 from argparse import ArgumentParser, Namespace
 
-from dustline.cli.startup import start_django
+from dustline.cli.startup import check_installation, start_django
 from dustline.server.lifetime import run_while, stop_on_terminate
 from fleet.errors import BadInput
 
@@ -9,10 +10,21 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--only", choices=["solves", "tasks"], help="take only solves, or only short tasks"
     )
+    parser.add_argument(
+        "--nice",
+        type=int,
+        choices=range(20),
+        default=5,
+        metavar="N",
+        help="give way to the web server on a shared machine, from 0 to 19 (%(default)s)",
+    )
 
 
 def run(arguments: Namespace) -> int:
+    if hasattr(os, "nice"):
+        os.nice(arguments.nice)
     start_django()
+    check_installation()
     from django.conf import settings
 
     from dustline.celery import SHORT_TASKS, SOLVES

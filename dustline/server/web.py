@@ -5,6 +5,7 @@ import threading
 import time
 
 import uvicorn
+from django.conf import settings
 
 from fleet.errors import BadInput
 
@@ -31,6 +32,9 @@ class Web:
             access_log=False,  # A tracker's secret is in its address.
             server_header=False,
             ws_max_size=LONGEST_SOCKET_MESSAGE,
+            forwarded_allow_ips=settings.PROXIES,
+            # Longer than a proxy keeps an idle connection, or than the pause between pings.
+            timeout_keep_alive=130,
             timeout_graceful_shutdown=5,
         )
         self._server = uvicorn.Server(config)

@@ -1,8 +1,10 @@
 """Celery workers in threads: one for solves and one for short tasks."""
 
 import threading
+import time
 from collections.abc import Callable, Sequence
-from contextlib import suppress
+from contextlib import ExitStack, suppress
+from functools import partial
 
 from celery.worker import state
 from django.conf import settings
@@ -10,6 +12,9 @@ from django.db import connections
 
 import solver
 from dustline.celery import SHORT_TASKS, SOLVES, app
+from dustline.operations import workers
+from fleet.messaging import send_task
+from fleet.pulses import pulsing
 
 
 class Workers:
@@ -17,6 +22,7 @@ class Workers:
         self.queues = queues
         self._threads: list[threading.Thread] = []
         self._stopping = threading.Event()
+        self._pulse = ExitStack()
 
     def start(self) -> None:
         """Return once each takes tasks, which for solves is after the solver has compiled."""
@@ -32,7 +38,12 @@ class Workers:
                 if not thread.is_alive():
                     raise RuntimeError(f"the worker for {queue} did not start")
             if queue == SHORT_TASKS:
+                workers.record_pulse(workers.TASKS)
                 self._spawn("sweep", self._sweep)
+            else:
+                beat = partial(workers.record_pulse, workers.SOLVES)
+                beat()
+                self._pulse.enter_context(pulsing(beat, every=settings.STUCK_SECONDS / 4))
 
     def alive(self) -> bool:
         return all(thread.is_alive() for thread in self._threads)
@@ -41,11 +52,14 @@ class Workers:
         """Let the tasks in hand finish. One that does not is started again by a later sweep."""
         self._stopping.set()
         state.should_stop = True
-        for queue in self.queues:
-            with suppress(Exception):
-                app.send_task("dustline.wake", queue=queue)
+        with suppress(Exception):
+            # Celery waits for one more task after it has seen that it should stop.
+            for queue in 2 * list(self.queues):
+                app.send_task("dustline.wake", queue=queue, expires=5)
+        deadline = time.monotonic() + seconds
         for thread in self._threads:
-            thread.join(seconds)
+            thread.join(max(0, deadline - time.monotonic()))
+        self._pulse.close()
 
     def _spawn(self, name: str, job: Callable[..., None], *arguments: object) -> threading.Thread:
         thread = threading.Thread(target=job, name=name, args=arguments, daemon=True)
@@ -73,5 +87,4 @@ class Workers:
 
     def _sweep(self) -> None:
         while not self._stopping.wait(settings.SWEEP_SECONDS):
-            with suppress(Exception):  # The broker is down; the next one may get through.
-                app.send_task("dustline.sweep")
+            send_task("dustline.sweep", time.time())

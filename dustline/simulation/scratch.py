@@ -60,10 +60,10 @@ def _release_services() -> None:
     from django.db import connection
 
     from dustline.celery import SHORT_TASKS, SOLVES, app
+    from fleet import messaging
 
     connection.close()
-    if connection.vendor == "postgresql":
-        connection.close_pool()  # type: ignore[attr-defined]
+    messaging.broker.flush()
     if settings.BROKER_URL:
         with suppress(Exception), app.connection_for_write() as broker:
             for queue in (SHORT_TASKS, SOLVES):

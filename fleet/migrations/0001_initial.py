@@ -148,6 +148,14 @@ class Migration(migrations.Migration):
             },
         ),
         migrations.CreateModel(
+            name="Pulse",
+            fields=[
+                ("queue", models.CharField(max_length=10, primary_key=True, serialize=False)),
+                ("at", models.DateTimeField()),
+                ("waited", models.FloatField(default=0)),
+            ],
+        ),
+        migrations.CreateModel(
             name="SimulatedClock",
             fields=[
                 (

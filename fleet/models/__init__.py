@@ -1,5 +1,6 @@
 from fleet.models.access import Attempt, Device, PairingCode, TraccarServer, UserToken
 from fleet.models.clock import SimulatedClock
+from fleet.models.pulse import Pulse
 from fleet.models.telemetry import Discard, Ping, TankLevel, TruckState
 from fleet.models.vehicles import Depot, Driver, Truck
 
@@ -11,6 +12,7 @@ __all__ = [
     "Driver",
     "PairingCode",
     "Ping",
+    "Pulse",
     "SimulatedClock",
     "TankLevel",
     "TraccarServer",

@@ -2,7 +2,8 @@
 
 import logging
 import time
-from datetime import timedelta
+from datetime import datetime, timedelta
+from functools import partial
 
 from django.conf import settings
 from django.db import InterfaceError, OperationalError, transaction
@@ -13,6 +14,7 @@ from django.utils.translation import gettext as _
 from fleet.clock import now
 from fleet.errors import Refused
 from fleet.messaging import enqueue
+from fleet.pulses import pulsing
 from routing.locks import lock_zone
 from routing.models import Plan
 from routing.news import ask_review, tell_zone, tell_zone_and_hotspots
@@ -24,6 +26,8 @@ from solver import InstanceError
 logger = logging.getLogger(__name__)
 MOST_ATTEMPTS = 3
 REPORT_EVERY_S = 0.25
+# A solve that has been silent for this long since it began has hung, though its worker lives.
+HUNG_AFTER = timedelta(minutes=15)
 
 
 def queue_solve(plan_id: int) -> None:
@@ -40,7 +44,9 @@ def solve_plan(*, plan_id: int) -> None:
             return
         plan = Plan.objects.select_related("cycle").get(pk=plan_id)
     try:
-        _solve(plan)
+        # Reading streets and building tables report no progress, and a large zone takes a while.
+        with pulsing(partial(_touch, plan, timezone.now()), every=settings.STUCK_SECONDS / 4):
+            _solve(plan)
     except (Refused, InstanceError) as refusal:
         _fail(plan, str(refusal))
     except (OperationalError, InterfaceError):
@@ -96,6 +102,11 @@ class _Watch:
             self.stop = not wanted.update(progress=fraction, touched_at=timezone.now())
             tell_zone(self.plan.cycle.zone_id)
             self.reported_at = time.monotonic()
+
+
+def _touch(plan: Plan, started: datetime) -> None:
+    if timezone.now() - started < HUNG_AFTER:
+        _this_attempt(plan).update(touched_at=timezone.now())
 
 
 def _this_attempt(plan: Plan) -> QuerySet[Plan]:

@@ -1,0 +1,63 @@
+"""What `/healthz` tries."""
+
+import logging
+import threading
+import time
+from collections.abc import Callable
+
+from django.conf import settings
+from django.db import connection
+
+from dustline.celery import app
+from dustline.operations.workers import check_workers
+from fleet.layers import channel_layer
+
+logger = logging.getLogger(__name__)
+# Anyone may ask, so an answer is reused for this long.
+GOOD_FOR_S = 1
+_looking = threading.Lock()
+_last: tuple[float, dict[str, bool]] = (0, {})
+
+
+def health() -> dict[str, bool]:
+    """Each part, and whether it works."""
+    global _last
+    # A frozen service holds up one thread only; the others give the last answer.
+    if not _looking.acquire(blocking=not _last[1]):
+        return _last[1]
+    try:
+        if not _last[1] or time.monotonic() - _last[0] >= GOOD_FOR_S:
+            parts = {part: _works(part, check) for part, check in CHECKS.items()}
+            _last = time.monotonic(), parts
+        return _last[1]
+    finally:
+        _looking.release()
+
+
+def _works(part: str, check: Callable[[], None]) -> bool:
+    try:
+        check()
+    except Exception as error:
+        if _last[1].get(part, True):
+            logger.warning("Health check of %s failed: %r", part, error)
+        return False
+    return True
+
+
+def _check_database() -> None:
+    with connection.cursor() as cursor:
+        cursor.execute("SELECT 1")
+
+
+def _check_broker() -> None:
+    if settings.BROKER_URL:
+        with app.connection_for_write() as broker:
+            broker.connect()
+
+
+CHECKS: dict[str, Callable[[], None]] = {
+    "database": _check_database,
+    "broker": _check_broker,
+    "channel_layer": lambda: channel_layer().check(),
+    "workers": check_workers,
+}

@@ -1,0 +1,76 @@
+"""What stands before every socket: its origin, its rate, and an orderly end when it fails."""
+
+import logging
+import time
+from contextlib import suppress
+from typing import Any
+from urllib.parse import urlsplit
+
+from channels.routing import URLRouter
+from django.conf import settings
+from django.db import InterfaceError, OperationalError
+from django.http.request import split_domain_port, validate_host
+
+from dustline.operations.metrics import SOCKETS
+from dustline.server.bodies import Headers, Receive
+
+logger = logging.getLogger(__name__)
+MOST_MESSAGES, WITHIN_S = 300, 10
+TRY_AGAIN_LATER, TOO_FAST = 1013, 4429
+
+
+class TooFast(Exception):
+    pass
+
+
+class Sockets:
+    def __init__(self, patterns: list[Any]) -> None:
+        self.patterns = patterns
+        self._router = URLRouter(patterns)
+
+    async def __call__(self, scope: Any, receive: Any, send: Any) -> None:
+        known = any(route.pattern.match(scope["path"][1:]) for route in self.patterns)
+        if not known or not from_own_page(dict(scope["headers"])):
+            logger.warning("Refused a socket at %r: unknown address or origin", scope["path"])
+            await send({"type": "websocket.close"})
+            return
+        try:
+            with SOCKETS.track_inprogress():
+                # A simulation's tablets live faster than real ones.
+                await self._router(scope, receive if settings.SIMULATION else _paced(receive), send)
+            return
+        except TooFast:
+            code = TOO_FAST
+        except (OperationalError, InterfaceError) as error:
+            logger.warning("Closed a socket, for want of the database: %s", error)
+            code = TRY_AGAIN_LATER
+        with suppress(OSError, RuntimeError):  # It has closed already.
+            await send({"type": "websocket.close", "code": code})
+
+
+def from_own_page(headers: Headers) -> bool:
+    """Browsers always state an origin. Other programs state none, and borrow nobody's cookies."""
+    if b"origin" not in headers:
+        return True
+    host = headers.get(b"host", b"").decode("latin-1").lower()
+    try:
+        origin = urlsplit(headers[b"origin"].decode("latin-1").lower()).netloc
+    except ValueError:
+        return False
+    return origin == host and validate_host(split_domain_port(host)[0], settings.ALLOWED_HOSTS)
+
+
+def _paced(receive: Receive) -> Receive:
+    since, count = time.monotonic(), 0
+
+    async def receive_at_pace() -> Any:
+        nonlocal since, count
+        message = await receive()
+        if time.monotonic() - since > WITHIN_S:
+            since, count = time.monotonic(), 0
+        count += 1
+        if count > MOST_MESSAGES:
+            raise TooFast
+        return message
+
+    return receive_at_pace

@@ -1,22 +1,21 @@
 """One line that tells a driver what a revision changes, and why."""
 
+import operator
 from collections.abc import Sequence
 
 from django.utils.translation import gettext as _
 from django.utils.translation import pgettext
 
-from routing.models import Link, Revision
+from routing.models import Link, Plan, Revision
 
 MOST_NAMES = 2
+# Of a plan's several causes, those that mean most in a cab.
+PLAINEST = (Plan.Cause.HOTSPOT, Plan.Cause.CLOSURE, Plan.Cause.BREAKDOWN)
 
 
 def describe_change(revision: Revision) -> str:
     if revision.why != Revision.Why.APPROVED and not (revision.added or revision.removed):
         return str(Revision.Why(revision.why).label)
-    causes = revision.plan.cause_labels()
-    if revision.why in (Revision.Why.LED_BACK, Revision.Why.DETOUR) or not causes:
-        causes = [str(Revision.Why(revision.why).label)]
-
     changes = []
     if revision.base_id is None and revision.plan.number == 1:
         changes.append(_("your route is ready"))
@@ -25,13 +24,21 @@ def describe_change(revision: Revision) -> str:
             changes.append(_("now also spray %(streets)s") % {"streets": _streets(revision.added)})
         if revision.removed:
             changes.append(_("leave out %(streets)s") % {"streets": _streets(revision.removed)})
-    what = pgettext("between clauses", "; ").join(changes) or _("same streets, new way round")
-    return _("%(why)s: %(what)s") % {"why": causes[0], "what": what}
+    what = pgettext("between clauses", "; ").join(changes) or _("same streets, new order")
+    return _("%(why)s: %(what)s") % {"why": _why(revision), "what": what}
+
+
+def _why(revision: Revision) -> str:
+    causes = [cause for cause, _about in revision.plan.causes]
+    if revision.why in (Revision.Why.LED_BACK, Revision.Why.DETOUR) or not causes:
+        return str(Revision.Why(revision.why).label)
+    return str(Plan.Cause(next((each for each in PLAINEST if each in causes), causes[0])).label)
 
 
 def _streets(link_ids: Sequence[int]) -> str:
     names = dict(Link.objects.filter(pk__in=link_ids).values_list("pk", "name"))
-    streets = list(dict.fromkeys(names.get(pk) or _("an unnamed street") for pk in link_ids))
+    distinct = dict.fromkeys(names.get(pk, "") for pk in link_ids)
+    streets = [name or _("an unnamed street") for name in sorted(distinct, key=operator.not_)]
     named = pgettext("between names", ", ").join(streets[:MOST_NAMES])
     if len(streets) <= MOST_NAMES:
         return named

@@ -46,7 +46,7 @@ def test_replan_says_what_changed_and_why(sketch):
         number=2,
         state=Plan.State.ACTIVE,
         created_at=first.created_at,
-        causes=[["hotspot", "1:1"]],
+        causes=[["missed", ""], ["hotspot", "1:1"]],
     )
     steps = sketch.steps(*JUNCTIONS[:3], (100, 200), spray=[2])
     changes = {"added": [quay.pk], "removed": [high[3].pk, high[4].pk]}

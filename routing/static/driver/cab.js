@@ -48,7 +48,7 @@ export async function openCab({ token, truck, viewer = false, error }) {
     showGuidance(scene, { truck: truckPoint, turned: map.camera.turned });
     showFigures(trip, scene);
     showLink(trip, { online, waiting: uplink.waiting() });
-    showButtons(scene, Boolean(gpsTrouble) || (scene.state === "off-route" && !viewer));
+    showButtons(scene, Boolean(gpsTrouble));
     setText($("plate"), trip.status?.truck.plate ?? truck.plate);
     $("cab").dataset.revision = trip.revision ?? "";
     $("cab").dataset.position = Math.round(scene.position);

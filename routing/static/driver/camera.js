@@ -13,13 +13,15 @@ export class Camera {
   #aimedAt;
   #framing;
 
-  /** Moves part of the way to the wanted view. `size` is the map's, in CSS pixels. */
-  aim({ route, truck, size, northUp, whole, spraying }) {
+  /** Moves part of the way to the wanted view. `size` is the map's, in CSS pixels, and `strayed` the metres back to the route. */
+  aim({ route, truck, size, northUp, whole, spraying, strayed }) {
     // A simulated truck covers a street in a second or two, so it needs a wider view.
-    const metres = clockSpeed() > 3 ? 800 : spraying ? 430 : 560;
+    const usual = clockSpeed() > 3 ? 800 : spraying ? 430 : 560;
+    const metres = Math.max(usual, 3 * strayed);
+    const lead = northUp || strayed ? 0 : 0.2;
     const wanted = whole
       ? wholeRoute(route, size)
-      : { turned: northUp ? 0 : truck.heading, scale: Math.min(size.width, size.height) / metres, lead: northUp ? 0 : 0.22, out: 0 };
+      : { turned: northUp ? 0 : truck.heading, scale: Math.min(size.width, size.height) / metres, lead, out: 0 };
     const share = this.#framing ? 1 - Math.exp((this.#aimedAt - performance.now()) / EASE_MS) : 1;
     const framing = (this.#framing ??= { lead: 0, out: 0 });
     this.#aimedAt = performance.now();

@@ -25,9 +25,11 @@ function wording({ state, route, position, index }) {
   if (state === "arrived") return { picture: () => symbol("check"), words: gettext("Route finished"), street: depot.name };
 
   const [line, following] = route.directions.slice(index, index + 2);
-  const card = { ...line, picture: () => arrowFor(line, driving_side), key: line };
+  const card = { ...line, notes: [...line.notes], picture: () => arrowFor(line, driving_side), key: line };
+  // A bare "Stop spraying" would read as an order for now.
+  if (line.spray) card.notes[0] = fill(gettext("and %(action)s"), { action: inSentence(line.notes[0]) });
   if (following && line.distance <= THEN_METRES && line.notes.length < 2) {
-    card.notes = [...line.notes, fill(gettext("Then %(action)s"), { action: inSentence(following.action) })];
+    card.notes.push(fill(gettext("Then %(action)s"), { action: inSentence(following.action) }));
   }
   if (state === "waiting") {
     return { ...card, words: fill(gettext("Leave at %(time)s"), { time: timeOfDay(Date.parse(leaves_at), time_zone) }) };
@@ -38,18 +40,21 @@ function wording({ state, route, position, index }) {
 
 function wayBack({ route, position, index }, { truck, turned }) {
   const target = route.pointAt(position);
+  const street = route.steps[route.stepIndexAt(position)].name || route.directions[Math.max(0, index - 1)].street;
   const degrees = 15 * Math.round(((bearing(truck, target) - turned) * 12) / Math.PI);
   return {
     picture: () => pointer(degrees),
     key: degrees,
     far: distance(gap(truck, target)),
-    action: gettext("Off route. Go back to"),
-    street: route.steps[route.stepIndexAt(position)].name || route.directions[Math.max(0, index - 1)].street,
+    action: gettext("Off route"),
+    street: fill(gettext("Go back to %(street)s"), { street }),
   };
 }
 
 function showCard({ picture, words, key = words, far = words, action = "", street, notes = [], deadline, homeward }) {
-  setText($("distance"), far);
+  const [, number, unit] = far.match(/^([\d.]*)(.*)/);
+  setText($("distance").firstChild, number || far);
+  setText($("distance").lastChild, number && unit);
   $("distance").classList.toggle("words", Boolean(words));
   for (const [id, text, most] of [["action", action, 26], ["street", street, 19]]) {
     setText($(id), text);

@@ -4,6 +4,7 @@ import { $ } from "./dom.js";
 import { timeOfDay } from "./format.js";
 import { Pen } from "./pen.js";
 import { recall, remember } from "./preferences.js";
+import { gap } from "./route.js";
 import { drawRoute, sideStep } from "./route-lines.js";
 import { drawNames, drawStreets, measureStreets } from "./streets.js";
 
@@ -44,7 +45,9 @@ export function openMap(trip, redraw) {
     pen.begin(size, document.documentElement.dataset.theme);
     const { route } = scene;
     if (!route) return;
-    camera.aim({ route, truck, size, ...wanted, whole: wanted.whole && route.length > 0, spraying: scene.spray.on });
+    const left = scene.state === "off-route" ? route.pointAt(scene.position) : undefined;
+    const whole = wanted.whole && route.length > 0;
+    camera.aim({ ...wanted, route, truck, size, whole, spraying: scene.spray.on, strayed: left ? gap(truck, left) : 0 });
     $("north").firstChild.style.rotate = `${-camera.turned}rad`;
 
     const streets = streetsInView(route);
@@ -52,9 +55,10 @@ export function openMap(trip, redraw) {
     if (route.length) drawRoute(pen, camera, { ...scene, position: trip.glide.value });
     drawNames(pen, camera, streets, camera.toScreen(truck));
     drawPlaces(scene);
+    if (left) pen.stroke([[camera.toScreen(truck), camera.toScreen(left)]], "bad", 4, { dash: [2, 9] });
 
     const angle = truck.heading - camera.turned;
-    const [spot, side] = [camera.toScreen(truck), scene.state === "off-route" ? 0 : sideStep(route, camera)];
+    const [spot, side] = [camera.toScreen(truck), left ? 0 : sideStep(route, camera)];
     const lane = { x: spot.x + side * Math.cos(angle), y: spot.y + side * Math.sin(angle) };
     pen.shape(DISC, lane, { size: 23, fill: "map-casing", edge: scene.spray.on ? "water" : "map-driven", edgeWidth: 0.3 });
     pen.shape(TRUCK, lane, { angle, fill: "map-arrow" });

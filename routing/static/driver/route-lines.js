@@ -3,7 +3,7 @@
 import { keepSide, screenAngle } from "./pen.js";
 import { clamp, gap } from "./route.js";
 
-const NEXT_METRES = [300, 700];
+const NEXT_METRES = [400, 700];
 const ARROW_PIXELS = 46;
 const CHEVRON_PIXELS = 52;
 const CHEVRON = "M-4 2 0-2 4 2";

@@ -35,7 +35,7 @@ export function drawNames(pen, camera, streets, truck) {
     const middle = { x: (from.x + to.x) / 2, y: (from.y + to.y) / 2 };
     const reach = 5 * name.replace(/[\u2e80-\uffef]/g, "xx").length;
     const { width, height } = camera.size;
-    if (middle.x < 50 || middle.x > width - 110 || middle.y < 80 || middle.y > height - 70) continue;
+    if (middle.x < reach || middle.x > width - 70 - reach || middle.y < 80 || middle.y > height - 70) continue;
     if (gap(middle, truck) < reach + 20 || placed.some((other) => gap(other.middle, middle) < other.reach + reach)) continue;
     placed.push({ name, middle, reach });
     pen.label(name, middle, { angle: Math.atan((to.y - from.y) / (to.x - from.x)), lift: 25 });

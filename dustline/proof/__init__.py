@@ -1,0 +1,1 @@
+"""Proof of work: what was sprayed, when, by which truck and on what evidence."""

@@ -16,6 +16,7 @@ from fleet.tabular.rows import Cells, Column, Row, Table, problem_in_row, tidy
 MOST_BYTES = 20 * 2**20
 HEADER_WITHIN_ROWS = 50
 UNIT = re.compile(r"[(\[【]([^()\[\]【】]*)[)\]】]\W*$")
+TOTALS = {"total", "totals", "合计", "总计", "小计"}
 OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 
 
@@ -106,7 +107,7 @@ def _rows(lines: Iterator[Cells], header: Header, delimiter: str, most_rows: int
     width = max(at for at, title in enumerate(header.titles) if title) + 1
     for line, cells in lines:
         texts = [tidy(cell) for cell in cells]
-        if line <= header.line or not any(texts) or texts == header.titles or _is_comment(texts):
+        if line <= header.line or not any(texts) or texts == header.titles or _is_remark(texts):
             continue
         if delimiter and any(texts[width:]):
             raise problem_in_row(
@@ -123,8 +124,9 @@ def _rows(lines: Iterator[Cells], header: Header, delimiter: str, most_rows: int
     return table.rows
 
 
-def _is_comment(texts: list[str]) -> bool:
-    return texts[0].startswith("# ") and not any(texts[1:])
+def _is_remark(texts: list[str]) -> bool:
+    """A comment, or a row of totals."""
+    return _key(texts[0]) in TOTALS or (texts[0].startswith("# ") and not any(texts[1:]))
 
 
 def _parts(title: str) -> tuple[str, str]:

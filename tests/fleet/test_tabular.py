@@ -36,7 +36,7 @@ def workbook(*sheets):
     [
         *(CLEAN.encode(name) for name in ("gbk", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be")),
         CLEAN.replace("\n", "\r"),
-        CLEAN.replace(",", "\t"),
+        CLEAN.replace(",", "\t") + "合计：\t8012.5\n",
         "sep=;\r\nNAME;Litres\r\n城南车场;8.000,5\r\nNorth;12\r\n",
         'Depots, 2026\n\n名称,水量（升）,\n,,\n 城南车场 ,"8,000.5",\n\nNorth\u200b,１２ L,\n',
         "litres,note,name\n8 000.5,,城南车场\nlitres,note,name\n1.2E+1,x,North\n\x1a",

@@ -4,11 +4,11 @@ from collections.abc import Iterable, Iterator
 from datetime import datetime, timedelta
 
 
-def bursts(times: Iterable[datetime], *, gap: timedelta) -> Iterator[tuple[datetime, datetime]]:
-    """The first and last of each run of times that has no longer gap."""
+def bursts(times: Iterable[datetime], *, gap: timedelta) -> Iterator[list[datetime]]:
+    """The times in order, split wherever they are further apart than `gap`."""
     ordered = sorted(times)
     start = 0
     for index, time in enumerate(ordered, 1):
         if index == len(ordered) or ordered[index] - time > gap:
-            yield ordered[start], time
+            yield ordered[start:index]
             start = index

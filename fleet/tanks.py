@@ -7,6 +7,7 @@ from datetime import datetime, timedelta
 from typing import NamedTuple
 
 from django.db import transaction
+from django.db.models import Q
 from django.utils.translation import gettext as _
 
 from fleet.bursts import bursts
@@ -18,7 +19,6 @@ from fleet.signals import pings_stored
 REFILL_SHARE = 0.15
 # A sensor sees a refill as many small rises, so they add up over this long.
 REFILL_SPAN = timedelta(minutes=10)
-MOST_LEVELS_IN_SPAN = 120
 # Gauges read a little over when the tank is brimful.
 OVERFULL = 1.1
 MEASURED = (TankLevel.Source.SENSOR, TankLevel.Source.DRIVER)
@@ -60,20 +60,23 @@ def announce_telemetry(truck: Truck) -> None:
 
 def store_levels(truck: Truck, litres_at: Mapping[datetime, float], source: str) -> int:
     """Store the levels that are new, mark the refills around them, and say how many were new."""
-    if not litres_at:
-        return 0
-    stored = _levels_around(truck, litres_at)
+    held = {at: min(max(litres, 0), truck.tank_litres) for at, litres in litres_at.items()}
+    return sum(
+        _store_burst(truck, {at: held[at] for at in times}, source)
+        for times in bursts(held, gap=REFILL_SPAN)
+    )
+
+
+def _store_burst(truck: Truck, litres_at: Mapping[datetime, float], source: str) -> int:
+    rise = REFILL_SHARE * truck.tank_litres
+    stored = _levels_around(truck, litres_at, rise)
     known = {level.at for level in stored if level.source == source}
-    new = [
-        Level(at, min(max(litres, 0), truck.tank_litres), source)
-        for at, litres in litres_at.items()
-        if at not in known
-    ]
+    new = [Level(at, litres, source) for at, litres in litres_at.items() if at not in known]
     if not new:
         return 0
     rows = []
     levels = sorted(stored + new, key=lambda level: (level.at, level.pk or math.inf))
-    for level, refill in _judge(levels, min(litres_at), REFILL_SHARE * truck.tank_litres):
+    for level, refill in _judge(levels, min(litres_at), rise):
         if level.pk is None:
             rows.append(
                 TankLevel(
@@ -86,13 +89,17 @@ def store_levels(truck: Truck, litres_at: Mapping[datetime, float], source: str)
     return len(rows)
 
 
-def _levels_around(truck: Truck, times: Iterable[datetime]) -> list[Level]:
+def _levels_around(truck: Truck, litres_at: Mapping[datetime, float], rise: float) -> list[Level]:
+    """The stored levels that the new ones may bear on, and those that may bear on them."""
     levels = TankLevel.objects.filter(truck=truck).values_list(*Level._fields)
-    found = set()
-    for first, last in bursts(times, gap=REFILL_SPAN):
-        found.update(levels.filter(at__lt=first).order_by("-at")[:MOST_LEVELS_IN_SPAN])
-        found.update(levels.filter(at__range=(first, last + REFILL_SPAN)))
-    return [Level(*row) for row in found]
+    first, last = min(litres_at), max(litres_at)
+    following = list(map(Level._make, levels.filter(at__range=(first, last + REFILL_SPAN))))
+    just_before = levels.filter(at__lt=first).order_by("-at", "-pk")[:1]
+    # Of a sensor's many earlier levels, hardly any is low enough to matter.
+    low = max([*litres_at.values(), *(level.litres for level in following)]) - rise
+    telling = Q(litres__lte=low) | Q(refill=True) | Q(source=TankLevel.Source.DEPOT)
+    earlier = levels.filter(telling, at__range=(first - REFILL_SPAN, first))
+    return list({*following, *map(Level._make, [*just_before, *earlier])})
 
 
 def _judge(levels: list[Level], since: datetime, rise: float) -> Iterable[tuple[Level, bool]]:

@@ -36,7 +36,7 @@ class Period:
     @property
     def query(self) -> str:
         zone = self.zone.pk if self.zone else ""
-        return urlencode({"zone": zone, "first": self.first, "last": self.last})
+        return urlencode({"zone": zone, "first": str(self.first), "last": str(self.last)})
 
     def narrow(self, rows: QuerySet[Row], *, zone: str, at: str) -> QuerySet[Row]:
         """The rows whose fields of those names lie in this zone and within these days."""

@@ -31,12 +31,12 @@ class TelemetryAdmin(ReadOnlyAdmin[Row]):
     list_display_links = None
     sortable_by = ()
 
-    def get_ordering(self, request: HttpRequest) -> list[str]:
+    def get_ordering(self, request: HttpRequest) -> list[Any]:
         # Only within one truck does an index give the order of time.
         return ["-at"] if "truck__id__exact" in request.GET else ["-pk"]
 
     def changelist_view(self, request: HttpRequest, extra_context: Any = None) -> Any:
-        note = _("The newest %(count)d are listed. The API has them all.") % {"count": NEWEST_SHOWN}
+        note = _("The newest %(count)d are listed.") % {"count": NEWEST_SHOWN}
         return super().changelist_view(request, {"subtitle": note})
 
     @admin.display(description=_("time"))
@@ -100,7 +100,7 @@ class DiscardAdmin(TelemetryAdmin[Discard]):
     list_filter = ["reason", "device__truck"]
     list_select_related = ["device__truck"]
 
-    def get_ordering(self, request: HttpRequest) -> list[str]:
+    def get_ordering(self, request: HttpRequest) -> list[Any]:
         return ["-pk"]
 
     @admin.display(description=_("truck"))

@@ -26,7 +26,7 @@ class NewestFirst(CursorPagination):
     page_size = 500
 
     def decode_cursor(self, request: Request) -> Cursor | None:
-        cursor = super().decode_cursor(request)
+        cursor: Any = super().decode_cursor(request)
         if cursor is None or cursor.position is None:
             return cursor
         if (position := read_time(cursor.position)) is None:

@@ -172,10 +172,10 @@ def _locked_state(truck_id: int) -> TruckState | None:
 def _stored_near(device: Device, times: list[datetime]) -> tuple[list[Spot], set[datetime]]:
     """The truck's positions around those times, and when this device has reported already."""
     spots, seen = [], set()
-    for first, last in bursts(times, gap=2 * NEIGHBOURS_WITHIN):
+    for burst in bursts(times, gap=2 * NEIGHBOURS_WITHIN):
         near = Ping.objects.filter(
             truck_id=device.truck_id,
-            at__range=(first - NEIGHBOURS_WITHIN, last + NEIGHBOURS_WITHIN),
+            at__range=(burst[0] - NEIGHBOURS_WITHIN, burst[-1] + NEIGHBOURS_WITHIN),
         )
         for device_id, at, lon, lat in near.values_list("device_id", "at", "lon", "lat"):
             spots.append((at.timestamp(), lon, lat))

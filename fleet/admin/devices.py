@@ -30,8 +30,11 @@ class DeviceAdmin(SecretAdmin[Device]):
         return ["truck"] if obj else []
 
     def add_view(self, request: HttpRequest, form_url: str = "", extra_context: Any = None) -> Any:
+        return super().add_view(request, form_url, {"title": _("Add a tracker")})
+
+    def get_fieldsets(self, request: HttpRequest, obj: Device | None = None) -> Any:
         hint = _("To add a tablet, open its truck and choose “Pair a tablet”.")
-        return super().add_view(request, form_url, {"title": _("Add a tracker"), "subtitle": hint})
+        return [(None, {"fields": self.fields, "description": None if obj else hint})]
 
     def save_model(self, request: HttpRequest, obj: Device, form: Any, change: bool) -> None:
         if not change:

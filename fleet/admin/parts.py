@@ -25,7 +25,6 @@ def page_of(row: Model, page: str = "change") -> str:
 class TitledAdmin(admin.ModelAdmin[Row]):
     """A list named for what it holds, in place of "Select … to change"."""
 
-    show_full_result_count = False
     show_facets = admin.ShowFacets.NEVER
 
     def changelist_view(self, request: HttpRequest, extra_context: Any = None) -> HttpResponse:
@@ -41,6 +40,7 @@ class ReadOnlyAdmin(TitledAdmin[Row]):
     """Rows that only the business actions write."""
 
     actions = None
+    show_full_result_count = False
 
     def has_add_permission(self, request: HttpRequest) -> bool:
         return False

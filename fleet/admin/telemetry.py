@@ -36,8 +36,12 @@ class TelemetryAdmin(ReadOnlyAdmin[Row]):
         return ["-at"] if "truck__id__exact" in request.GET else ["-pk"]
 
     def changelist_view(self, request: HttpRequest, extra_context: Any = None) -> Any:
-        note = _("The newest %(count)d are listed.") % {"count": NEWEST_SHOWN}
-        return super().changelist_view(request, {"subtitle": note})
+        page: Any = super().changelist_view(request, extra_context)
+        listed = getattr(page, "context_data", {}).get("cl")
+        if listed and listed.result_count == NEWEST_SHOWN:
+            note = _("The newest %(count)d are listed.") % {"count": NEWEST_SHOWN}
+            page.context_data["subtitle"] = note
+        return page
 
     @admin.display(description=_("time"))
     def time(self, row: Any) -> str:
@@ -46,7 +50,7 @@ class TelemetryAdmin(ReadOnlyAdmin[Row]):
 
 @admin.register(Ping)
 class PingAdmin(TelemetryAdmin[Ping]):
-    list_display = ["time", "truck", "device", "place", "kmh", "accuracy", "spraying"]
+    list_display = ["time", "truck", "device", "place", "kmh", "within", "spraying"]
     list_filter = ["truck"]
     list_select_related = ["truck", "device"]
 
@@ -57,6 +61,10 @@ class PingAdmin(TelemetryAdmin[Ping]):
     @admin.display(description=_("speed (km/h)"))
     def kmh(self, ping: Ping) -> int | None:
         return None if ping.speed is None else round(ping.speed * 3.6)
+
+    @admin.display(description=_("accuracy (m)"))
+    def within(self, ping: Ping) -> int | None:
+        return None if ping.accuracy is None else round(ping.accuracy)
 
 
 class LevelForm(forms.ModelForm[TankLevel]):

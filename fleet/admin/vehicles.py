@@ -42,6 +42,12 @@ class TruckAdmin(TitledAdmin[Truck]):
     def get_queryset(self, request: HttpRequest) -> QuerySet[Truck]:
         return Truck.objects.with_telemetry().select_related("depot")
 
+    def get_deleted_objects(self, objs: Any, request: HttpRequest) -> Any:
+        message = _("The records of %(plate)s. Set it to “Out of service” instead.")
+        if kept := [message % {"plate": truck} for truck in objs if truck.has_history()]:
+            return [], {}, set(), kept
+        return super().get_deleted_objects(objs, request)
+
     def get_urls(self) -> list[Any]:
         pair = self.admin_site.admin_view(self.pair_view)
         return [path("<int:pk>/pair/", pair, name="fleet_truck_pair"), *super().get_urls()]

@@ -1,6 +1,7 @@
 """Rows that supervisors add, change and delete through the API."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any, TypeVar
 
 from django.db import IntegrityError, transaction
@@ -11,6 +12,7 @@ from rest_framework import mixins, serializers
 
 from fleet.api.base import Id, SupervisorViewSet, documented, reading
 from fleet.errors import Conflict
+from fleet.models import Truck
 
 Row = TypeVar("Row", bound=Model)
 
@@ -37,13 +39,13 @@ class EditableViewSet(mixins.CreateModelMixin, mixins.UpdateModelMixin, Supervis
 
 class DeletableViewSet(mixins.DestroyModelMixin, EditableViewSet[Row]):
     def perform_destroy(self, instance: Any) -> None:
-        try:
-            instance.delete()
-        except ProtectedError:
-            raise Conflict(
-                _("%(name)s cannot be deleted, because other records refer to it.")
-                % {"name": instance}
-            ) from None
+        if not (isinstance(instance, Truck) and instance.has_history()):
+            with suppress(ProtectedError):
+                instance.delete()
+                return
+        raise Conflict(
+            _("%(name)s cannot be deleted, because other records refer to it.") % {"name": instance}
+        )
 
 
 def described(

@@ -61,6 +61,10 @@ class Truck(models.Model):
     def __str__(self) -> str:
         return self.plate
 
+    def has_history(self) -> bool:
+        """Then it cannot be deleted. Django would say so only after loading all of its pings."""
+        return self.devices.exists() or self.tank_levels.exists()
+
     def current_litres(self) -> float:
         """The latest level by the time it was true; a tank never measured counts as full."""
         latest = self.tank_levels.order_by("-at", "-pk").values_list("litres", flat=True).first()

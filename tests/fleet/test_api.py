@@ -94,3 +94,14 @@ def test_a_level_is_posted_or_typed_in(api, client, supervisor, truck):
     assert "holds 0 to 8000" in client.post(form, {"truck": truck.pk, "litres": 99_000}).text
     assert client.post(form, {"truck": truck.pk, "litres": 7000}, follow=True).status_code == 200
     assert truck.tank_levels.get(source="driver", refill=True).litres == 7000
+
+
+def test_a_truck_with_history_is_not_deleted(api, client, supervisor, tracker, truck):
+    tracker.send("10:00")
+    client.force_login(supervisor)
+
+    page = client.post(f"/admin/fleet/truck/{truck.pk}/delete/", {"post": "yes"})
+
+    assert "Set it to “Out of service” instead" in page.text
+    assert api.delete(f"/api/v1/trucks/{truck.pk}/").status_code == 409
+    assert truck.pings.count() == 1

@@ -23,6 +23,7 @@ class DepotAdmin(TitledAdmin[Depot]):
     list_display = ["name", "lat", "lon", "truck_count"]
     search_fields = ["name"]
     ordering = ["name"]
+    change_form_template = "city/depot_form.html"
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[Depot]:
         return super().get_queryset(request).annotate(stationed=Count("trucks"))

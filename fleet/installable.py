@@ -9,7 +9,7 @@ from typing import Any
 
 from django.conf import settings
 from django.contrib.staticfiles import finders
-from django.http import HttpRequest, HttpResponse, JsonResponse
+from django.http import HttpRequest, HttpResponse, HttpResponseBase, JsonResponse
 from django.shortcuts import render
 from django.templatetags.static import static
 from django.urls import URLPattern, path, reverse
@@ -19,7 +19,7 @@ from django.views.decorators.http import require_safe
 from django.views.i18n import JavaScriptCatalog
 from django_stubs_ext import StrOrPromise
 
-View = Callable[..., HttpResponse]
+View = Callable[..., HttpResponseBase]
 SHARED_FILES = ("tokens.css", "icon.svg", "backoff.js", "outbox.js", "socket.js", "store.js")
 ICON_SIZES = (192, 512)
 
@@ -28,7 +28,7 @@ def in_asked_language(view: View) -> View:
     """Honours `?language=`. A cookie would also change the admin, if one browser shows both."""
 
     @wraps(view)
-    def wrapper(request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponse:
+    def wrapper(request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponseBase:
         asked = request.GET.get("language")
         language = asked if asked in dict(settings.LANGUAGES) else translation.get_language()
         with translation.override(language):

@@ -49,7 +49,7 @@ class AnyAccept(DefaultContentNegotiation):
 
 
 class PhotoView(OwnReports):
-    content_negotiation_class = AnyAccept  # type: ignore[assignment]
+    content_negotiation_class = AnyAccept
 
     @extend_schema(
         tags=["reports"],

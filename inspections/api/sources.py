@@ -89,7 +89,7 @@ class Batch:
     def __init__(self, name: str, item: type[serializers.Serializer[Any]], *, most: int) -> None:
         self.name, self.item, self.most = name, item, most
         many = {name: serializers.ListField(child=item(), max_length=most)}
-        forms = [item, inline_serializer(f"{name.title()}Batch", dict(many))]
+        forms: list[Any] = [item, inline_serializer(f"{name.title()}Batch", dict(many))]
         self.schema = extend_schema(
             tags=["detection"],
             request=PolymorphicProxySerializer(name.title(), forms, None),

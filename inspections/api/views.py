@@ -1,6 +1,7 @@
 """Who is asking: a person with a token, or an outside system with a key."""
 
-from typing import cast
+from collections.abc import Sequence
+from typing import Any, cast
 
 from django.contrib.auth.models import AnonymousUser, User
 from django.utils.translation import gettext as _
@@ -16,7 +17,7 @@ from inspections.models import SourceKey
 
 
 class PersonView(APIView):
-    permission_classes = [IsInspector | IsSupervisor]
+    permission_classes: Sequence[Any] = [IsInspector | IsSupervisor]
 
     @property
     def user(self) -> User:

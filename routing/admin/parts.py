@@ -15,7 +15,7 @@ from django.utils.html import format_html
 from django.utils.safestring import SafeString
 
 from fleet.access.roles import is_supervisor
-from fleet.admin.parts import ReadOnlyAdmin, badge, page_of
+from fleet.admin.parts import ReadOnlyAdmin, TitledAdmin, badge, page_of
 from fleet.errors import Refused
 from routing.models import Plan, Zone
 
@@ -56,7 +56,31 @@ def kilometres(metres: float) -> str:
     return f"{metres / 1000:.1f}"
 
 
-class RecordAdmin(ReadOnlyAdmin[Row]):
+class ActionAdmin(TitledAdmin[Row]):
+    def action_page(
+        self,
+        request: HttpRequest,
+        form_class: Callable[..., forms.Form],
+        act: Callable[..., str],
+        *,
+        template: str = "admin/routing/action.html",
+        **context: Any,
+    ) -> HttpResponse:
+        """A form whose fields go to `act`, which returns where to go next or is refused."""
+        supervisor_of(request)
+        posted = request.POST if request.method == "POST" else None
+        form = form_class(posted, request.FILES or None, initial=request.GET.dict())
+        if form.is_valid():
+            try:
+                return redirect(act(**form.cleaned_data))
+            except Refused as refusal:
+                form.add_error(None, str(refusal))
+        shown = [field.name for field in form.visible_fields()]
+        fields = AdminForm(cast(Any, form), [(None, {"fields": shown})] if shown else [], {})
+        return self.page(request, template, form=form, fields=fields, **context)
+
+
+class RecordAdmin(ReadOnlyAdmin[Row], ActionAdmin[Row]):
     """A row's page has links to what can be done with it, and may have a map."""
 
     change_form_template = "admin/routing/record.html"
@@ -76,25 +100,3 @@ class RecordAdmin(ReadOnlyAdmin[Row]):
             title=str(row), subtitle=None, tools=self.tools(row), drawing=self.drawing(row)
         )
         return super().render_change_form(request, context, *args, **kwargs)
-
-    def action_page(
-        self,
-        request: HttpRequest,
-        form_class: Callable[..., forms.Form],
-        act: Callable[..., str],
-        *,
-        template: str = "admin/routing/action.html",
-        **context: Any,
-    ) -> HttpResponse:
-        """A form whose fields go to `act`, which returns where to go next or is refused."""
-        supervisor_of(request)
-        posted = request.POST if request.method == "POST" else None
-        form = form_class(posted, initial=request.GET.dict())
-        if form.is_valid():
-            try:
-                return redirect(act(**form.cleaned_data))
-            except Refused as refusal:
-                form.add_error(None, str(refusal))
-        shown = [field.name for field in form.visible_fields()]
-        fields = AdminForm(cast(Any, form), [(None, {"fields": shown})] if shown else [], {})
-        return self.page(request, template, form=form, fields=fields, **context)

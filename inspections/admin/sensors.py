@@ -1,0 +1,127 @@
+from typing import Any
+
+from django import forms
+from django.contrib import admin
+from django.core.files.uploadedfile import UploadedFile
+from django.db.models import F, OuterRef, QuerySet, Subquery
+from django.http import HttpRequest, HttpResponse
+from django.urls import path, reverse
+from django.utils.translation import gettext_lazy as _
+
+from fleet.admin.parts import badge
+from fleet.tabular import MOST_BYTES
+from inspections.admin.chart import readings_chart
+from inspections.detection.files import load_readings
+from inspections.models import Sensor, TrafficCount, TrafficSite
+from routing.admin.parts import ActionAdmin
+
+TONES: dict[str, str] = {
+    Sensor.Health.WORKING: "good",
+    Sensor.Health.STUCK: "dust",
+    Sensor.Health.SILENT: "bad",
+}
+
+
+class ReadingsForm(forms.Form):
+    file = forms.FileField(label=_("File"))
+    sensor = forms.ModelChoiceField(
+        Sensor.objects.all(),
+        label=_("Sensor"),
+        required=False,
+        empty_label=_("As the file's sensor column says"),
+    )
+    time_zone = forms.CharField(
+        label=_("Time zone"),
+        required=False,
+        max_length=64,
+        help_text=_("Such as UTC. Leave empty if the times are those of the sensor's zone."),
+    )
+    day_first = forms.NullBooleanField(
+        label=_("01/02/2026 is in"),
+        widget=forms.Select(
+            choices=[("", _("Tell from the file")), (True, _("February")), (False, _("January"))]
+        ),
+    )
+
+
+class WithHistory(ActionAdmin[Any]):
+    """Deleting names the rows chosen, and not each of their many thousand measurements."""
+
+    def get_deleted_objects(self, objs: Any, request: HttpRequest) -> Any:
+        names = [_("%(name)s, with all that it measured") % {"name": row} for row in objs]
+        return names, {self.opts.verbose_name_plural: len(names)}, set(), []
+
+
+@admin.register(Sensor)
+class SensorAdmin(WithHistory):
+    list_display = ["name", "status", "last_pm10", "last_at", "active"]
+    list_filter = ["health", "active"]
+    search_fields = ["name"]
+    change_list_template = "admin/inspections/sensor_list.html"
+
+    def get_fields(self, request: HttpRequest, obj: Sensor | None = None) -> Any:
+        return [
+            *self.get_readonly_fields(request, obj),
+            "name",
+            "lat",
+            "lon",
+            "threshold",
+            "active",
+        ]
+
+    def get_readonly_fields(self, request: HttpRequest, obj: Sensor | None = None) -> list[str]:
+        return ["status", "last_at", "chart"] if obj else []
+
+    def get_urls(self) -> list[Any]:
+        load = self.admin_site.admin_view(self.load)
+        return [path("load/", load, name="inspections_sensor_load"), *super().get_urls()]
+
+    def load(self, request: HttpRequest) -> HttpResponse:
+        def act(file: UploadedFile, **options: Any) -> str:
+            data = file.read(MOST_BYTES + 1)
+            self.message_user(
+                request, str(load_readings(data=data, filename=file.name or "", **options))
+            )
+            return reverse("admin:inspections_sensor_changelist")
+
+        return self.action_page(
+            request,
+            ReadingsForm,
+            act,
+            title=_("Load readings"),
+            about=_(
+                "A CSV or XLSX file with the columns time (or date and time), pm10 and perhaps "
+                "pm25 and sensor. Old episodes are recorded, but send nobody out."
+            ),
+        )
+
+    @admin.display(description=_("health"), ordering="health")
+    def status(self, sensor: Sensor) -> str:
+        return badge(sensor.get_health_display(), TONES.get(sensor.health, "neutral"))
+
+    @admin.display(description=_("PM10 (µg/m³)"))
+    def chart(self, sensor: Sensor) -> str | None:
+        return readings_chart(sensor)
+
+
+@admin.register(TrafficSite)
+class TrafficSiteAdmin(WithHistory):
+    list_display = ["name", "per_hour", "counted_at"]
+    search_fields = ["name"]
+    fields = ["name", "lat", "lon"]
+
+    def get_queryset(self, request: HttpRequest) -> QuerySet[TrafficSite]:
+        latest = TrafficCount.objects.filter(site=OuterRef("pk")).order_by("-at")
+        rate = latest.annotate(rate=F("heavy_vehicles") * 60 / F("minutes")).values("rate")
+        sites: QuerySet[TrafficSite] = super().get_queryset(request)
+        return sites.annotate(
+            per_hour=Subquery(rate[:1]), counted_at=Subquery(latest.values("at")[:1])
+        )
+
+    @admin.display(description=_("heavy vehicles an hour"), ordering="per_hour")
+    def per_hour(self, site: Any) -> Any:
+        return site.per_hour
+
+    @admin.display(description=_("last count"), ordering="counted_at")
+    def counted_at(self, site: Any) -> Any:
+        return site.counted_at

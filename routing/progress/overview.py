@@ -4,12 +4,17 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 
+from django.db.models import F
+
 from fleet.clock import now
 from fleet.models import Truck
-from routing.locks import open_assignments
 from routing.models import Assignment
 
 SILENT_AFTER = timedelta(minutes=2)
+SHOWN = (
+    *("cycle", "truck", "followed", "litres", "litres_needed", "sprayed", "to_spray", "stranded"),
+    *("leaves_at", "finishes_at", "finished_at", "off_route_since"),
+)
 
 
 @dataclass(frozen=True)
@@ -29,21 +34,28 @@ class TruckOverview:
 
 
 def truck_overviews(zone_ids: Iterable[int] | None = None) -> list[TruckOverview]:
-    assignments = open_assignments()
+    # Narrower than `open_assignments`: the board reads this for a whole city every second or so.
+    assignments = (
+        Assignment.objects.filter(open=True)
+        .select_related("truck__state", "sent")
+        .only(*SHOWN, "sent__created_at", "sent__acknowledged_at")
+        .annotate(zone_id=F("cycle__zone"))
+        .order_by("pk")
+    )
     if zone_ids is not None:
         assignments = assignments.filter(cycle__zone__in=zone_ids)
     moment = now()
-    return [_overview(assignment, moment) for assignment in assignments]
+    return [_overview(assignment, assignment.zone_id, moment) for assignment in assignments]
 
 
-def _overview(assignment: Assignment, moment: datetime) -> TruckOverview:
+def _overview(assignment: Assignment, zone_id: int, moment: datetime) -> TruckOverview:
     truck, state = assignment.truck, getattr(assignment.truck, "state", None)
     seen_at = max(state.at, assignment.leaves_at) if state else assignment.leaves_at
     out = assignment.finished_at is None and truck.status == Truck.Status.IN_SERVICE
     return TruckOverview(
         assignment=assignment,
         truck=truck,
-        zone_id=assignment.cycle.zone_id,
+        zone_id=zone_id,
         litres=assignment.litres,
         share_done=assignment.share_done,
         finishes_at=assignment.finishes_at,

@@ -17,8 +17,8 @@ JSON = {
     "geometry": [[30, 30], [30.001, 30]],
     "causes": [["start", ""]],
 }
-# So that every list shows the row, and a score is of its link alone.
-LEFT_EMPTY = {"revoked_at", "withdrawn_at", "closed_at", "street"}
+# So that every list shows the row.
+LEFT_EMPTY = {"revoked_at", "withdrawn_at", "closed_at"}
 
 
 class Maker:
@@ -39,6 +39,8 @@ class Maker:
 
     def needs(self, field):
         if isinstance(field, models.AutoField) or field.related_model is field.model:
+            return False
+        if field.blank and isinstance(field, models.CharField):
             return False
         return field.name in JSON or not (field.has_default() or field.name in LEFT_EMPTY)
 

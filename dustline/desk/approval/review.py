@@ -118,7 +118,7 @@ class Review:
             route=route,
             colour=index % COLOURS + 1,
             km=route.distance / 1000,
-            added_km=(self._metres(after) - self._metres(before)) / 1000,
+            added_km=round((self._metres(after) - self._metres(before)) / 1000, 1),
             added_minutes=round(self._minutes(after) - self._minutes(before)),
             changed=before != after,
             after_shift=shift_end is not None and route.finishes_at > shift_end,

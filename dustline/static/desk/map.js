@@ -19,13 +19,13 @@ export const plain = (text) => Object.assign(document.createElement("span"), { t
  * A Leaflet map of the imported streets, over tiles if the installation names some.
  * It opens on `bounds`, or on `center` at `zoom`, or else on the whole city.
  */
-export function createMap(element, { bounds, center, zoom = 16, streets = true, ...options } = {}) {
+export function createMap(element, { bounds, center, zoom = 16, streets = true, margins, ...options } = {}) {
   const map = L.map(element, { preferCanvas: true, zoomSnap: 0.25, maxZoom: 19, ...options });
   map.attributionControl.setPrefix(false).addAttribution(CREDIT);
   L.control.scale({ imperial: false, position: "bottomright" }).addTo(map);
   if (config.tiles) L.tileLayer(config.tiles, { maxZoom: 19, referrerPolicy: "origin" }).addTo(map);
   if (streets) drawStreets(map);
-  if (bounds) map.fitBounds(bounds, { padding: [24, 24], maxZoom: 17 });
+  if (bounds) map.fitBounds(bounds, { padding: [24, 24], maxZoom: 17, ...margins });
   else if (center) map.setView(center, zoom);
   else showCity(map);
   new ResizeObserver(() => map.invalidateSize()).observe(map.getContainer());

@@ -2,6 +2,9 @@
 import { el } from "./elements.js";
 import { colour, plain } from "./map.js";
 
+// Keeps what a map is fitted to clear of the figures above it and the legend below.
+export const margins = { paddingTopLeft: [30, 76], paddingBottomRight: [30, 56], maxZoom: 17 };
+
 export const pin = (place, html, options = {}) =>
   L.marker(place, { icon: L.divIcon({ html, className: "pin", iconSize: [0, 0] }), ...options });
 

@@ -24,13 +24,20 @@ export function streetNames(map) {
   };
 }
 
+function longestStraight(points) {
+  const corners = L.LineUtil.simplify(points, 5);
+  const legs = corners.slice(1).map((corner, index) => [corners[index], corner]);
+  const length = ([from, to]) => from.distanceTo(to);
+  return legs.reduce((best, leg) => (length(leg) > length(best) ? leg : best), [points[0], points[0]]);
+}
+
 function stretches(map, features) {
   const view = L.bounds([30, 30], map.getSize().subtract([30, 30]));
   const found = [];
   for (const { geometry, properties: { name } } of features) {
     if (!name) continue;
-    const ends = [geometry.coordinates[0], geometry.coordinates.at(-1)];
-    const [from, to] = ends.map(([lon, lat]) => map.latLngToContainerPoint([lat, lon]));
+    const points = geometry.coordinates.map(([lon, lat]) => map.latLngToContainerPoint([lat, lon]));
+    const [from, to] = longestStraight(points);
     const [length, middle] = [from.distanceTo(to), from.add(to).divideBy(2)];
     if (length < 50 || !view.contains(middle)) continue;
     const angle = Math.atan((to.y - from.y) / (to.x - from.x));

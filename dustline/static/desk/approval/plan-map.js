@@ -3,7 +3,7 @@
 import { el } from "../elements.js";
 import { lineStyle, spotStyle } from "../lines.js";
 import { colour, createMap, latLngs, plain } from "../map.js";
-import { drawDepots, outline, pin } from "../pins.js";
+import { drawDepots, margins, outline, pin } from "../pins.js";
 
 const plan = JSON.parse(document.getElementById("drawing").textContent);
 const shape = (link) => latLngs(plan.shapes[link]);
@@ -12,7 +12,8 @@ const boundsOf = (links) => L.latLngBounds(links.flatMap(shape));
 const everything = Object.keys(plan.shapes);
 
 const boundary = outline(plan.boundary);
-const map = createMap("map", { bounds: everything.length ? boundsOf(everything) : boundary.getBounds() });
+const bounds = everything.length ? boundsOf(everything) : boundary.getBounds();
+const map = createMap("map", { bounds, margins });
 map.zoomControl.setPosition("topright");
 boundary.addTo(map);
 drawDepots(map, plan.depots);
@@ -80,7 +81,7 @@ export function showTruck(truck) {
   const links = route ? [...route.before, ...route.after].map(([link]) => link) : everything;
   marked = [];
   draw();
-  if (links.length) map.fitBounds(boundsOf(links), { padding: [40, 40], maxZoom: 17 });
+  if (links.length) map.fitBounds(boundsOf(links), margins);
 }
 
 export function markLinks(links) {

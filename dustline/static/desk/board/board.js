@@ -1,7 +1,7 @@
 // The live board: a map of the city, and beside it what needs a decision.
 import { follow } from "../live.js";
 import { createMap } from "../map.js";
-import { drawDepots, outline } from "../pins.js";
+import { drawDepots, margins, outline } from "../pins.js";
 import { setClock } from "./clock.js";
 import { alertMarkers, hotspotMarkers, truckMarkers } from "./markers.js";
 import { chooser, showPanel, showZones } from "./panel.js";
@@ -14,7 +14,7 @@ const SECTIONS = ["zones", "streets", "trucks", "hotspots", "alerts", "decisions
 const { boundaries, depots } = JSON.parse(document.getElementById("city").textContent);
 const outlines = new Map(Object.entries(boundaries).map(([id, shape]) => [id, outline(shape)]));
 const city = L.featureGroup([...outlines.values()]);
-const map = createMap("map", outlines.size ? { bounds: city.getBounds() } : {});
+const map = createMap("map", outlines.size ? { bounds: city.getBounds(), margins } : {});
 map.zoomControl.setPosition("topright");
 city.addTo(map);
 drawDepots(map, depots);
@@ -30,7 +30,7 @@ let view;
 function focus(section, key) {
   if (section === "zones") {
     const area = outlines.get(key) ?? city;
-    return map.fitBounds(area.getBounds(), { padding: [24, 24] });
+    return map.fitBounds(area.getBounds(), margins);
   }
   const place = view[section].get(key)?.place;
   if (place) map.setView(place, Math.max(map.getZoom(), 16));

@@ -59,7 +59,7 @@ export function zoneRow(zone, key) {
     `zones/${key}`,
     el("div", title(zone.name, zone.cycle), el("p", said || gettext("Hotspots only"))),
     zone.cycle
-      ? zone.plan && action({ label: gettext("Plan"), url: zone.plan })
+      ? zone.plan && action({ label: gettext("See the plan"), url: zone.plan })
       : action({ label: gettext("Plan a cycle"), url: zone.newCycle }),
     zone.cycle && zone.demanded && bar(zone.sprayed / zone.demanded),
   );

@@ -52,6 +52,7 @@ class UploadForm(forms.Form):
         (
             _("For GeoJSON centrelines"),
             {
+                "classes": ["collapse"],
                 "description": _("Fields and values left empty are recognised by the usual words."),
                 "fields": ["system", *FieldMap.__annotations__],
             },

@@ -5,7 +5,7 @@ from typing import Any
 from django.contrib import admin
 from django.contrib.admin.models import CHANGE, LogEntry
 from django.db import transaction
-from django.db.models import Q, QuerySet
+from django.db.models import Case, Q, QuerySet, When
 from django.http import HttpRequest, HttpResponse, HttpResponseNotAllowed, JsonResponse
 from django.shortcuts import redirect
 from django.urls import reverse
@@ -56,12 +56,14 @@ class LinkAdmin(CityAdmin[Link]):
     list_display = ["street", "id", "zone", "kind", "length", "traffic", "demanded", "closed_until"]
     list_filter = ["demanded", StateFilter, "zone"]
     search_fields = ["name", "=id"]
-    ordering = ["name", "pk"]
     actions = None
     change_list_template = "city/links.html"
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[Link]:
         return Link.objects.current().select_related("zone").defer("geometry", "zone__boundary")
+
+    def get_ordering(self, request: HttpRequest) -> list[Any]:
+        return [Case(When(name="", then=1), default=0).asc(), "name", "pk"]
 
     def has_add_permission(self, request: HttpRequest) -> bool:
         return False

@@ -1,5 +1,6 @@
 import { el } from "../desk/elements.js";
 import { createMap } from "../desk/map.js";
+import { outline } from "../desk/pins.js";
 import { linkLayer } from "./link-layer.js";
 import { askLatest, byId, city, fill, kilometres, say } from "./page.js";
 
@@ -8,6 +9,7 @@ const form = byId("scoring");
 const inputs = [...form.querySelectorAll("input[type=number]")];
 const fetchPreview = askLatest(form.dataset.preview);
 const map = createMap(byId("map"), { bounds: L.geoJSON(city.boundary).getBounds(), streets: false });
+outline(city.boundary).addTo(map);
 let [sprayed, waiting] = [new Set(), undefined];
 const layer = linkLayer(map, { stateOf: ({ id }) => (sprayed.has(id) ? "sprayed" : "driven"), key: ["sprayed", "driven"] });
 

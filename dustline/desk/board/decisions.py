@@ -115,11 +115,11 @@ def alert_items(alerts: list[Alert]) -> Iterator[tuple[str, Item]]:
                 "title": _("No inspector has this alert"),
                 "detail": " · ".join(filter(None, [alert.street, alert.get_source_display()])),
                 "since": alert.raised_at.timestamp(),
-                "url": f"/admin/inspections/alert/{alert.pk}/change/",
+                "url": page_of(alert),
                 "actions": [
                     {
                         "label": _("Assign or dismiss"),
-                        "url": f"/admin/inspections/alert/{alert.pk}/change/",
+                        "url": page_of(alert),
                     }
                 ],
             }

@@ -143,7 +143,7 @@ def _alert(alert: Alert) -> dict[str, Any]:
         "place": [alert.lat, alert.lon],
         "detail": " · ".join(filter(None, said)),
         "since": alert.raised_at.timestamp(),
-        "url": f"/admin/inspections/alert/{alert.pk}/change/",
+        "url": page_of(alert),
     }
 
 

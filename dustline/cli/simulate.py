@@ -49,7 +49,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def run(arguments: Namespace) -> int:
     stop_on_terminate()
-    with scratch_installation(sweep_seconds=0.3):
+    with scratch_installation(sweep_seconds=5):
         from dustline.server.embedded import running
         from dustline.simulation.city import build_city
         from dustline.simulation.cycle import Conditions, simulate_cycle

@@ -36,6 +36,10 @@ class Convoy:
     def trucks(self) -> list[SimulatedTruck]:
         return [tablet.truck for tablet in self.tablets.values()]
 
+    @property
+    def driving(self) -> list[SimulatedTablet]:
+        return [tablet for tablet in self.tablets.values() if tablet.truck.step]
+
     def drive_until(self, moment: datetime) -> None:
         """The clock must already read `moment`. Returns once the server has caught up."""
         for tablet in self.tablets.values():

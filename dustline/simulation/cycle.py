@@ -18,9 +18,11 @@ from dustline.simulation.truck import MISTAKES
 from fleet.clock import now, set_clock
 from fleet.errors import BadInput
 from routing.network.track import Track
+from routing.news import ask_review
 from routing.steps import Step
 
-TICK = timedelta(seconds=30)
+# Pings go in batches, which are shorter while a decision waits or a driver is going wrong.
+CALM_TICK, BUSY_TICK, ASTRAY_TICK = (timedelta(seconds=seconds) for seconds in (60, 30, 15))
 POLL_S = 0.04
 # Reports and mistakes fall in this part of the planned working time.
 EVENTS_FROM, EVENTS_UNTIL = 0.1, 0.6
@@ -61,6 +63,7 @@ class _Run:
     chance: random.Random
     say: Callable[[str], None]
     record: Record = field(default_factory=Record)
+    deciding: bool = False
 
     def to_the_end(self) -> Json:
         self.convoy.drive_until(now())
@@ -74,9 +77,11 @@ class _Run:
         planned = max(ends, default=start) - start
         events = self._draw_events(start, planned)
 
-        while not (cycle := self.people.cycle(first["cycle"]))["ended_at"]:
-            set_clock(moment := now() + TICK)
+        while not (cycle := self._ended(first["cycle"])):
+            set_clock(moment := now() + self._tick())
             self.convoy.drive_until(moment)
+            # Sweeps go by wall time, which is far too slow for this clock.
+            ask_review(self.city.zone.pk)
             while events and events[0][0] <= moment:
                 events.pop(0)[1]()
             self._decide()
@@ -84,6 +89,18 @@ class _Run:
                 self.people.end_cycle(first["cycle"])
         self.record.minutes = (now() - start).total_seconds() / 60
         return cycle
+
+    def _ended(self, cycle_id: int) -> Json | None:
+        if any(tablet.online and tablet.held for tablet in self.convoy.driving):
+            return None
+        cycle = self.people.cycle(cycle_id)
+        return cycle if cycle["ended_at"] else None
+
+    def _tick(self) -> timedelta:
+        if any(tablet.truck.detour and tablet.online for tablet in self.convoy.driving):
+            return ASTRAY_TICK
+        erring = any(tablet.truck.mistakes for tablet in self.convoy.driving)
+        return BUSY_TICK if self.deciding or erring else CALM_TICK
 
     def _draw_events(
         self, start: datetime, planned: timedelta
@@ -100,7 +117,8 @@ class _Run:
 
     def _decide(self) -> None:
         plan = self._solved()
-        if plan["state"] != "proposed":
+        self.deciding = plan["state"] == "proposed"
+        if not self.deciding:
             return
         waited = now() - datetime.fromisoformat(plan["proposed_at"])
         if waited.total_seconds() >= self.conditions.approval_delay:
@@ -147,5 +165,5 @@ class _Run:
             time.sleep(POLL_S)
 
     def _err(self) -> None:
-        if driving := [truck for truck in self.convoy.trucks if truck.step]:
-            self.chance.choice(driving).mistakes.append(self.chance.choice(MISTAKES))
+        if driving := self.convoy.driving:
+            self.chance.choice(driving).truck.mistakes.append(self.chance.choice(MISTAKES))

@@ -1,5 +1,6 @@
 """Holds what the server recorded against what the simulated trucks really did."""
 
+import math
 from collections import Counter
 from dataclasses import dataclass, field
 from datetime import datetime, timedelta
@@ -57,8 +58,8 @@ def summarise(city: City, convoy: Convoy, record: Record, cycle: dict[str, Any])
         "plans_approved": len(record.approved),
         "plans_acknowledged": sum(map(_acknowledged, record.approved)),
         "plans_stale": record.plans_stale,
-        "report_to_proposal_s": _slowest(record.report_to_proposal),
-        "approval_to_tablet_s": _slowest(record.approval_to_tablet),
+        "report_to_proposal_s": _95th_percentile(record.report_to_proposal),
+        "approval_to_tablet_s": _95th_percentile(record.approval_to_tablet),
         "mistakes_made": sum(truck.mistakes_made for truck in convoy.trucks),
         "routes_started_behind": sum(tablet.started_behind for tablet in convoy.tablets.values()),
         "tanks_run_dry": sum(truck.ran_dry for truck in convoy.trucks),
@@ -76,5 +77,5 @@ def _acknowledged(plan_id: int) -> bool:
     return all(latest.get(truck, 0) >= n for truck, n in sent.values_list("truck", "number"))
 
 
-def _slowest(seconds: list[float]) -> float | None:
-    return round(max(seconds), 3) if seconds else None
+def _95th_percentile(seconds: list[float]) -> float | None:
+    return round(sorted(seconds)[math.ceil(0.95 * len(seconds)) - 1], 3) if seconds else None

@@ -69,7 +69,7 @@ class SimulatedTablet:
             address = str(self.client.base_url).replace("http", "ws", 1).rstrip("/")
             self._socket = self._closing.enter_context(connect(f"{address}/ws/driver/", proxy=None))
             self._say("hello", self.held, token=self.secret)
-        else:
+        elif not self.queue:  # Pings name the revision held, so they serve as heartbeats.
             self._say("heartbeat", self.held)
         self._send_pings()
 

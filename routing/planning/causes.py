@@ -31,7 +31,7 @@ REFILL_SHARE = 0.1
 def answers_since(zone_id: int, moment: datetime) -> QuerySet[Plan]:
     """The plans that may have answered a cause which arose then, newest first."""
     plans = Plan.objects.filter(cycle__zone=zone_id).exclude(state=Plan.State.STALE)
-    return plans.filter(created_at__gte=moment) | plans.filter(cycle__ended_at=None)
+    return plans.exclude(cycle__ended_at__lt=moment)
 
 
 def open_hotspots(zone_id: int) -> list[Hotspot]:

@@ -1,0 +1,98 @@
+"""Follows routes by real taxi traces: python -m benchmarks.loop.traces STREETS TRACES.csv"""
+
+import argparse
+import csv
+import json
+from collections.abc import Iterator
+from datetime import timedelta
+from itertools import islice
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from dustline.simulation.scratch import scratch_installation
+
+if TYPE_CHECKING:
+    from routing.models import Zone
+    from routing.steps import Way
+
+Trace = list[list[float]]
+PING_EVERY = timedelta(seconds=15)
+LEAST_POINTS, LEAST_LINKS = 20, 10
+# Followed means that the truck reached the last link, with a pass for this share of the metres.
+PASSED_SHARE = 0.9
+
+
+def read_traces(path: Path) -> Iterator[Trace]:
+    csv.field_size_limit(1 << 24)
+    with path.open(newline="") as file:
+        traces = (json.loads(row["POLYLINE"]) for row in csv.DictReader(file))
+        yield from (trace for trace in traces if len(trace) >= LEAST_POINTS)
+
+
+def is_followed(zone: "Zone", ways: "list[Way]", trace: Trace) -> bool:
+    """Send a truck out to spray the route, and feed the trace to it a minute at a time."""
+    from django.db import transaction
+    from django.db.models import Sum
+
+    from fleet.access.tokens import add_device
+    from fleet.clock import now
+    from fleet.models import Ping, Truck
+    from routing.locks import open_assignments
+    from routing.models import Route
+    from routing.network.zones import network_of
+    from routing.planning.enacting import send_out
+    from routing.progress.following import catch_up, followed_track
+    from routing.progress.stretch import Stretch
+    from routing.push.courses import Course
+    from routing.steps import Step
+
+    # A trip starts and ends part of the way along a link.
+    steps = [Step(*way, serve=0 < n < len(ways) - 1) for n, way in enumerate(ways)]
+    with transaction.atomic():
+        start, depot = now(), zone.depots.all()[0]
+        truck = Truck.objects.create(plate="Taxi", depot=depot, tank_litres=100_000)
+        device, cycle = add_device(truck=truck)[0], zone.cycles.create(starts_at=start)
+        plan = cycle.plans.create(number=1, created_at=start)
+        route = Route(plan=plan, truck=truck, depot=depot, leaves_at=start)
+        send_out(route, Course(Stretch(truck.tank_litres), steps, False), network_of(zone), start)
+        assignment = open_assignments().get()
+        pings = (
+            Ping(device=device, truck=truck, at=start + n * PING_EVERY, lon=lon, lat=lat)
+            for n, (lon, lat) in enumerate(trace, 2)
+        )
+        while Ping.objects.bulk_create(islice(pings, 4)):
+            catch_up(assignment)
+        catch_up(assignment, final=True)
+        track = followed_track(assignment)
+        passed = cycle.passes.aggregate(metres=Sum("link__length"))["metres"] or 0
+        transaction.set_rollback(True)
+    arrived = assignment.position >= track.starts[-2] - 30
+    return bool(arrived and passed >= PASSED_SHARE * track.sprayed(0))
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("streets", type=Path)
+    parser.add_argument("traces", type=Path)
+    parser.add_argument("--trips", type=int, default=200)
+    arguments = parser.parse_args()
+    with scratch_installation(sweep_seconds=60):
+        from benchmarks.loop.trace_routes import RouteMaker
+        from routing.network.zones import network_of
+        from routing.streets.importing import import_streets
+        from routing.zones.sample import sample_zone
+
+        import_streets(path=arguments.streets)
+        zone = sample_zone(name="City")
+        maker = RouteMaker(network_of(zone))
+        traces = list(islice(read_traces(arguments.traces), arguments.trips))
+        trips = [(w, t) for t in traces if (w := maker.route(t)) and len(w) >= LEAST_LINKS]
+        own = sum(is_followed(zone, ways, trace) for ways, trace in trips)
+        other = sum(is_followed(zone, ways, trips[n - 1][1]) for n, (ways, _) in enumerate(trips))
+    print(f"{len(traces)} trips gave {len(trips)} routes.")
+    print(f"Followed to the end by their own pings: {own} ({own / len(trips):.1%})")
+    print(f"Followed to the end by the pings of the trip before: {other}")
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,100 @@
+"""Turns an approved plan into each truck's work and next revision."""
+
+from dataclasses import asdict
+from datetime import datetime, timedelta
+
+from django.db import IntegrityError, transaction
+from django.utils.translation import gettext as _
+
+from fleet.clock import now
+from fleet.models import TankLevel
+from routing.models import Assignment, Plan, Revision, Route
+from routing.network.streets import Network
+from routing.network.track import Track
+from routing.network.zones import network_of
+from routing.planning.fitting import Fitted, Outdated, fit_plan
+from routing.progress.evidence import Tally
+from routing.progress.following import followed_track
+from routing.progress.stretch import unjudged_sprays
+from routing.push.courses import Course
+from routing.push.reconnecting import keep_work_of
+from routing.push.revisions import create_revision, send_course
+from routing.steps import links_sprayed, sprays
+
+
+def put_in_force(plan: Plan, assignments: list[Assignment]) -> None:
+    network, moment = network_of(plan.cycle.zone), now()
+    fitted = fit_plan(plan, assignments, network, moment)
+    changed = {entry.truck.pk for entry in fitted}
+    try:
+        with transaction.atomic():
+            for entry in fitted:
+                if entry.assignment:
+                    _reroute(entry, entry.assignment, plan, network)
+                elif entry.route and entry.course and entry.course.onward:
+                    send_out(entry.route, entry.course, network, moment)
+            for assignment in assignments:
+                if assignment.truck_id not in changed:
+                    _keep(assignment)
+    except IntegrityError as error:
+        raise Outdated(_("One of its trucks has been sent out in another zone.")) from error
+    if not assignments:
+        leaves = plan.routes.values_list("leaves_at", flat=True)
+        plan.cycle.starts_at = max(moment, min(leaves, default=moment))
+        plan.cycle.save(update_fields=["starts_at"])
+
+
+def _reroute(entry: Fitted, assignment: Assignment, plan: Plan, network: Network) -> None:
+    course, had_work = entry.course, bool(assignment.work)
+    assignment.stranded = course is None
+    if course:
+        keep_work_of(assignment, course)
+    if entry.route is None or course is None:
+        assignment.work = []
+    if course and (had_work or assignment.work or (entry.route and course.steps)):
+        send_course(assignment, network, course, plan=plan, why=Revision.Why.APPROVED)
+        assignment.due_at = assignment.sent.finishes_at
+    assignment.save()
+
+
+def _keep(assignment: Assignment) -> None:
+    """The truck's work is again that of the route which it last acknowledged."""
+    ahead = unjudged_sprays(assignment)
+    steps = {step.link: step for step in sprays(followed_track(assignment).steps)[::-1]}
+    assignment.work = [step for link, step in steps.items() if link in ahead][::-1]
+    assignment.sent, assignment.due_at = assignment.followed, assignment.finishes_at
+    assignment.save()
+
+
+def send_out(route: Route, course: Course, network: Network, moment: datetime) -> None:
+    truck, track, litres = route.truck, Track(network, course.steps), course.stretch.litres
+    leaves_at = max(moment, route.leaves_at)
+    finishes_at = leaves_at + timedelta(seconds=track.seconds(0))
+    revision = create_revision(
+        truck_id=truck.pk,
+        plan=route.plan,
+        why=Revision.Why.APPROVED,
+        steps=course.steps,
+        added=sorted(links_sprayed(course.steps)),
+        finishes_at=finishes_at,
+    )
+    TankLevel.objects.update_or_create(
+        truck=truck, at=moment, source=TankLevel.Source.DEPOT, defaults={"litres": round(litres, 3)}
+    )
+    Assignment.objects.create(
+        cycle_id=route.plan.cycle_id,
+        truck=truck,
+        depot=route.depot,
+        leaves_at=leaves_at,
+        work=sprays(course.steps),
+        sent=revision,
+        followed=revision,
+        position_at=moment,
+        tally=asdict(Tally(0, moment.timestamp())),
+        matched_until=moment,
+        litres=litres,
+        litres_needed=track.litres(0),
+        to_spray=track.sprayed(0),
+        finishes_at=finishes_at,
+        due_at=finishes_at,
+    )

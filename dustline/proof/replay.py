@@ -93,6 +93,7 @@ def _hotspots(cycle: Cycle, start: datetime, end: datetime) -> list[dict[str, An
                 "at": hotspot.received_at.timestamp(),
                 "closed_at": closed_at and closed_at.timestamp(),
                 "result": response.result.label,
+                "tone": response.tone,
             }
         )
     return found

@@ -23,11 +23,18 @@ class Result(models.TextChoices):
     WITHDRAWN = "withdrawn", _("Withdrawn")
 
 
+TONES = {Result.ON_TIME: "good", Result.LATE: "bad", Result.OVERDUE: "bad", Result.WAITING: "dust"}
+
+
 @dataclass(frozen=True)
 class Response:
     hotspot: Hotspot
     result: Result
     sprayed_at: datetime | None = None  # the last of its streets
+
+    @property
+    def tone(self) -> str:
+        return TONES.get(self.result, "neutral")
 
     @property
     def minutes(self) -> float | None:

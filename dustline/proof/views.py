@@ -17,7 +17,7 @@ from dustline.proof.charts import charts_of
 from dustline.proof.coverage import coverage_geojson, percent_covered
 from dustline.proof.period import Period, PeriodForm, recent
 from dustline.proof.replay import replay_of
-from dustline.proof.responses import Result, punctuality
+from dustline.proof.responses import punctuality
 from dustline.proof.work import Totals, Work
 from fleet.errors import BadInput
 from routing.models import Cycle, Pass
@@ -32,7 +32,6 @@ CSV_TITLES = {
     "days": _("Days"),
     "summary": _("Summary"),
 }
-TONES = {Result.ON_TIME: "good", Result.LATE: "bad", Result.OVERDUE: "bad", Result.WAITING: "dust"}
 
 
 def for_period(view: Callable[..., HttpResponse]) -> Callable[..., HttpResponse]:
@@ -75,7 +74,7 @@ def index(request: HttpRequest, proof: sheets.Proof) -> HttpResponse:
         charts=charts_of(period, work, proof.responses),
         trucks=sorted(work.trucks.items()),
         cycles=_newest_cycles(work),
-        hotspots=[(r, TONES.get(r.result, "neutral")) for r in proof.responses[:ROWS_SHOWN]],
+        hotspots=proof.responses[:ROWS_SHOWN],
         rows_shown=ROWS_SHOWN,
     )
 

@@ -60,22 +60,25 @@ class Kind:
         record = self.stored.get(key)
         if record is not None:  # It keeps its own spelling.
             values[self.columns[0].name] = getattr(record, self.columns[0].name)
-        self.check_agrees_with_earlier(row, key, values)
+        line, earlier = self.first_seen.setdefault(key, (row.line, values))
+        if earlier != values:
+            raise row.problem(_("It repeats row %(row)d with other values.") % {"row": line})
         before = self.exported(record) if record else []
         record = record or self.model()
         for name, value in values.items():
             setattr(record, name, value)
         if (after := self.exported(record)) == before:
             return Outcome(row.line, Effect.UNCHANGED, after)
-        _validate(row, record)
-        record.save(update_fields=list(values) if before else None)
+        self.save(row, record, list(values))
         self.stored[key] = record
         return Outcome(row.line, Effect.CHANGED if before else Effect.ADDED, after, before)
 
-    def check_agrees_with_earlier(self, row: Row, key: object, values: dict[str, Any]) -> None:
-        line, earlier = self.first_seen.setdefault(key, (row.line, values))
-        if earlier != values:
-            raise row.problem(_("It repeats row %(row)d with other values.") % {"row": line})
+    def save(self, row: Row, record: Any, fields: list[str]) -> None:
+        _validate(row, record)
+        record.save(update_fields=fields if record.pk else None)
+
+    def finish(self) -> None:
+        """Called once every row has been stored without a problem."""
 
 
 def loosely(name: str) -> str:

@@ -5,11 +5,11 @@ from typing import Any
 
 from django.utils.translation import gettext as _
 
-from dustline.tables.kind import Effect, Kind, Outcome
-from fleet.errors import BadInput
+from dustline.tables.kind import Kind
 from fleet.tabular import Column, Row
-from routing.models import Score
-from routing.zones.scoring import MEASURES, store_score
+from routing.models import Link, Score
+from routing.streets.source import name_key
+from routing.zones.scoring import MEASURES
 
 
 class Scores(Kind):
@@ -29,32 +29,46 @@ class Scores(Kind):
     ]
     most_rows = 50_000
 
+    def __init__(self, rows: list[Row], system: str) -> None:
+        super().__init__(rows, system)
+        links = dict(Link.objects.current().values_list("pk", "name"))
+        self.link_ids = set(links)
+        # A street that a newer map has dropped keeps its row, so that an export still imports.
+        names = sorted(set(links.values())) + [score.street for score in self.stored.values()]
+        self.streets = {name_key(name): name for name in names if name}
+        self.unsaved: list[Score] = []
+
     @classmethod
     def records(cls) -> Iterable[Score]:
         return Score.objects.current()
 
     def key_of(self, record: Score) -> object:
-        return record.link_id or record.street.casefold()
+        return record.link_id or name_key(record.street)
 
     def read(self, row: Row) -> dict[str, Any]:
-        link_id = row.number("link_id", 1, 10**15)
-        if link_id and not link_id.is_integer():
-            raise row.problem(_("link_id must be a whole number."))
-        values: dict[str, Any] = {name: row.number(name, 0) for name in MEASURES if name in row}
-        return values | ({"link_id": int(link_id)} if link_id else {"street": row.text("street")})
+        values: dict[str, Any] = {
+            name: row.number(name, 0, 1e15) for name in MEASURES if name in row
+        }
+        if all(value is None for value in values.values()):
+            raise row.problem(_("Give at least one of dust, traffic and population."))
+        link_id, street = row.number("link_id", 1, 1e15), row.text("street")
+        if link_id in self.link_ids:
+            return values | {"street": "", "link_id": int(link_id or 0)}
+        if link_id:
+            message = _("No street section on the map has the id %(id)s.")
+            raise row.problem(message % {"id": row.text("link_id")})
+        if not street:
+            raise row.problem(_("Give a street name or a link id."))
+        if name_key(street) not in self.streets:
+            message = _("No street on the map is named “%(name)s”.")
+            raise row.problem(message % {"name": street[:200]})
+        return values | {"street": self.streets[name_key(street)]}
 
-    def store(self, row: Row) -> Outcome:
-        values = self.read(row)
-        key = self.key_of(Score(**values))
-        stored = self.stored.get(key)
-        self.check_agrees_with_earlier(row, key, values | {"street": ""})
-        if stored:
-            values = {name: getattr(stored, name) for name in MEASURES} | values
-            values["street"] = stored.street
-        before = self.exported(stored) if stored else []
-        if (after := self.exported(Score(**values))) == before:
-            return Outcome(row.line, Effect.UNCHANGED, after)
-        try:
-            return Outcome(row.line, Effect(store_score(**values)), after, before)
-        except BadInput as refusal:
-            raise row.problem(refusal) from None
+    def save(self, row: Row, record: Any, fields: list[str]) -> None:
+        # Row by row, a city's scores would keep SQLite locked for longer than pings will wait.
+        self.unsaved.append(record)
+
+    def finish(self) -> None:
+        Score.objects.bulk_create(
+            self.unsaved, update_conflicts=True, unique_fields=["id"], update_fields=MEASURES
+        )

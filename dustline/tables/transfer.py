@@ -12,7 +12,7 @@ from dustline.tables.scores import Scores
 from dustline.tables.vehicles import Drivers, Trucks
 from fleet.coordinates import System
 from fleet.errors import BadInput, Conflict
-from fleet.tabular import read_table
+from fleet.tabular import Row, read_table
 
 KINDS: dict[str, type[Kind]] = {
     "depots": Depots,
@@ -55,22 +55,28 @@ def import_table(
     """Add and change records to match the file; none is deleted. A preview is rolled back."""
     table = KINDS[kind]
     rows = read_table(data, filename, table.columns, most_rows=table.most_rows, encoding=encoding)
-    outcomes, problems = [], []
-    with transaction.atomic():
-        importer = table(rows, system)
-        for row in rows:
-            try:
-                outcomes.append(importer.store(row))
-            except BadInput as problem:
-                problems.append(str(problem))
-            except IntegrityError:
-                raise Conflict(_("Someone else has just changed this. Try again.")) from None
-            if len(problems) == MOST_PROBLEMS:
-                break
-        if problems:
-            raise BadRows(problems)
-        transaction.set_rollback(preview)
+    try:
+        with transaction.atomic():
+            outcomes = _store(table(rows, system), rows)
+            transaction.set_rollback(preview)
+    except IntegrityError:
+        raise Conflict(_("Someone else has just changed this. Try again.")) from None
     return Summary(outcomes, rows[0].table.ignored if rows else [])
+
+
+def _store(importer: Kind, rows: list[Row]) -> list[Outcome]:
+    outcomes, problems = [], []
+    for row in rows:
+        try:
+            outcomes.append(importer.store(row))
+        except BadInput as problem:
+            problems.append(str(problem))
+        if len(problems) == MOST_PROBLEMS:
+            break
+    if problems:
+        raise BadRows(problems)
+    importer.finish()
+    return outcomes
 
 
 def export_table(*, kind: str) -> Iterator[Sequence[object]]:

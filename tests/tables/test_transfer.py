@@ -95,6 +95,9 @@ def test_each_way_of_saving_gives_one_result_and_again_changes_nothing(town, kin
         ("drivers", "name,phone\nA,1.38E+10", "Row 2: .* rounded the phone"),
         ("scores", "street,dust\nRow 1,2\nNowhere,3", "Row 3: No street on the map"),
         ("scores", "street,dust\nRow 1,2\nrow 1,3", "Row 3: It repeats row 2"),
+        ("scores", "street,dust\nRow 1,-2", "Row 2: dust is -2, but must be"),
+        ("scores", "street,dust\nRow 1,", "Row 2: Give at least one"),
+        ("scores", "street,dust\n,1", "Row 2: Give a street name or a link id"),
         ("scores", "link,dust\n1e14,2", "Row 2: No street section"),
     ],
 )

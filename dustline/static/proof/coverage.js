@@ -17,7 +17,7 @@ const dayBefore = (days) =>
 const CLASSES = {
   age: () => [
     [dayBefore(0), colour("water"), (street) => daysBefore(street) === 0],
-    [dayBefore(1), colour("truck-3"), (street) => daysBefore(street) === 1],
+    [dayBefore(1), colour("truck-2"), (street) => daysBefore(street) === 1],
     [`${dayBefore(6)} – ${dayBefore(2).slice(5)}`, colour("truck-5"), (street) => daysBefore(street) < 7],
     [gettext("Earlier"), colour("dust"), () => true],
   ],

@@ -1,5 +1,6 @@
 // The replay's controls and its list of events.
-import { element, load } from "./parts.js";
+import { el } from "../desk/elements.js";
+import { load } from "./parts.js";
 import { createScene } from "./scene.js";
 
 const [container, play, slider, speed] = ["#replay", "#play", "#time", "#speed"].map((id) =>
@@ -8,9 +9,9 @@ const [container, play, slider, speed] = ["#replay", "#play", "#time", "#speed"]
 
 function eventsOf(cycle) {
   const events = cycle.plans.map(({ at, label }) => [at, label, "water"]);
-  for (const { at, closed_at, name, result } of cycle.hotspots) {
+  for (const { at, closed_at, name, result, tone } of cycle.hotspots) {
     events.push([at, `${name}: ${gettext("Received")}`, "dust"]);
-    if (closed_at && closed_at <= cycle.end) events.push([closed_at, `${name}: ${result}`, "good"]);
+    if (closed_at && closed_at <= cycle.end) events.push([closed_at, `${name}: ${result}`, tone]);
   }
   for (const { at, link, label } of cycle.misses) events.push([at, `${cycle.links[link].name}: ${label}`, "bad"]);
   return events.sort((one, other) => one[0] - other[0]);
@@ -21,7 +22,7 @@ function start(cycle) {
   const clock = (time) => format.format(time * 1000);
   const showScene = createScene(container, cycle, clock);
   const events = eventsOf(cycle).map(([at, text, tone]) => {
-    const button = element("button", tone, element("time", "", clock(at).slice(0, 5)), text);
+    const button = el(`button.${tone}`, el("time", clock(at).slice(0, 5)), text);
     button.addEventListener("click", () => show(at));
     return { at, button };
   });

@@ -1,6 +1,7 @@
 // A cycle on a map, as it stood at any moment.
+import { el } from "../desk/elements.js";
 import { colour, createMap, latLngs, plain } from "../desk/map.js";
-import { element, entry, facts, kilometres, truckColour } from "./parts.js";
+import { entry, facts, kilometres, truckColour } from "./parts.js";
 
 const TRAIL_SECONDS = 180;
 // Across a longer silence a truck waits where it was last seen; a straight line would be a guess.
@@ -29,6 +30,14 @@ function trailAt(track, time) {
   return points;
 }
 
+/** The last stored level, less the passes since: pings that came in a batch leave only one. */
+function litresAt(levels, passesDone, time) {
+  if (!levels.length) return undefined;
+  const [since, litres] = levels[Math.max(lastBy(levels, time), 0)];
+  const used = passesDone.reduce((sum, pass) => sum + (pass.at > since ? pass.litres : 0), 0);
+  return Math.max(0, Math.round(litres - used));
+}
+
 function addTruck(map, cycle, truck) {
   const passes = cycle.passes.filter((pass) => pass.truck === truck.id);
   // Pings are pruned in time. The passes still say where the truck was.
@@ -41,9 +50,9 @@ function addTruck(map, cycle, truck) {
   marker.bindTooltip(plain(truck.plate), { permanent: true, direction: "top", offset: [0, -8], className: "plate" });
   if (track.length) L.layerGroup([trail, marker]).addTo(map);
 
-  const [line, gauge] = [entry(truck.tone, truck.plate), element("i", "")];
+  const [line, gauge] = [entry(truck.tone, truck.plate), el("i")];
   gauge.style.cssText = `background: ${truck.tone}; transition: none`;
-  document.querySelector("#trucks").append(line, element("span", "bar", gauge));
+  document.querySelector("#trucks").append(line, el("span.bar", gauge));
 
   return (time) => {
     if (track.length) {
@@ -53,7 +62,7 @@ function addTruck(map, cycle, truck) {
     }
     const done = passes.filter((pass) => pass.at <= time);
     const metres = done.reduce((sum, { link }) => sum + cycle.links[link].length, 0);
-    const litres = truck.levels[Math.max(lastBy(truck.levels, time), 0)]?.[1];
+    const litres = litresAt(truck.levels, done, time);
     line.lastChild.textContent = kilometres(metres) + (litres === undefined ? "" : ` · ${litres} L`);
     gauge.style.width = `${(100 * (litres ?? 0)) / truck.tank_litres}%`;
   };

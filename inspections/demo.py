@@ -14,13 +14,15 @@ from inspections.alerts.dispatch import set_duty
 from inspections.detection.keys import add_key
 from inspections.models import Rules, Sensor, SourceKey
 from routing.models import Link, Zone
+from routing.streets.changes import changing_streets
 
 SENSORS = 6
+BLOCK_M = range(105, 250)
 INTERVAL = timedelta(minutes=1)
 CLEAN_AIR = 42
-# The first cloud is rising as the demo starts. Later ones visit the other sensors in turn.
+# The first cloud has lasted long enough as the demo starts. Later ones visit the other sensors in turn.
 HISTORY = timedelta(minutes=60)
-FIRST_CLOUD = timedelta(minutes=-8)
+FIRST_CLOUD = timedelta(minutes=-10)
 CLOUD_LASTS = timedelta(minutes=30)
 CLOUD_EVERY = timedelta(minutes=100)
 
@@ -66,6 +68,9 @@ class DemoSensors:
 def set_up(*, zone: Zone, inspector: User) -> DemoSensors:
     """Stand sensors across the zone, and put the inspector on duty near the first."""
     links = _spread_out(list(zone.links.filter(demanded=True, retired=False).order_by("pk")))
+    # Out of the fixed demand, so that confirming their dust brings a replan and not "just sprayed".
+    with changing_streets():
+        zone.links.filter(pk__in=[link.pk for link in links]).update(demanded=False)
     sensors = [
         Sensor.objects.create(
             name=f"PM-{number} {link.name}".strip()[:100],
@@ -83,19 +88,19 @@ def set_up(*, zone: Zone, inspector: User) -> DemoSensors:
 
 
 def _spread_out(links: list[Link]) -> list[Link]:
-    """A long street near the middle, then each time the one farthest from those chosen."""
-    links = sorted(links, key=lambda link: (not link.name, -link.length))[: len(links) // 2 + 1]
-    if not links:
-        return []
+    """A street where the streets are densest, then each time the farthest from those chosen."""
     middles = {link: _middle(link) for link in links}
-    centre = [sum(axis) / len(links) for axis in zip(*middles.values(), strict=True)]
-    chosen = [min(links, key=lambda link: distance(middles[link], centre))]
-    while len(chosen) < min(SENSORS, len(links)):
-        chosen.append(
-            max(
-                links, key=lambda link: min(distance(middles[link], middles[one]) for one in chosen)
-            )
-        )
+    fitting = [link for link in links if link.name and link.length in BLOCK_M] or links
+
+    def apart(one: Link, other: Link) -> float:
+        return distance(middles[one], middles[other])
+
+    def neighbours(link: Link) -> int:
+        return sum(apart(link, other) < BLOCK_M.stop for other in fitting)
+
+    chosen = sorted(fitting, key=neighbours)[-1:]
+    while len(chosen) < min(SENSORS, len(fitting)):
+        chosen.append(max(fitting, key=lambda link: min(apart(link, one) for one in chosen)))
     return chosen
 
 

@@ -16,15 +16,26 @@ from fleet.errors import Conflict
 from inspections.admin.parts import city_time, lines
 from inspections.models import Report
 from inspections.reports.filing import plan_report_again
-from inspections.reports.status import report_status
+from inspections.reports.status import ReportStage, report_status
 from inspections.reports.withdrawal import withdraw_report
 from routing.admin.parts import RecordAdmin, Tool, link_to
+
+
+class PlannedFilter(admin.SimpleListFilter):
+    title = _("state")
+    parameter_name = "planned"
+
+    def lookups(self, request: HttpRequest, model_admin: Any) -> list[tuple[str, str]]:
+        return [("no", gettext("Not planned"))]
+
+    def queryset(self, request: HttpRequest, queryset: QuerySet[Report]) -> QuerySet[Report]:
+        return queryset.filter(withdrawn_at=None).exclude(obstacle="") if self.value() else queryset
 
 
 @admin.register(Report)
 class ReportAdmin(RecordAdmin[Report]):
     list_display = ["place", "finding", "how_bad", "cause", "pictures", "inspector", "seen"]
-    list_filter = ["outcome", "obstacle", "severity", "cause"]
+    list_filter = ["outcome", PlannedFilter, "severity", "cause"]
     list_select_related = ["inspector"]
     search_fields = ["street", "note", "inspector__username"]
     ordering = ["-received_at"]
@@ -100,7 +111,8 @@ class ReportAdmin(RecordAdmin[Report]):
         status = report_status(report)
         time = city_time(status.sprayed_at or status.due_at, "%H:%M")
         skipped = ((one.street, _("Sprayed minutes before")) for one in status.skipped)
-        return lines([(status.label, status.truck, time, status.reason), *skipped])
+        summary = (status.label, status.truck, time, status.reason)
+        return lines([summary] if status.stage == ReportStage.SKIPPED else [summary, *skipped])
 
     @admin.display(description=_("photos"), ordering="pictures")
     def pictures(self, report: Any) -> int:

@@ -96,6 +96,7 @@ def test_report_is_planned_once_a_zone_takes_its_street(office, town, phone):
     link = town.add_link((4, 4), (6, 4), zone=None)
     again = f"{ROOT}/report/{phone.report(5.5, 4)['id']}/again/"
     assert "in no zone" in office.post(again).text
+    assert office.get(f"{ROOT}/report/?planned=no").context["cl"].result_count == 1
 
     Link.objects.filter(pk=link.pk).update(zone=town.zone)
     office.post(again)

@@ -9,6 +9,7 @@ import pytest
 from fleet.access.tokens import add_device
 from inspections import demo
 from inspections.models import Alert, Detection, Sensor, TrafficCount
+from inspections.reports.picking import pick_links
 from tests.inspections.callers import Caller
 
 QUARTER = timedelta(minutes=15)
@@ -116,7 +117,7 @@ def test_dust_seen_again_needs_a_visit_after_nothing_here_but_not_while_a_truck_
     assert [alert.detections.count() for alert in Alert.objects.order_by("pk")] == [1, 2]
 
 
-def test_demo_sensors_alert_the_inspector_within_minutes(
+def test_demo_sensors_alert_the_inspector_at_once_to_dust_that_needs_a_truck(
     town, inspector, phone, client, noon, wait
 ):
     def serve(request):
@@ -137,5 +138,6 @@ def test_demo_sensors_alert_the_inspector_within_minutes(
         alerts.append(len(phone.alerts()))
         wait(minutes=1)
 
-    assert alerts == [0, 0, 1, 1, 1]
+    assert alerts == [1] * 5
+    assert not pick_links(lon=Alert.objects.get().lon, lat=Alert.objects.get().lat)[0].demanded
     assert Sensor.objects.filter(health="working").count() == 6

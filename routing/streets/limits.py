@@ -14,6 +14,7 @@ GEOJSON_BYTES = 100 * MB
 ZONE_FILE_BYTES = 20 * MB
 ROADS = 300_000
 ROAD_POINTS = 4_000_000
+JUNCTION_ARMS = 40
 OSM_OBJECTS = 30_000_000
 
 
@@ -32,4 +33,12 @@ def check_roads(roads: int, points: int) -> None:
         raise BadInput(
             _("The file has more than %(roads)s roads or %(points)s points. Cut it down to size.")
             % {"roads": f"{ROADS:,}", "points": f"{ROAD_POINTS:,}"}
+        )
+
+
+def check_junction(arms: int, place: tuple[float, float]) -> None:
+    if arms > JUNCTION_ARMS:
+        raise BadInput(
+            _("%(count)d streets meet at %(lat)s, %(lon)s. Mend that junction in the file.")
+            % {"count": arms, "lon": place[0], "lat": place[1]}
         )

@@ -7,6 +7,7 @@ from itertools import pairwise
 from typing import cast
 
 from fleet.geometry import Point, distance
+from routing.streets import limits
 from routing.streets.source import LeftOut, Place, Source, Street, Traffic
 
 CONNECTOR_METRES = 30
@@ -56,6 +57,8 @@ def build_sections(source: Source) -> list[Section]:
     halves = [half for section in _joined(pieces, fixed) for half in _opened(section)]
     sections = _without_duplicates(halves, source, by_place=True)
     arms = Counter(node for section in sections for node in (section.nodes[0], section.nodes[-1]))
+    for node, count in arms.most_common(1):
+        limits.check_junction(count, source.places[node])
     for section in sections:
         if section.traffic == Traffic.AGAINST:
             section.turn_round()

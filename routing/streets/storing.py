@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from django.utils.translation import gettext as _
 
 from fleet.errors import Conflict
-from routing.models import Link, TurnRestriction
+from routing.models import Assignment, Link, TurnRestriction
 from routing.streets import sides
 from routing.streets.bulk import Changes, insert_links
 from routing.streets.sections import Section, Shape, shape_of
@@ -43,6 +43,7 @@ def store_sections(sections: list[Section], banned: list[Run], *, replace: bool)
     earlier = overlaps(fresh, [max(old, key=lambda link: link.demanded) for old in gone if old])
     if not replace:
         _check_same_city(links, gone, earlier)
+    _check_trucks({link.pk for old in gone for link in old})
 
     follows = {}
     for section, stretch in rows.items():
@@ -76,6 +77,19 @@ def _check_same_city(
             )
             % {"share": round(share * 100)}
         )
+
+
+def _check_trucks(gone: set[int]) -> None:
+    """A replan leads trucks round a few redrawn streets, but not off a map that has gone."""
+    routes = Assignment.objects.filter(open=True).values_list(
+        "cycle__zone__name", "followed__steps"
+    )
+    for zone, steps in routes:
+        if 2 * sum(step[0] in gone for step in steps) > len(steps):
+            raise Conflict(
+                _("This file redraws most of a route in use in %(zone)s. End that cycle first.")
+                % {"zone": zone}
+            )
 
 
 def _update(

@@ -16,6 +16,7 @@ from django.utils.translation import gettext as _
 
 from fleet.errors import BadInput
 from routing.streets import limits
+from routing.streets.osm.pbf import unpacked_sizes
 
 Format = Literal["pbf", "osm", "geojson"]
 GZIP, BZIP2, ZIP = b"\x1f\x8b", b"BZh", b"PK\x03\x04"
@@ -27,16 +28,20 @@ def unpacked(path: Path) -> Iterator[tuple[Path, Format]]:
     head = _head(path)
     size = path.stat().st_size
     limits.check_size(size, limits.FILE_BYTES)
+    most = min(
+        max(size * limits.PACKING_RATIO, limits.ALWAYS_UNPACKED_BYTES), limits.UNPACKED_BYTES
+    )
     with TemporaryDirectory(prefix="dustline-") as folder:
         if head.startswith((GZIP, BZIP2)):
-            most = max(size * limits.PACKING_RATIO, limits.ALWAYS_UNPACKED_BYTES)
             packed, path = path, Path(folder) / "plain"
-            _unpack(packed, path, min(most, limits.UNPACKED_BYTES))
+            _unpack(packed, path, most)
             limits.check_size(path.stat().st_size, limits.UNPACKED_BYTES)
             head = _head(path)
         if format_of(head) == "osm" and (encoding := _other_encoding(head)):
             original, path = path, Path(folder) / "utf-8"
             _recode(original, path, encoding)
+        if format_of(head) == "pbf":
+            _check_unpacked(sum(unpacked_sizes(path)), most)
         yield path, format_of(head)
 
 
@@ -78,11 +83,15 @@ def _unpack(packed: Path, plain: Path, most: int) -> None:
             if not chunk:
                 return
             target.write(chunk)
-            if target.tell() > most:
-                raise BadInput(
-                    _("The file unpacks to more than %(limit)d MB, the limit for one of its size.")
-                    % {"limit": most // limits.MB}
-                )
+            _check_unpacked(target.tell(), most)
+
+
+def _check_unpacked(size: int, most: int) -> None:
+    if size > most:
+        raise BadInput(
+            _("The file unpacks to more than %(limit)d MB, the limit for one of its size.")
+            % {"limit": most // limits.MB}
+        )
 
 
 def _other_encoding(head: bytes) -> str:

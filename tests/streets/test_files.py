@@ -10,7 +10,7 @@ from fleet.errors import BadInput
 from routing.models import Link
 from routing.streets import limits
 from routing.streets.importing import import_streets
-from tests.streets.maps import CROSSROADS, arms, courses, geojson, osm, rectangle, way
+from tests.streets.maps import CROSSROADS, arms, courses, geojson, line, osm, rectangle, way
 
 XML = osm(CROSSROADS, arms())
 HELSINKI = (files("dustline") / "data/helsinki.osm.pbf").read_bytes()
@@ -29,6 +29,7 @@ UNUSABLE = {
     "deep JSON": (b"[" * 100_000, "too deep"),
     "paths only": (osm(CROSSROADS, [way([1, 2], highway="path")]), "no street.*Paths"),
     "zones": (geojson(rectangle(0, 0, 9, 9)), "as zones"),
+    "a star": (geojson(*(line((0, 0), (9 * x, 99)) for x in range(41))), "41 streets meet"),
     "a bomb": (gzip.compress(b"<" * 11 * limits.MB), "unpacks to more than 10 MB"),
 }
 
@@ -64,6 +65,13 @@ def test_a_file_over_a_limit_is_refused(load, monkeypatch, limit):
 
     with pytest.raises(BadInput, match="Cut it down"):
         load(XML)
+
+
+def test_a_pbf_that_unpacks_to_too_much_is_refused_unread(load, monkeypatch):
+    monkeypatch.setattr(limits, "UNPACKED_BYTES", len(HELSINKI))
+
+    with pytest.raises(BadInput, match="unpacks to more"):
+        load(HELSINKI)
 
 
 def test_the_command_prints_its_report_or_one_line(db, tmp_path, capsys, monkeypatch):

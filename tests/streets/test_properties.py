@@ -11,6 +11,7 @@ from fleet.errors import BadInput
 from routing.streets.geojson.centrelines import read_centrelines
 from routing.streets.geojson.fields import FieldMap
 from routing.streets.osm import tags
+from routing.streets.osm.pbf import unpacked_sizes
 from routing.streets.osm.reading import read_osm
 from routing.streets.sections import build_sections
 from routing.streets.source import Source, Street, Traffic, TurnRule, Way
@@ -125,3 +126,13 @@ def test_any_limit_is_positive_or_absent(text):
 
     assert all(limit is None or limit > 0 for limit in (street.max_weight, street.max_height))
     assert abs(street.layer) < 10
+
+
+@seeded
+@given(st.binary(max_size=12), st.binary(max_size=12))
+def test_any_pbf_block_has_a_size_or_none(tmp_path_factory, header, blob):
+    header += bytes([3 << 3, len(blob)])
+    path = tmp_path_factory.getbasetemp() / "damaged.pbf"
+    path.write_bytes(len(header).to_bytes(4) + header + blob)
+
+    assert all(size > 0 for size in unpacked_sizes(path))

@@ -3,7 +3,8 @@ from datetime import UTC, datetime
 import pytest
 
 from fleet.errors import Conflict
-from routing.models import Link, Score
+from routing.models import Link, Pass, Route, Score
+from routing.planning.review import review_zone
 from routing.streets.editing import edit_links
 from routing.streets.source import Traffic
 from routing.zones.actions import create_zone
@@ -125,3 +126,31 @@ def test_a_new_restriction_binds_the_right_side_of_a_divided_street(load, zone):
 
     assert banned() == {("South", "West")}
     assert course(Link.objects.get(restrictions__isnull=False)) == ((0, -100), (0, 0), "one-way")
+
+
+def town_map(town, bent=()):
+    """The town as a file, with a bend in every link of some streets."""
+    nodes, ways = {}, []
+    for (start, end), link in town.links.items():
+        nodes |= {town.node(x, y): (200 * x, 200 * y) for x, y in (start, end)}
+        nodes[link.pk] = [100 * (one + other) + 2 for one, other in zip(start, end, strict=True)]
+        bend = [link.pk] if link.name.startswith(bent) else []
+        ways.append(way([link.from_node, *bend, link.to_node], link.name))
+    return osm(nodes, ways)
+
+
+def test_a_new_map_mid_cycle_leaves_history_whole_and_leads_to_a_replan(load, town):
+    load(town_map(town))
+    town.drive(town.start().routes.first().truck, 300)
+    history = list(Pass.objects.values()), list(Route.objects.values())
+    with pytest.raises(Conflict, match="End that cycle first"):
+        load(town_map(town, bent=("Row", "Avenue")), replace=True)
+
+    assert load(town_map(town, bent=("Row 0", "Row 3"))).redrawn == 8
+
+    assert history[0]
+    assert (list(Pass.objects.values()), list(Route.objects.values())) == history
+    review_zone(zone_id=town.zone.pk)
+    replan = town.propose()
+    sprays = {link for route in replan.routes.all() for link, _, serve in route.steps if serve}
+    assert {link.pk for link in Link.objects.current().filter(name="Row 3")} <= sprays

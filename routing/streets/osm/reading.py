@@ -61,12 +61,12 @@ def _read_roads(source: Source, objects: Iterator[Any]) -> None:
                 source.left_out[reason] += 1
                 unused.add(item.id)
                 continue
+            points += len(item.nodes)
+            limits.check_roads(len(source.ways) + 1, points)
             nodes = _node_ids(source, item)
-            points += len(nodes)
             source.ways.append(
                 Way(item.id, nodes, meaning.traffic_of(tags), meaning.street_of(tags))
             )
-            limits.check_roads(len(source.ways), points)
     _drop_rules_without_ways(source, unused)
 
 

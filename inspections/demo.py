@@ -20,7 +20,7 @@ SENSORS = 6
 BLOCK_M = range(105, 250)
 INTERVAL = timedelta(minutes=1)
 CLEAN_AIR = 42
-# The first cloud has lasted long enough as the demo starts. Later ones visit the other sensors in turn.
+# The first cloud is ripe for an alert as the demo starts. Later ones visit each sensor in turn.
 HISTORY = timedelta(minutes=60)
 FIRST_CLOUD = timedelta(minutes=-10)
 CLOUD_LASTS = timedelta(minutes=30)

@@ -21,6 +21,7 @@ def scratch_installation(*, sweep_seconds: float) -> Iterator[None]:
         )
         os.environ.setdefault("DUSTLINE_LOG_LEVEL", "WARNING")
         os.environ.update(
+            DJANGO_SETTINGS_MODULE="dustline.settings",
             DUSTLINE_HOME=home,
             DUSTLINE_NAMESPACE=name,
             DUSTLINE_SIMULATION="1",

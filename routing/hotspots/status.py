@@ -57,11 +57,13 @@ def _outlook(hotspot: Hotspot, waiting: set[int]) -> HotspotStatus:
     if answer is None or answer.state in Plan.UNSOLVED:
         return _without_plan(hotspot)
     # Every later plan takes in whatever still waits.
-    latest = next(plan for plan in plans if plan.state not in Plan.UNSOLVED)
+    later = [plan for plan in plans if plan.pk >= answer.pk and plan.state not in Plan.UNSOLVED]
+    approved = next((plan for plan in later if plan.state in Plan.APPROVED), None)
+    due = _first_arrival(hotspot, waiting) if approved else None
+    latest = approved if approved and due else later[0]
     listed = {item["link"]: item["reason"] for item in latest.unserved if item["link"] in waiting}
     reason = next(iter(listed.values()), "")
-    approved = any(plan.state in Plan.APPROVED for plan in plans if plan.pk >= answer.pk)
-    if approved and (due := _first_arrival(hotspot, waiting)):
+    if due:
         return HotspotStatus(Stage.APPROVED, due[0], truck=due[1], reason=reason)
     if latest.state == Plan.State.PROPOSED and len(listed) < len(waiting):
         return HotspotStatus(Stage.PLANNED, reason=reason)

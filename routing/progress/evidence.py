@@ -18,6 +18,9 @@ STRAY_PINGS = 3
 OVERHANG_M = 15
 # Later pings may still overturn what is newer than these.
 SETTLE_AFTER_PINGS, SKIP_SETTLES_AFTER_S, SETTLE_BY_S = 2, 90, 420
+# A truck that seems to have skipped this much spraying has more likely taken a wrong turn onto a
+# later part of its route. It is believed only if it sprays there, or keeps to it for this long.
+LONG_SKIP_M, LONG_SKIP_BELIEVED_AFTER_S = 250, 240
 
 ON, UNKNOWN = Pass.Evidence.SPRAYER.value, Pass.Evidence.GPS.value
 OFF, BYPASSED = Miss.Cause.SPRAYER_OFF.value, Miss.Cause.BYPASSED.value
@@ -111,6 +114,26 @@ class Tally:
             cause = max(lacking, key=lacking.__getitem__)
             return Verdict(index, cause, max(0, 1 - dry / length), started_at, at)
         return Verdict(index, ON if ON in seen else UNKNOWN, 1, started_at, at)
+
+
+def doubt_long_skips(track: Track, start: float, path: list[Matched]) -> list[Matched]:
+    """Count the pings after a long skip as off the route, until it is believed."""
+    before = start
+    for index, ping in enumerate(path):
+        left_out = ping.skipped or (index > 0 and not path[index - 1].on_route)
+        long = left_out and ping.on_route and track.sprayed(before, ping.metres) > LONG_SKIP_M
+        if long and not _keeps_to_route(rest := path[index:]):
+            return path[:index] + [Matched(p.fix, before, False, False, False) for p in rest]
+        before = ping.metres
+    return path
+
+
+def _keeps_to_route(path: Sequence[Matched]) -> bool:
+    if sum(bool(ping.fix.spraying and ping.on_route) for ping in path) >= STRAY_PINGS:
+        return True
+    since = path[0].fix.at + LONG_SKIP_BELIEVED_AFTER_S
+    strays = sum(not ping.on_route for ping in path if ping.fix.at <= since)
+    return path[-1].fix.at >= since and strays < STRAY_PINGS
 
 
 def settled_count(path: Sequence[Matched]) -> int:

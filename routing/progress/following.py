@@ -12,7 +12,14 @@ from fleet.models import Ping
 from routing.models import Assignment, Revision
 from routing.network.track import Track, track_of
 from routing.progress import tank
-from routing.progress.evidence import STRAY_PINGS, UNKNOWN, Tally, Verdict, settled_count
+from routing.progress.evidence import (
+    STRAY_PINGS,
+    UNKNOWN,
+    Tally,
+    Verdict,
+    doubt_long_skips,
+    settled_count,
+)
 from routing.progress.fixes import fixes_from, pings_after
 from routing.progress.matching import Matched, match
 from routing.progress.visits import drop_work, moment, record_visits
@@ -98,6 +105,7 @@ def _advance(assignment: Assignment, pings: Sequence[Ping], *, final: bool) -> l
         tally.at = pings[-1].at.timestamp()
     elif pings:
         path = match(track.grid, tally.metres, tally.at, fixes_from(track, pings))
+        path = doubt_long_skips(track, tally.metres, path)
         home = _is_home(track, path)
         assignment.off_route_since = None if home else _strayed_at(assignment, track, tally, path)
         _move(assignment, track, track.length if home else path[-1].metres, pings[-1].at)
@@ -131,7 +139,9 @@ def _is_home(track: Track, path: Sequence[Matched]) -> bool:
     if any(ping.skipped for ping in unsettled) and track.sprayed(path[0].metres):
         return False
     if last.on_route:
-        return last.certain and track.length - last.metres <= ARRIVED_M
+        # A route may pass its depot just before it ends there, which no later ping can rule out.
+        arrived = [ping.on_route and track.length - ping.metres <= ARRIVED_M for ping in path]
+        return arrived[-1] and (last.certain or sum(arrived) >= STRAY_PINGS)
     return not track.sprayed(last.metres) and abs(last.fix.place - track.grid.place[-1]) <= HOME_M
 
 

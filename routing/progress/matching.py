@@ -24,9 +24,9 @@ TOP_SPEED = 36  # m/s
 LONGEST_GAP_S = 600
 # Above this a move is not believed to have followed the route.
 CREDIBLE_COST = 8
-# Explanations this near the best are still in doubt; those beyond the beam are dropped.
-DOUBT, BEAM = 9, 45
-OFF_ROUTE_STATES, OFF_ROUTE_SPACING_M = 8, 45
+# Explanations this near the best are still in doubt.
+DOUBT = 9
+OFF_ROUTE_SPACING_M = 30
 
 
 class Fix(NamedTuple):
@@ -65,7 +65,7 @@ def match(grid: Grid, start: float, start_at: float, fixes: Sequence[Fix]) -> li
     for fix in fixes:
         options = zip(_on_route(grid, layers[-1], fix), _off_route(layers[-1]), strict=True)
         states = _States._make(map(np.concatenate, options))
-        layers.append(states.take(np.flatnonzero(states.cost <= states.cost.min() + BEAM)))
+        layers.append(states.take(np.flatnonzero(np.isfinite(states.cost))))
 
     costs = layers[-1].cost
     rivals = np.argsort(costs)[: np.count_nonzero(costs <= costs.min() + DOUBT)]
@@ -129,11 +129,9 @@ def _move_costs(grid: Grid, origin: Indexes, to: Indexes, elapsed: Floats) -> tu
 
 def _off_route(before: _States) -> _States:
     cost = before.cost + OFF_ROUTE_COST + LEAVING_COST * before.on_route
-    order = np.argsort(cost)
-    # The best way to have left each stretch of the route, so that near twins crowd out no rival.
-    _stretch, firsts = np.unique(
-        before.point[order] * GRID_M // OFF_ROUTE_SPACING_M, return_index=True
-    )
-    parent = order[np.sort(firsts)[:OFF_ROUTE_STATES]]
+    # However dear, having left the route earlier is kept, since a truck can never go back.
+    order = np.lexsort((cost, before.point * GRID_M // OFF_ROUTE_SPACING_M))
+    cheapest_before = np.concatenate([[np.inf], np.minimum.accumulate(cost[order])[:-1]])
+    parent = order[cost[order] < cheapest_before]
     no = np.zeros(len(parent), dtype=bool)
     return _States(before.point[parent], cost[parent], before.seen_at[parent], no, parent, no)

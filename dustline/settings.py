@@ -149,6 +149,7 @@ LOGIN_REDIRECT_URL = "admin:index"
 LANGUAGE_CODE = env.str("DUSTLINE_LANGUAGE", "en")
 LANGUAGES = [("en", "English"), ("zh-hans", "简体中文")]
 LOCALE_PATHS = [PACKAGE / "locale"]
+FORMAT_MODULE_PATH = "dustline.formats"
 TIME_ZONE = env.str("DUSTLINE_TIME_ZONE", "UTC")
 USE_TZ = True
 

@@ -120,8 +120,8 @@ class PlanSocket(DeskSocket):
     def look(self, language: str) -> Look:
         started = time.monotonic()
         plans = Plan.objects.filter(pk=self.scope["url_route"]["kwargs"]["pk"])
-        plan = plans.values("state", "progress").first() or {}
-        return Look({"plan": dict(plan)}, started, started + NUDGE_SECONDS / 2)
+        plan = plans.values("state", "progress").first()
+        return Look({"plan": dict(plan) if plan else {}}, started, started + NUDGE_SECONDS / 2)
 
 
 class StreetImportSocket(DeskSocket):
@@ -130,8 +130,8 @@ class StreetImportSocket(DeskSocket):
     def look(self, language: str) -> Look:
         started = time.monotonic()
         rows = StreetImport.objects.filter(pk=self.scope["url_route"]["kwargs"]["pk"])
-        upload = rows.values("state", "stage", "share_done").first() or {}
-        return Look({"upload": dict(upload)}, started, started + NUDGE_SECONDS / 2)
+        upload = rows.values("state", "stage", "share_done").first()
+        return Look({"upload": dict(upload) if upload else {}}, started, started + NUDGE_SECONDS / 2)
 
 
 def _is_signed_in(session_key: str | None) -> bool:

@@ -5,7 +5,7 @@ from django.contrib import admin
 from django.db.models import Prefetch, QuerySet
 from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import get_object_or_404
-from django.urls import path
+from django.urls import path, reverse
 from django.utils.html import format_html_join
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
@@ -69,7 +69,9 @@ class HotspotAdmin(RecordAdmin[Hotspot]):
         ]
 
     def tools(self, row: Hotspot) -> list[Tool]:
-        return [] if row.closed_at else [Tool(gettext("Withdraw"), page_of(row, "withdraw"))]
+        reports = reverse("admin:inspections_report_changelist", query={"hotspot": row.pk})
+        withdraw = [] if row.closed_at else [Tool(gettext("Withdraw"), page_of(row, "withdraw"))]
+        return [Tool(gettext("Reports"), reports), *withdraw]
 
     def drawing(self, row: Hotspot) -> dict[str, Any]:
         lines: dict[str, list[Any]] = {}

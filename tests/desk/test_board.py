@@ -1,4 +1,5 @@
 from datetime import timedelta
+from uuid import uuid4
 
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
@@ -8,7 +9,7 @@ from dustline.desk.board.state import board_state
 from dustline.desk.updates import SharedView, changes
 from fleet.clock import now, set_clock
 from fleet.signals import pings_stored
-from inspections.models import Alert
+from inspections.models import Alert, Report, Sensor
 from routing.models import Plan
 from routing.planning.cycles import plan_cycle
 from tests.world import Town
@@ -48,6 +49,20 @@ def test_what_needs_a_decision(town):
     decisions = board_state()["decisions"]
     for route in plan.routes.all():
         assert "Silent" in decisions[f"truck.{route.truck_id}"]["detail"]
+
+
+def test_dust_that_no_truck_is_going_to_and_faulty_sensors_are_raised(inspector, admin_client):
+    place = {"lat": 30, "lon": 104}
+    times = {"seen_at": now(), "received_at": now()}
+    Report.objects.create(id=uuid4(), inspector=inspector, obstacle="no_street", **place, **times)
+    for health in Sensor.Health:
+        Sensor.objects.create(name=health, health=health, **place)
+
+    report, sensors = board_state()["decisions"].values()
+
+    assert report["detail"].endswith("There is no street near this place.")
+    assert sensors["title"] == "2 sensors are silent or stuck"
+    assert admin_client.get(sensors["url"]).context["cl"].result_count == 2
 
 
 def test_a_failure_says_why_and_can_be_retried(town, admin_client):

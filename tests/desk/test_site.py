@@ -1,3 +1,6 @@
+from django.views.defaults import server_error
+
+
 def test_the_login_is_filled_in_only_in_the_demo(client, settings, db):
     assert b"open-sesame" not in client.get("/admin/login/").content
 
@@ -20,3 +23,8 @@ def test_a_map_opens_on_the_streets(admin_client, town):
     box = admin_client.get("/admin/map/extent/").json()
 
     assert box == {"west": west, "south": south, "east": east, "north": north}
+
+
+def test_a_wrong_address_and_a_fault_get_pages_that_lead_back(admin_client, rf):
+    for page in (admin_client.get("/admin/nowhere/"), server_error(rf.get("/"))):
+        assert b'href="/admin/"' in page.content

@@ -67,7 +67,7 @@ class Review:
         self.replan = earlier.filter(state__in=Plan.APPROVED).exists()
         self.trucks = [self._change(route, n) for n, route in enumerate(self.routes)]
         self.km = plan.distance / 1000
-        self.added_km = plan.added_distance / 1000
+        self.added_km = round(plan.added_distance / 100) / 10  # never minus zero
         self.sprayed_km = sum(route.spray_distance for route in self.routes) / 1000
         self.finishes_at = max((route.finishes_at for route in self.routes), default=None)
         self.on_time = sum(arrival.on_time for arrival in self.arrivals)

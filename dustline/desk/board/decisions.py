@@ -1,6 +1,7 @@
 """What needs the supervisor now, in the words and with the buttons that the board shows."""
 
 from collections.abc import Iterator
+from datetime import datetime
 from typing import Any
 
 from django.urls import reverse
@@ -9,14 +10,15 @@ from django.utils.translation import gettext_lazy, ngettext
 
 from fleet.admin.parts import page_of
 from fleet.models import Truck
-from inspections.models import Alert
+from inspections.models import Alert, Report, Sensor
 from routing.models import Plan
 from routing.progress.overview import TruckOverview
 
 Item = dict[str, Any]
 State = Plan.State
 # The board sorts by these, lowest first.
-PROPOSAL, FAILURE, SOLVE, ALERT, TRUCK = range(5)
+PROPOSAL, FAILURE, SOLVE, REPORT, ALERT, TRUCK, SENSORS = range(7)
+MOST_REPORTS = 100
 TROUBLES = {
     "stranded": gettext_lazy("Cannot get back to its route"),
     "unacknowledged": gettext_lazy("The tablet has not acknowledged its route"),
@@ -83,7 +85,7 @@ def _plan_item(plan: Plan, running: bool) -> Item | None:
 
 
 def _effects(plan: Plan, running: bool) -> Iterator[str]:
-    km = f"{plan.added_distance / 1000:+.1f}" if running else f"{plan.distance / 1000:.1f}"
+    km = f"{plan.added_distance / 1000:+z.1f}" if running else f"{plan.distance / 1000:.1f}"
     yield _("%(km)s km") % {"km": km}
     if count := len(plan.unserved):
         words = ngettext("%(count)d section unserved", "%(count)d sections unserved", count)
@@ -124,3 +126,29 @@ def alert_items(alerts: list[Alert]) -> Iterator[tuple[str, Item]]:
                 ],
             }
             yield f"alert.{alert.pk}", item
+
+
+def report_items(since: datetime) -> Iterator[tuple[str, Item]]:
+    """Dust that was confirmed and that no truck is going to."""
+    unplanned = Report.objects.filter(withdrawn_at=None, received_at__gt=since).exclude(obstacle="")
+    for report in unplanned[:MOST_REPORTS]:
+        item = {
+            "rank": REPORT,
+            "tone": "bad",
+            "title": _("Confirmed dust could not be planned"),
+            "detail": f"{report} · {report.get_obstacle_display()}",
+            "since": report.received_at.timestamp(),
+            "actions": [{"label": _("See the report"), "url": page_of(report)}],
+        }
+        yield f"report.{report.pk}", item
+
+
+def sensor_items() -> Iterator[tuple[str, Item]]:
+    faulty = [Sensor.Health.SILENT, Sensor.Health.STUCK]
+    if count := Sensor.objects.filter(active=True, health__in=faulty).count():
+        words = ngettext(
+            "%(count)d sensor is silent or stuck", "%(count)d sensors are silent or stuck", count
+        )
+        url = reverse("admin:inspections_sensor_changelist", query={"health__in": ",".join(faulty)})
+        item = {"rank": SENSORS, "tone": "neutral", "title": words % {"count": count}, "url": url}
+        yield "sensors", {**item, "actions": []}

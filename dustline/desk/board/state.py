@@ -22,15 +22,16 @@ from routing.models import Cycle, Hotspot, HotspotLink, Plan, Route, Zone
 from routing.progress.overview import TruckOverview, truck_overviews
 
 Rows = dict[Any, Any]
-# A finished cycle stays on the map until the next one, but not into the next day's work.
-ENDED_CYCLES_SHOWN = timedelta(hours=8)
+# An ended cycle or an unplanned report stays for a shift, but not into the next day's work.
+SHOWN_FOR = timedelta(hours=8)
 MOST_ALERTS = 500
 
 
 def board_state() -> Sections:
     newest_cycle = Cycle.objects.filter(zone=OuterRef("pk")).values("pk")[:1]
     zones = Zone.objects.only("name", "time_zone").annotate(cycle=Subquery(newest_cycle))
-    recent = Q(ended_at=None) | Q(ended_at__gt=now() - ENDED_CYCLES_SHOWN)
+    since = now() - SHOWN_FOR
+    recent = Q(ended_at=None) | Q(ended_at__gt=since)
     newest_plan = Plan.objects.filter(cycle=OuterRef("pk")).order_by("-number").values("pk")[:1]
     cycles = list(
         Cycle.objects.filter(recent, pk__in=[zone.cycle for zone in zones]).annotate(
@@ -57,6 +58,8 @@ def board_state() -> Sections:
             **dict(decisions.plan_items(plans, running)),
             **dict(decisions.alert_items(alerts)),
             **dict(decisions.truck_items(overviews)),
+            **dict(decisions.report_items(since)),
+            **dict(decisions.sensor_items()),
         },
     }
 
@@ -135,7 +138,8 @@ def _hotspots() -> Rows:
 
 
 def _alert(alert: Alert) -> dict[str, Any]:
-    inspector = alert.inspector and (alert.inspector.get_full_name() or alert.inspector.username)
+    user = alert.inspector
+    inspector = user.get_full_name() or user.username if user else ""
     said = [alert.get_source_display(), alert.get_state_display(), inspector]
     return {
         "title": alert.street or str(alert),
@@ -149,4 +153,4 @@ def _alert(alert: Alert) -> dict[str, Any]:
 
 def _minute(moment: datetime | None) -> float | None:
     """Rounded, so that a forecast is not sent again for every second that it drifts."""
-    return moment and moment.timestamp() // 60 * 60
+    return moment.timestamp() // 60 * 60 if moment else None

@@ -58,6 +58,7 @@ def test_a_hotspot_is_raised_at_a_place_and_withdrawn(desk, town):
 
     page = desk.post("/admin/routing/hotspot/add/", {**place, "severity": 3}, follow=True)
     assertContains(page, "Avenue 1")
+    assert [desk.get(tool.url).status_code for tool in page.context["tools"]] == [200, 200]
 
     desk.post(page_of(Hotspot.objects.get(), "withdraw"))
     assert Hotspot.objects.get().closed_at

@@ -4,9 +4,7 @@ Each measure is taken as a share of its highest loaded value, so any unit will d
 value comes first, then its street's, then one that is typical of its road class.
 """
 
-import math
 from collections.abc import Collection, Iterable
-from typing import Literal
 
 from django.db.models import Max
 from django.utils.translation import gettext as _
@@ -16,7 +14,7 @@ from routing.models import Link, Score, Zone
 from routing.streets.bulk import BATCH, update_links
 from routing.streets.changes import changing_streets
 from routing.streets.classes import main_class
-from routing.streets.source import clean_name, name_key
+from routing.streets.source import name_key
 
 MEASURES = ("dust", "traffic", "population")
 SETTINGS = ("dust_weight", "traffic_weight", "population_weight", "score_cutoff")
@@ -91,45 +89,3 @@ def apply_scoring(*, zone: Zone) -> None:
     with changing_streets():
         zone.save(update_fields=SETTINGS)
         score_links(list(zone.links.current().values_list("pk", flat=True)))
-
-
-def store_score(
-    *,
-    street: str = "",
-    link_id: int | None = None,
-    dust: float | None = None,
-    traffic: float | None = None,
-    population: float | None = None,
-) -> Literal["added", "changed", "unchanged"]:
-    """Keep the measures of a link, or else of a street. Demand changes when scoring is applied."""
-    values = {"dust": dust, "traffic": traffic, "population": population}
-    given = [value for value in values.values() if value is not None]
-    if not given:
-        raise BadInput(_("Give at least one of dust, traffic and population."))
-    if not all(math.isfinite(value) and value >= 0 for value in given):
-        raise BadInput(_("Dust, traffic and population must be numbers from 0 up."))
-    if link_id is None:
-        score, added = Score.objects.get_or_create(values, street=_as_mapped(street), link=None)
-    elif 0 < link_id < 2**63 and Link.objects.current().filter(pk=link_id).exists():
-        score, added = Score.objects.get_or_create(values, link_id=link_id)
-    else:
-        raise BadInput(_("No street section on the map has the id %(id)s.") % {"id": link_id})
-    if added:
-        return "added"
-    if all(getattr(score, name) == value for name, value in values.items()):
-        return "unchanged"
-    Score.objects.filter(pk=score.pk).update(**values)
-    return "changed"
-
-
-def _as_mapped(street: str) -> str:
-    if not (name := clean_name(street)):
-        raise BadInput(_("Give a street name or a link id."))
-    names = Link.objects.current().values_list("name", flat=True)
-    # A street that a newer map has dropped keeps its row, so an export still imports.
-    if names.filter(name=name).exists() or Score.objects.filter(street=name).exists():
-        return name
-    for mapped in names.distinct().order_by("name"):
-        if name_key(mapped) == name_key(name):
-            return mapped
-    raise BadInput(_("No street on the map is named “%(name)s”.") % {"name": name})

@@ -8,7 +8,6 @@ from routing.planning.review import review_zone
 from routing.streets.editing import edit_links
 from routing.streets.source import Traffic
 from routing.zones.actions import create_zone
-from routing.zones.scoring import store_score
 from tests.streets.maps import (
     CROSSROADS,
     arms,
@@ -60,7 +59,7 @@ def test_the_map_updates_only_what_nobody_edited(load, zone):
 
 def test_a_street_cut_by_a_new_junction_passes_everything_to_both_parts(load, zone):
     (old,) = edit("North", Traffic.ALONG, heading=0, **EDITS)
-    store_score(link_id=old.pk, dust=4)
+    Score.objects.create(link_id=old.pk, dust=4)
 
     nodes = {**CROSSROADS, 6: (2, 50), 7: (80, 50)}
     south, _north, *others = arms()

@@ -1,11 +1,8 @@
-import pytest
-
-from fleet.errors import BadInput
 from fleet.models import Truck
-from routing.models import Link
+from routing.models import Link, Score
 from routing.streets.editing import edit_links
 from routing.zones.preview import preview_scoring
-from routing.zones.scoring import Scorer, apply_scoring, store_score
+from routing.zones.scoring import Scorer, apply_scoring
 
 
 def demanded_streets():
@@ -14,8 +11,8 @@ def demanded_streets():
 
 def test_a_link_is_scored_by_its_own_row_then_its_streets_then_its_class(town):
     own, same_street, other = (town.link((x, y), (x + 1, y)) for x, y in [(0, 0), (1, 0), (0, 1)])
-    store_score(street="row. ０", dust=2, traffic=900)
-    store_score(link_id=own.pk, dust=4)
+    Score.objects.create(street="row. 0", dust=2, traffic=900)
+    Score.objects.create(link_id=own.pk, dust=4)
 
     scores = [Scorer().score(link, town.zone) for link in (own, same_street, other)]
 
@@ -25,7 +22,7 @@ def test_a_link_is_scored_by_its_own_row_then_its_streets_then_its_class(town):
 
 def test_the_preview_shows_what_applying_does_and_saves_nothing(town):
     for street in ("Avenue 1", "Avenue 2", "Row 3"):
-        store_score(street=street, dust=5)
+        Score.objects.create(street=street, dust=5)
     town.zone.score_cutoff = 50
 
     preview = preview_scoring(town.zone)
@@ -58,25 +55,3 @@ def test_streets_that_the_zones_trucks_are_too_big_for_are_left_out(town):
     names = {street["name"] for street in preview_scoring(town.zone).streets}
 
     assert {name for name in names if "Row" in name} == {"Row 0", "Row 3", "Row 4"}
-
-
-def test_a_score_is_stored_once(town):
-    outcomes = [store_score(street="Row 1", dust=dust) for dust in (1, 1, 2)]
-
-    assert outcomes == ["added", "unchanged", "changed"]
-
-
-@pytest.mark.parametrize(
-    ("row", "cause"),
-    [
-        ({"street": "Nowhere", "dust": 1}, "named “Nowhere”"),
-        ({"link_id": 10**30, "dust": 1}, "has the id"),
-        ({"dust": 1}, "name or a link id"),
-        ({"street": "Row 1"}, "at least one"),
-        ({"street": "Row 1", "dust": -1}, "from 0 up"),
-        ({"street": "Row 1", "dust": float("nan")}, "from 0 up"),
-    ],
-)
-def test_an_unusable_score_is_refused(town, row, cause):
-    with pytest.raises(BadInput, match=cause):
-        store_score(**row)

@@ -8,6 +8,7 @@ import pytest
 
 from fleet.access.pairing import issue_pairing_code
 from fleet.access.tokens import add_device, revoke_device
+from fleet.geometry import shifted
 from fleet.models import Device, Driver
 from inspections.models import Alert
 from routing.guidance.document import route_document
@@ -214,6 +215,16 @@ def test_typed_code_drivers_language_downloads_and_revocation(tablet):
     tablet.takes_route()
     tablet.drive_to(tablet.route["directions"][1]["position"] - 10)
     assert tablet.heard == []
+
+    # With no server to lead it back, the card points the way.
+    tablet.context.set_offline(True)
+    lon, lat = tablet.places[-1]
+    for metres in 80, 90, 100, 100:
+        tablet.skip(20)
+        tablet.move_to(*shifted((lon, lat), -metres, -metres))
+    tablet.shows("#action", "Off route")
+    tablet.shows("#spray-state", "Do not spray")
+    tablet.context.set_offline(False)
 
     revoke_device(device=tablet.truck.devices.get(kind=Device.Kind.TABLET))
     tablet.shows("#pair-error", "unpaired")

@@ -28,12 +28,12 @@ INSTRUMENTS = """{
 
 
 class Tablet:
-    def __init__(self, browser, url, truck, *, located=True, **options):
+    def __init__(self, browser, url, truck, *, located=True, motion="reduce"):
         self.url, self.truck, self.position = url, truck, 0
         self.context = browser.new_context(
             viewport={"width": 640, "height": 400},  # a small canvas is cheap to draw
             permissions=["geolocation"] if located else [],
-            **options,
+            reduced_motion=motion,
         )
         self.context.set_default_timeout(1000 * PATIENCE_S)
         self.context.add_init_script(INSTRUMENTS)

@@ -235,7 +235,7 @@ def test_ride_along_follows_the_servers_position_and_sends_nothing(town, server,
     truck = town.trucks[0]
     viewer, token = add_device(truck=truck, kind=Device.Kind.VIEWER)
     settings.DEMO_LOGINS = {"trucks": [{"plate": truck.plate, "token": token}]}
-    tablet = Tablet(browser, server.url, truck)
+    tablet = Tablet(browser, server.url, truck, motion="no-preference")
     tablet.page.goto(f"{server.url}/driver/")
     tablet.tap(truck.plate)
     tablet.shows("#link", "Riding along")

@@ -1,5 +1,6 @@
 // Where the map looks: behind the truck and turning with it, north up, or at the whole route.
 import { clockSpeed } from "./clock.js";
+import { lessMotion } from "./glide.js";
 import { clamp, turnBetween } from "./route.js";
 
 const EASE_MS = 350;
@@ -22,7 +23,7 @@ export class Camera {
     const wanted = whole
       ? wholeRoute(route, size)
       : { turned: northUp ? 0 : truck.heading, scale: Math.min(size.width, size.height) / metres, lead, out: 0 };
-    const share = this.#framing ? 1 - Math.exp((this.#aimedAt - performance.now()) / EASE_MS) : 1;
+    const share = this.#framing && !lessMotion.matches ? 1 - Math.exp((this.#aimedAt - performance.now()) / EASE_MS) : 1;
     const framing = (this.#framing ??= { lead: 0, out: 0 });
     this.#aimedAt = performance.now();
 

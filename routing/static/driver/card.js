@@ -28,7 +28,7 @@ function wording({ state, route, position, index }) {
   const card = { ...line, notes: [...line.notes], picture: () => arrowFor(line, driving_side), key: line };
   // A bare "Stop spraying" would read as an order for now.
   if (line.spray) card.notes[0] = fill(gettext("and %(action)s"), { action: inSentence(line.notes[0]) });
-  if (following && line.distance <= THEN_METRES && line.notes.length < 2) {
+  if (following && following.type !== "new name" && line.distance <= THEN_METRES && line.notes.length < 2) {
     card.notes.push(fill(gettext("Then %(action)s"), { action: inSentence(following.action) }));
   }
   if (state === "waiting") {

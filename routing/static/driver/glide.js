@@ -3,6 +3,8 @@ import { clamp } from "./route.js";
 
 const LONGEST_MS = 3000;
 
+export const lessMotion = matchMedia("(prefers-reduced-motion: reduce)");
+
 export class Glide {
   #from = 0;
   #to = 0;
@@ -21,7 +23,7 @@ export class Glide {
 
   moveTo(position) {
     if (position === this.#to) return;
-    if (position < this.#to) return this.jumpTo(position);
+    if (position < this.#to || lessMotion.matches) return this.jumpTo(position);
     const waited = performance.now() - this.#since;
     [this.#from, this.#to, this.#since] = [this.value, position, performance.now()];
     this.#interval += (Math.min(waited, LONGEST_MS) - this.#interval) / 4;

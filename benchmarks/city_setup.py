@@ -13,6 +13,7 @@ import subprocess
 import sys
 import tempfile
 import time
+from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -36,6 +37,7 @@ def time_import(label: str, streets: Path) -> None:
         report = json.loads(child.stdout.read() if child.stdout else "")
         usage = os.wait4(child.pid, 0)[2]
     print(f"  {report['ways']} ways, {report['links']} links, {usage.ru_maxrss / 1024:.0f} MB peak")
+    print(f"  {usage.ru_utime + usage.ru_stime:.1f} s of processor time")
 
 
 def time_map() -> None:
@@ -117,11 +119,12 @@ def time_planning() -> None:
     sprayed: set[int] = set()
     for plan in Plan.objects.order_by("pk"):
         routes = list(plan.routes.all())
+        reasons = Counter(entry["reason"] for entry in plan.unserved)
         sprayed.update(link for route in routes for link, _, serve in route.steps if serve)
         print(
             f"  {plan.cycle.zone}: {plan.state}, {len(routes)} trucks, "
             f"{sum(route.spray_distance for route in routes) / 1000:.0f} km sprayed of "
-            f"{plan.distance / 1000:.0f} driven, unserved {plan.unserved or 'none'} {plan.reason}"
+            f"{plan.distance / 1000:.0f} driven, unserved {dict(reasons)} {plan.reason}"
         )
     print(f"{len(sprayed)} of {Link.objects.filter(demanded=True).count()} demanded links planned")
     print(f"{Link.objects.filter(zone=None).count()} of {Link.objects.count()} links in no zone")

@@ -66,8 +66,14 @@ def attach(page, *sizes):
     expect(page.locator("#photos img")).to_have_count(len(sizes))
 
 
+def wait_until_installed(page):
+    # Not `controller`: a page that loads while the worker starts has none until its next load.
+    state = "navigator.serviceWorker.getRegistration().then((worker) => worker?.active?.state)"
+    wait_for(lambda: page.evaluate(state) == "activated")
+
+
 def go_offline(page):
-    page.wait_for_function("navigator.serviceWorker.controller")
+    wait_until_installed(page)
     page.context.set_offline(True)
     expect(page.locator("#link")).to_have_text("Offline")
 
@@ -207,7 +213,7 @@ def test_installed_app_keeps_chinese_offline(phone, server):
     expect(phone.locator("#link")).to_have_text("在线")
     manifest = phone.request.get(f"{server.url}/inspector/manifest.webmanifest").json()
     assert all(phone.request.get(server.url + icon["src"]).ok for icon in manifest["icons"])
-    phone.wait_for_function("navigator.serviceWorker.controller")
+    wait_until_installed(phone)
 
     phone.context.set_offline(True)
     phone.goto(server.url + manifest["start_url"], wait_until="commit")

@@ -4,6 +4,7 @@ from typing import Any
 
 from django.db.models import QuerySet
 
+from fleet.prepared import prepared
 from routing.models import Assignment, Zone
 
 
@@ -17,6 +18,22 @@ def lock_assignments(**which: Any) -> list[Assignment]:
     locking = Assignment.objects.select_for_update(no_key=True).filter(open=True, **which)
     locked = list(locking.order_by("pk").values_list("pk", flat=True))
     return list(open_assignments().filter(pk__in=locked)) if locked else []
+
+
+def lock_assignment_of(truck_id: int) -> list[Assignment]:
+    """`lock_assignments(truck=truck_id)`, for callers that come many times a second."""
+    return assignment_of(truck_id) if _lock_of(truck_id) else []
+
+
+@prepared
+def assignment_of(truck_id: int) -> QuerySet[Assignment]:
+    return open_assignments().filter(truck=truck_id)
+
+
+@prepared
+def _lock_of(truck_id: int) -> QuerySet[Assignment, int]:
+    locking = Assignment.objects.select_for_update(no_key=True)
+    return locking.filter(open=True, truck=truck_id).values_list("pk", flat=True)
 
 
 def open_assignments() -> QuerySet[Assignment]:

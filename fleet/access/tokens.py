@@ -4,10 +4,12 @@ import hashlib
 import secrets
 
 from django.contrib.auth.models import User
+from django.db.models import QuerySet
 from django.utils import timezone
 
 from fleet.messaging import announce, truck_group
 from fleet.models import Device, TraccarServer, Truck, UserToken
+from fleet.prepared import prepared
 
 MOST_LOGINS_PER_PERSON = 50
 
@@ -66,8 +68,17 @@ def end_logins_on_new_password(*, instance: User, **signal: object) -> None:
 
 
 def device_for(secret: str) -> Device | None:
-    devices = Device.objects.select_related("truck")
-    return devices.filter(secret_hash=hash_secret(secret), revoked_at=None).first()
+    return next(iter(_devices_with(hash_secret(secret))), None)
+
+
+@prepared
+def _devices_with(secret_hash: str) -> QuerySet[Device]:
+    return Device.objects.select_related("truck").filter(secret_hash=secret_hash, revoked_at=None)
+
+
+@prepared
+def still_paired(device_id: int) -> QuerySet[Device, int]:
+    return Device.objects.filter(pk=device_id, revoked_at=None).values_list("pk", flat=True)
 
 
 def traccar_server_for(secret: str) -> TraccarServer | None:

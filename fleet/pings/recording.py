@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from django.conf import settings
 from django.db import transaction
+from django.db.models import QuerySet
 
 from fleet import clock
 from fleet.bursts import bursts
@@ -14,6 +15,7 @@ from fleet.coordinates import to_wgs84
 from fleet.models import Device, Discard, Ping, TankLevel, Truck, TruckState
 from fleet.pings.jumps import TOP_SPEED, Spot, Track
 from fleet.pings.readings import Reading
+from fleet.prepared import insert_row, prepared, update_row
 from fleet.tanks import announce_telemetry, store_levels, tank_can_hold
 
 Reason = Discard.Reason
@@ -148,13 +150,16 @@ def _store_fixes(device: Device, fixes: list[tuple[Ping, Reading]], discards: Di
             new.append(ping)
         else:
             discards[Reason.JUMP].append(reading)
-    Ping.objects.bulk_create(new, ignore_conflicts=True)
+    if len(new) == 1:
+        insert_row(new[0])
+    else:
+        Ping.objects.bulk_create(new, ignore_conflicts=True)
 
     changes: dict[str, object] = {"doubts": track.doubts}
     if new and (state is None or new[-1].at > state.at):
         changes |= {f: getattr(new[-1], f) for f in ("at", "lat", "lon", "heading", "spraying")}
     if state:
-        TruckState.objects.filter(pk=state.pk).update(**changes)
+        update_row(TruckState, state.pk, **changes)
     else:
         TruckState.objects.create(truck_id=device.truck_id, **changes)
     return len(new)
@@ -162,11 +167,15 @@ def _store_fixes(device: Device, fixes: list[tuple[Ping, Reading]], discards: Di
 
 def _locked_state(truck_id: int) -> TruckState | None:
     """A tablet and a tracker may report at once; the lock makes them take turns."""
-    states = TruckState.objects.select_for_update().filter(pk=truck_id)
-    for state in states:
-        return state
-    Truck.objects.select_for_update(no_key=True).get(pk=truck_id)
-    return states.first()
+    if not (states := _lock_state(truck_id)):
+        Truck.objects.select_for_update(no_key=True).get(pk=truck_id)
+        states = _lock_state(truck_id)
+    return next(iter(states), None)
+
+
+@prepared
+def _lock_state(truck_id: int) -> QuerySet[TruckState]:
+    return TruckState.objects.select_for_update().filter(pk=truck_id)
 
 
 def _stored_near(device: Device, times: list[datetime]) -> tuple[list[Spot], set[datetime]]:

@@ -5,7 +5,10 @@ import math
 from collections.abc import Sequence
 from datetime import datetime
 
+from django.db.models import QuerySet
+
 from fleet.models import Ping
+from fleet.prepared import prepared
 from routing.network.track import Track
 from routing.progress.matching import Fix
 
@@ -16,8 +19,9 @@ MOVING = 1.5
 SIGNAL_LASTS_S = 35
 
 
-def pings_after(truck_id: int, after: datetime) -> list[Ping]:
-    return list(Ping.objects.filter(truck=truck_id, at__gt=after).order_by("at")[:MOST_AT_ONCE])
+@prepared
+def pings_after(truck_id: int, after: datetime) -> QuerySet[Ping]:
+    return Ping.objects.filter(truck=truck_id, at__gt=after).order_by("at")[:MOST_AT_ONCE]
 
 
 def heading_of(ping: Ping) -> float | None:

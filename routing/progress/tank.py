@@ -1,11 +1,14 @@
 """A tank's level: the last one measured, less what has been sprayed since."""
 
 from collections.abc import Sequence
-from datetime import timedelta
+from datetime import datetime, timedelta
+from typing import Any
 
 import numpy as np
+from django.db.models import QuerySet
 
 from fleet.models import TankLevel
+from fleet.prepared import prepared
 from routing.models import Assignment, Miss, Pass
 from routing.network.track import Track
 from routing.progress.evidence import Tally
@@ -16,8 +19,24 @@ FRESH = timedelta(seconds=30)
 
 
 def last_measured(assignment: Assignment) -> TankLevel | None:
-    levels = TankLevel.objects.filter(truck=assignment.truck_id)
-    return levels.exclude(source=TankLevel.Source.ESTIMATE).order_by("-at", "-pk").first()
+    return next(iter(_last_measured(assignment.truck_id)), None)
+
+
+@prepared
+def _last_measured(truck_id: int) -> QuerySet[TankLevel]:
+    levels = TankLevel.objects.filter(truck=truck_id)
+    return levels.exclude(source=TankLevel.Source.ESTIMATE).order_by("-at", "-pk")[:1]
+
+
+@prepared
+def _visits_since(cycle_id: int, truck_id: int, since: datetime) -> QuerySet[Pass, Any]:
+    passes, misses = (
+        visits.filter(cycle=cycle_id, truck=truck_id, at__gt=since)
+        .order_by()
+        .values_list("started_at", "at", "litres")
+        for visits in (Pass.objects, Miss.objects)
+    )
+    return passes.union(misses, all=True)
 
 
 def litres_left(
@@ -25,10 +44,8 @@ def litres_left(
 ) -> float:
     """At the assignment's position. `path` holds the pings that are not yet settled."""
     used = 0.0
-    for visits in (Pass.objects, Miss.objects):
-        since = visits.filter(cycle=assignment.cycle_id, truck=level.truck_id, at__gt=level.at)
-        for started_at, at, litres in since.values_list("started_at", "at", "litres"):
-            used += litres * ((at - level.at) / (at - started_at) if started_at < level.at else 1)
+    for started_at, at, litres in _visits_since(assignment.cycle_id, level.truck_id, level.at):
+        used += litres * ((at - level.at) / (at - started_at) if started_at < level.at else 1)
 
     unjudged = [(tally.at, tally.metres), *((ping.fix.at, ping.metres) for ping in path)]
     if tally.started_at is not None:

@@ -10,7 +10,7 @@ from channels.generic.websocket import AsyncWebsocketConsumer
 from django.conf import settings
 from django.utils import translation
 
-from fleet.access.tokens import device_for
+from fleet.access.tokens import device_for, still_paired
 from fleet.messaging import truck_group
 from fleet.models import Device, Driver
 from routing.push import tablets
@@ -47,13 +47,10 @@ class TabletConsumer(AsyncWebsocketConsumer):
             await self._greet(message)
         if self.device is None and kind != "hello":
             await self.close(BAD_MESSAGE)
-        elif self.device is None or not await self._work(self._still_paired):
+        elif (answer := await self._work(self._answer, kind=kind, number=number)) is None:
             await self.close(UNKNOWN_DEVICE)
-        elif kind == "refuse" and number is not None and self.device.kind == Device.Kind.TABLET:
-            await self._work(tablets.refuse_revision, device=self.device, number=number)
-        elif kind in ("hello", "heartbeat", "ack"):
-            self.held = number
-            await self._say(await self._work(tablets.check_in, device=self.device, held=number))
+        else:
+            await self._say(answer)
 
     async def route_changed(self, _event: Message) -> None:
         await self._say(await self._work(tablets.route_for, device=self.device, held=self.held))
@@ -89,10 +86,16 @@ class TabletConsumer(AsyncWebsocketConsumer):
             self.drivers_language = drivers.values_list("language", flat=True).first() or ""
             self.device = device
 
-    def _still_paired(self) -> bool:
+    def _answer(self, kind: object, number: int | None) -> list[Message] | None:
         # Asked again each time, because the news of a revocation can be lost.
-        devices = Device.objects.filter(revoked_at=None)
-        return self.device is not None and devices.filter(pk=self.device.pk).exists()
+        if self.device is None or not still_paired(self.device.pk):
+            return None
+        if kind == "refuse" and number is not None and self.device.kind == Device.Kind.TABLET:
+            tablets.refuse_revision(device=self.device, number=number)
+        elif kind in ("hello", "heartbeat", "ack"):
+            self.held = number
+            return tablets.check_in(device=self.device, held=number)
+        return []
 
     async def _say(self, messages: list[Message]) -> None:
         for message in messages:

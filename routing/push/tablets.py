@@ -7,8 +7,9 @@ from django.db import transaction
 
 from fleet.clock import now
 from fleet.models import Device, Truck
+from fleet.prepared import save_row, update_row
 from routing.guidance.document import route_document
-from routing.locks import lock_assignments, open_assignments
+from routing.locks import assignment_of, lock_assignment_of
 from routing.models import Assignment
 from routing.news import ask_review, tell_zone
 from routing.progress.following import acknowledge, catch_up
@@ -22,7 +23,7 @@ HEARD_STEP = timedelta(seconds=15)
 
 def check_in(*, device: Device, held: int | None) -> list[Message]:
     """Answer a tablet that says which revision it holds."""
-    assignment = open_assignments().filter(truck=device.truck_id).first()
+    assignment = _assignment(device)
     if assignment and device.kind == Device.Kind.TABLET:
         assignment = _hear(assignment, held)
     truck = assignment.truck if assignment else Truck.objects.get(pk=device.truck_id)
@@ -33,32 +34,36 @@ def check_in(*, device: Device, held: int | None) -> list[Message]:
 
 
 def route_for(*, device: Device, held: int | None) -> list[Message]:
-    return _route_for(device, open_assignments().filter(truck=device.truck_id).first(), held)
+    return _route_for(device, _assignment(device), held)
 
 
 @transaction.atomic
 def refuse_revision(*, device: Device, number: int) -> None:
     """The truck is past the revision's handover point, so have it reconnected."""
-    for assignment in lock_assignments(truck=device.truck_id):
+    for assignment in lock_assignment_of(device.truck_id):
         if assignment.sent.number == number and not assignment.in_step:
             assignment.sent.refused_at = now()
             assignment.sent.save(update_fields=["refused_at"])
             ask_review(assignment.cycle.zone_id)
 
 
+def _assignment(device: Device) -> Assignment | None:
+    return next(iter(assignment_of(device.truck_id)), None)
+
+
 def _hear(assignment: Assignment, held: int | None) -> Assignment | None:
     moment, followed = now(), assignment.followed
     was_silent = not assignment.heard_lately(moment)
     if assignment.heard_at is None or moment - assignment.heard_at >= HEARD_STEP:
-        Assignment.objects.filter(pk=assignment.pk).update(heard_at=moment)
+        update_row(Assignment, assignment.pk, heard_at=moment)
     if was_silent:
         ask_review(assignment.cycle.zone_id)
     if held is None or held < followed.number + (followed.acknowledged_at is not None):
         return assignment
     with transaction.atomic():
-        for locked in lock_assignments(pk=assignment.pk):
+        for locked in lock_assignment_of(assignment.truck_id):
             if acknowledge(locked, held):
-                locked.save()
+                save_row(locked)
                 tell_zone(locked.cycle.zone_id)
             return locked
     return None
@@ -83,8 +88,8 @@ def _too_late(assignment: Assignment) -> bool:
     if assignment.in_step or state is None or state.at <= assignment.matched_until:
         return starts_behind(assignment, now())
     with transaction.atomic():
-        for locked in lock_assignments(pk=assignment.pk):
+        for locked in lock_assignment_of(assignment.truck_id):
             catch_up(locked)
-            locked.save()
+            save_row(locked)
             return locked.sent_id != assignment.sent_id or starts_behind(locked, now())
     return True

@@ -19,6 +19,8 @@ COMMANDS = {
     "zones": "list, import, split, score or plan zones",
     "import": "load depots, trucks, drivers, sensors or scores from CSV or XLSX",
     "export": "write one of those tables as CSV on standard output",
+    "backup": "save the whole installation, photos included, to one file",
+    "restore": "fill an empty installation from a backup, on either database",
 }
 UNUSABLE_INPUT = 2
 INTERRUPTED = 130

@@ -1,0 +1,1 @@
+"""One file holds a whole installation, and suits either database."""

@@ -7,47 +7,46 @@ import django_stubs_ext
 import environ
 from django.core.exceptions import ImproperlyConfigured
 
+from dustline import environment as env
 from dustline.operations.logs import logging_settings
 from dustline.secret import stored_secret
 
 django_stubs_ext.monkeypatch()
-env = environ.Env()
 PACKAGE = Path(__file__).resolve().parent
 
-HOME = Path(env.str("DUSTLINE_HOME", "~/.dustline")).expanduser().resolve()
+HOME = Path(env.text("DUSTLINE_HOME", "~/.dustline")).expanduser().resolve()
 HOME.mkdir(mode=0o700, parents=True, exist_ok=True)
-BROKER_URL = env.str("BROKER_URL", "")
-REDIS_URL = env.str("REDIS_URL", "")
+BROKER_URL = env.url("BROKER_URL", "amqp", "amqps", "pyamqp")
+REDIS_URL = env.url("REDIS_URL", "redis", "rediss", "unix")
 # Keeps installations that share a broker or Redis apart.
-NAMESPACE = env.str("DUSTLINE_NAMESPACE", "dustline")
-SOLVER_THREADS = env.int("DUSTLINE_SOLVER_THREADS", 0) or None
-PING_DAYS = env.int("DUSTLINE_PING_DAYS", 90)
-TILE_URL = env.str("DUSTLINE_TILE_URL", "")
-SWEEP_SECONDS = env.float("DUSTLINE_SWEEP_SECONDS", 10)
-# A truck's pings are matched to its route at most this often.
-FOLLOW_SECONDS = env.float("DUSTLINE_FOLLOW_SECONDS", 10)
+NAMESPACE = env.text("DUSTLINE_NAMESPACE", "dustline")
+WEB_THREADS = int(env.number("DUSTLINE_WEB_THREADS", 6, 1, 100))
+SOLVER_THREADS = int(env.number("DUSTLINE_SOLVER_THREADS", 0, 0, 256)) or None
+PING_DAYS = int(env.number("DUSTLINE_PING_DAYS", 90, 1, 36_500))
+TILE_URL = env.text("DUSTLINE_TILE_URL")
+METRICS_TOKEN = env.text("DUSTLINE_METRICS_TOKEN")
+SWEEP_SECONDS = env.number("DUSTLINE_SWEEP_SECONDS", 10, 0.1, 3600)
+# A truck's pings are matched to its route about this often.
+FOLLOW_SECONDS = env.number("DUSTLINE_FOLLOW_SECONDS", 10, 0, 3600)
 # A solve that shows no sign of life for this long is started again.
-STUCK_SECONDS = env.float("DUSTLINE_STUCK_SECONDS", 45)
+STUCK_SECONDS = env.number("DUSTLINE_STUCK_SECONDS", 45, 1, 3600)
 # Set by `demo` and `simulate` for their own scratch installation.
-SIMULATION = env.bool("DUSTLINE_SIMULATION", False)
+SIMULATION = env.switch("DUSTLINE_SIMULATION", False)
 DEMO_LOGINS: dict[str, Any] | None = None
-
-WEB_THREADS = env.int("DUSTLINE_WEB_THREADS", 6)
-METRICS_TOKEN = env.str("DUSTLINE_METRICS_TOKEN", "")
 
 # Processes on several machines must share one secret, so production cannot make its own.
 PRODUCTION = bool(BROKER_URL) and not SIMULATION
-SECRET_KEY = env.str("DUSTLINE_SECRET_KEY", "")
+SECRET_KEY = env.text("DUSTLINE_SECRET_KEY")
 if (PRODUCTION or SECRET_KEY) and (len(SECRET_KEY) < 50 or len(set(SECRET_KEY)) < 5):
     raise ImproperlyConfigured(
         "set DUSTLINE_SECRET_KEY to 50 or more random characters, as from `openssl rand -hex 32`"
     )
 SECRET_KEY = SECRET_KEY or stored_secret(HOME / "secret-key")
 DEBUG = False
-ALLOWED_HOSTS = [*env.list("DUSTLINE_HOSTS", default=[]), "localhost", "127.0.0.1", "[::1]"]
+ALLOWED_HOSTS = [*env.words("DUSTLINE_HOSTS"), "localhost", "127.0.0.1", "[::1]"]
 # Only these addresses are believed about a caller's own address and scheme.
-PROXIES = env.list("DUSTLINE_PROXIES", default=["127.0.0.1", "::1"])
-HTTPS = env.bool("DUSTLINE_HTTPS", PRODUCTION) and not SIMULATION
+PROXIES = env.words("DUSTLINE_PROXIES", "127.0.0.1, ::1")
+HTTPS = env.switch("DUSTLINE_HTTPS", PRODUCTION) and not SIMULATION
 SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = LANGUAGE_COOKIE_SECURE = SECURE_SSL_REDIRECT = HTTPS
 SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = HTTPS
 SECURE_HSTS_SECONDS = 365 * 86_400 if HTTPS else 0
@@ -106,8 +105,8 @@ TEMPLATES = [
     }
 ]
 
-if env.str("DATABASE_URL", ""):
-    DATABASES = {"default": env.db("DATABASE_URL")}
+if _url := env.url("DATABASE_URL", "postgres", "postgresql", "sqlite"):
+    DATABASES = {"default": environ.Env.db_url_config(_url)}
 else:
     DATABASES = {
         "default": {"ENGINE": "django.db.backends.sqlite3", "NAME": HOME / "dustline.sqlite3"}
@@ -120,14 +119,15 @@ if DATABASES["default"]["ENGINE"].endswith("sqlite3"):
         "init_command": "PRAGMA journal_mode=WAL;" + "PRAGMA synchronous=OFF;" * SIMULATION,
     }
 else:
-    # Threads are few and fixed, so each keeps its connection, and tests it before each request.
-    DATABASES["default"] |= {"CONN_MAX_AGE": None, "CONN_HEALTH_CHECKS": True}
     DATABASES["default"]["OPTIONS"] = {
         "connect_timeout": 5,
         "keepalives_idle": 30,
         "tcp_user_timeout": 15_000,
+        "prepare_threshold": 2,  # Only fleet.prepared uses cursors that can.
         **DATABASES["default"].get("OPTIONS", {}),
     }
+# Threads are few and fixed, so each keeps its connection, and tests it before each request.
+DATABASES["default"] |= {"CONN_MAX_AGE": None, "CONN_HEALTH_CHECKS": True}
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 
 if REDIS_URL:
@@ -146,11 +146,11 @@ AUTH_PASSWORD_VALIDATORS = [
 LOGIN_URL = "admin:login"
 LOGIN_REDIRECT_URL = "admin:index"
 
-LANGUAGE_CODE = env.str("DUSTLINE_LANGUAGE", "en")
+LANGUAGE_CODE = env.choice("DUSTLINE_LANGUAGE", ["en", "zh-hans"], "en")
 LANGUAGES = [("en", "English"), ("zh-hans", "简体中文")]
 LOCALE_PATHS = [PACKAGE / "locale"]
 FORMAT_MODULE_PATH = "dustline.formats"
-TIME_ZONE = env.str("DUSTLINE_TIME_ZONE", "UTC")
+TIME_ZONE = env.time_zone("DUSTLINE_TIME_ZONE")
 USE_TZ = True
 
 STATIC_URL = "/static/"
@@ -194,5 +194,6 @@ SPECTACULAR_SETTINGS = {
 }
 
 LOGGING = logging_settings(
-    level=env.str("DUSTLINE_LOG_LEVEL", "info"), style=env.str("DUSTLINE_LOG_FORMAT", "text")
+    level=env.choice("DUSTLINE_LOG_LEVEL", ["debug", "info", "warning", "error"], "info"),
+    style=env.choice("DUSTLINE_LOG_FORMAT", ["text", "json"], "text"),
 )

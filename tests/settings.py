@@ -17,8 +17,9 @@ from dustline.settings import DATABASES  # noqa: E402
 # On disk, because workers and the server reach it from their own threads.
 _sqlite = DATABASES["default"]["ENGINE"].endswith("sqlite3")
 DATABASES["default"]["TEST"] = {"NAME": f"{_home}/test.sqlite3" if _sqlite else _name}
-# A connection that a server's thread kept would stop the test database being dropped.
-DATABASES["default"]["CONN_MAX_AGE"] = 0
+if not _sqlite:
+    # A connection that a server's thread kept would stop the test database being dropped.
+    DATABASES["default"]["CONN_MAX_AGE"] = 0
 PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]
 # Commands that tests start get a home of their own choosing, and real time.
 del os.environ["DUSTLINE_SIMULATION"]

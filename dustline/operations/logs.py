@@ -6,8 +6,6 @@ import re
 from datetime import UTC, datetime
 from typing import Any
 
-from django.core.exceptions import ImproperlyConfigured
-
 SECRETS = [
     re.compile(r"(?i)(\bBearer\s+)[^\s'\"]+"),
     re.compile(r"(://[^/\s:@]*:)[^/\s]+(?=@)"),
@@ -18,10 +16,6 @@ SECRETS = [
 
 def logging_settings(*, level: str, style: str) -> dict[str, Any]:
     formatters = {"text": TextFormatter, "json": JsonFormatter}
-    if style not in formatters:
-        raise ImproperlyConfigured("DUSTLINE_LOG_FORMAT must be text or json")
-    if level.upper() not in logging.getLevelNamesMapping():
-        raise ImproperlyConfigured("DUSTLINE_LOG_LEVEL must be debug, info, warning or error")
     own = {app: {"level": level.upper()} for app in ("dustline", "inspections", "routing", "fleet")}
     return {
         "version": 1,

@@ -30,7 +30,7 @@ def scratch_installation(*, sweep_seconds: float) -> Iterator[None]:
         )
         url = os.environ.pop("DATABASE_URL", "")
         if url.startswith("postgres"):
-            os.environ["DATABASE_URL"] = stack.enter_context(_database_beside(url, name))
+            os.environ["DATABASE_URL"] = stack.enter_context(database_beside(url, name))
         start_django(migrate=False)
         from django.core.management import call_command
 
@@ -40,7 +40,7 @@ def scratch_installation(*, sweep_seconds: float) -> Iterator[None]:
 
 
 @contextmanager
-def _database_beside(url: str, name: str) -> Iterator[str]:
+def database_beside(url: str, name: str) -> Iterator[str]:
     import psycopg
 
     try:

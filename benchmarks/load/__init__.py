@@ -1,0 +1,1 @@
+"""A city under load, on PostgreSQL, RabbitMQ and Redis. See docs/benchmarks/load.md."""

@@ -5,16 +5,18 @@ from dataclasses import replace
 from functools import lru_cache
 from uuid import UUID
 
-from django.db.models import Max, Min
+from django.db.models import Max, Min, QuerySet
 
 from fleet.clock import now
 from fleet.geometry import shifted
 from routing.models import Link, TurnRestriction, Zone
 from routing.network.streets import Network, Street, Streets
 from routing.steps import Way
+from routing.streets.reachability import main_network
 
 # Trucks may leave the zone by this much to get round one-ways, rivers and closures.
-MARGIN_M = 1500
+# A wider margin is taken only if it leads back from more streets, as from an expressway.
+MARGINS_M = (1500, 3000, 6000)
 ZONES_KEPT = 64
 Places = tuple[tuple[float, float], ...]
 
@@ -41,10 +43,7 @@ def network_of(zone: Zone) -> Network:
 
 @lru_cache(ZONES_KEPT)
 def _load(zone_id: int, *, stamp: UUID, depots: Places, tonnes: float, height: float) -> Network:
-    west, south, east, north = _extent(zone_id, depots)
-    links = Link.objects.filter(
-        retired=False, west__lte=east, east__gte=west, south__lte=north, north__gte=south
-    )
+    links = _links_around(zone_id, depots)
     streets, places = Streets(), {}
     leaving: dict[int, list[Way]] = defaultdict(list)
     for link in links.order_by("pk").iterator():
@@ -71,13 +70,24 @@ def _load(zone_id: int, *, stamp: UUID, depots: Places, tonnes: float, height: f
     )
 
 
-def _extent(zone_id: int, depots: Places) -> tuple[float, float, float, float]:
+def _links_around(zone_id: int, depots: Places) -> QuerySet[Link]:
+    demand = Link.objects.current().filter(zone=zone_id, demanded=True, reachable=True)
+    wanted, tried = set(demand.values_list("pk", flat=True)), []
+    for margin in MARGINS_M:
+        links = Link.objects.current().touching(*_extent(zone_id, depots, margin))
+        if not (cut_off := wanted - main_network(links)):
+            return links
+        tried.append((len(cut_off), links))
+    return min(tried, key=lambda attempt: attempt[0])[1]
+
+
+def _extent(zone_id: int, depots: Places, margin: float) -> tuple[float, float, float, float]:
     box = Link.objects.filter(zone=zone_id, retired=False).aggregate(
         w=Min("west"), s=Min("south"), e=Max("east"), n=Max("north")
     )
     corners = [] if box["w"] is None else [(box["w"], box["s"]), (box["e"], box["n"])]
     lons, lats = zip(*([*corners, *depots] or [(0, 0)]), strict=True)
     return (
-        *shifted((min(lons), min(lats)), -MARGIN_M, -MARGIN_M),
-        *shifted((max(lons), max(lats)), MARGIN_M, MARGIN_M),
+        *shifted((min(lons), min(lats)), -margin, -margin),
+        *shifted((max(lons), max(lats)), margin, margin),
     )

@@ -3,6 +3,7 @@
 from collections import defaultdict
 
 import numpy as np
+from django.db.models import QuerySet
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
@@ -13,20 +14,16 @@ from routing.streets.bulk import update_links
 def refresh_reachability() -> set[int]:
     """Set `Link.reachable`, and return the ids of the links that have become so."""
     links = Link.objects.current()
-    reachable = _main_network(
-        list(
-            links.filter(no_trucks=False)
-            .order_by("pk")
-            .values_list("pk", "from_node", "to_node", "oneway", "length")
-        )
-    )
+    reachable = main_network(links)
     before = set(links.filter(reachable=True).values_list("pk", flat=True))
     update_links(reachable - before, reachable=True)
     update_links(before - reachable, reachable=False)
     return reachable - before
 
 
-def _main_network(links: list[tuple[int, int, int, bool, int]]) -> set[int]:
+def main_network(among: QuerySet[Link]) -> set[int]:
+    usable = among.filter(no_trucks=False).order_by("pk")
+    links = list(usable.values_list("pk", "from_node", "to_node", "oneway", "length"))
     arcs = [(pk, start, end, length) for pk, start, end, _oneway, length in links]
     arcs += [(pk, end, start, length) for pk, start, end, oneway, length in links if not oneway]
     pairs = TurnRestriction.objects.exclude(node=None).values_list("links", "node")

@@ -1,3 +1,5 @@
+from itertools import pairwise
+
 import pytest
 from shapely.geometry import Point, shape
 
@@ -167,3 +169,14 @@ def test_a_sample_zone_has_about_the_demand_asked_for(streets):
 def test_the_clock_and_the_side_of_the_road_are_guessed_from_the_place():
     assert local_settings(-0.1, 51.5) == {"time_zone": "Europe/London", "left_hand_traffic": True}
     assert local_settings(-8.6, 41.1) == {"time_zone": "Europe/Lisbon", "left_hand_traffic": False}
+
+
+def test_a_street_whose_way_back_is_far_outside_the_zone_is_sprayed(town):
+    expressway = town.add_link((4, 0), (5, 0), oneway=True, demanded=True)
+    for start, end in pairwise([(5, 0), (16, 0), (16, 4), (4, 4)]):
+        town.add_link(start, end, oneway=True, zone=None)
+
+    plan = town.propose()
+
+    assert plan.unserved == []
+    assert any([expressway.pk, True, True] in route.steps for route in plan.routes.all())

@@ -149,7 +149,7 @@ class AlertAdmin(RecordAdmin[Alert]):
         return city_time(alert.raised_at)
 
     @admin.display(description=_("detections"))
-    def evidence(self, alert: Alert) -> str | None:
+    def evidence(self, alert: Alert) -> str:
         outside = '<a href="{}" rel="noreferrer noopener" target="_blank">{}</a>'
         return lines(
             (
@@ -164,7 +164,7 @@ class AlertAdmin(RecordAdmin[Alert]):
         )
 
     @admin.display(description=_("dispatches"))
-    def dispatches(self, alert: Alert) -> str | None:
+    def dispatches(self, alert: Alert) -> str:
         return lines(
             (
                 city_time(offer.at, "%H:%M"),
@@ -177,7 +177,7 @@ class AlertAdmin(RecordAdmin[Alert]):
         )
 
     @admin.display(description=_("reports"))
-    def findings(self, alert: Alert) -> str | None:
+    def findings(self, alert: Alert) -> str:
         return lines(
             (
                 link_to(report),
@@ -188,6 +188,6 @@ class AlertAdmin(RecordAdmin[Alert]):
         )
 
     @admin.display(description=_("closed"))
-    def ending(self, alert: Alert) -> str | None:
+    def ending(self, alert: Alert) -> str:
         closing = (city_time(alert.closed_at), alert.closed_by, alert.reason)
-        return None if alert.is_open else lines([closing])
+        return "-" if alert.is_open else lines([closing])

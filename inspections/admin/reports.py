@@ -103,11 +103,11 @@ class ReportAdmin(RecordAdmin[Report]):
         return badge(report.get_outcome_display(), "dust" if report.hotspot_id else "good")
 
     @admin.display(description=_("severity"), ordering="severity")
-    def how_bad(self, report: Report) -> str | None:
-        return report.get_severity_display() if report.outcome == Report.Outcome.CONFIRMED else None
+    def how_bad(self, report: Report) -> str:
+        return report.get_severity_display() if report.outcome == Report.Outcome.CONFIRMED else "-"
 
     @admin.display(description=_("state"))
-    def progress(self, report: Report) -> str | None:
+    def progress(self, report: Report) -> str:
         status = report_status(report)
         time = city_time(status.sprayed_at or status.due_at, "%H:%M")
         skipped = ((one.street, _("Sprayed minutes before")) for one in status.skipped)
@@ -119,10 +119,10 @@ class ReportAdmin(RecordAdmin[Report]):
         return int(report.pictures)
 
     @admin.display(description=_("photos"))
-    def gallery(self, report: Report) -> str | None:
+    def gallery(self, report: Report) -> str:
         picture = '<a href="{0}"><img src="{0}" alt="{1}" height="120"></a>'
         photos = ((reverse("photo", args=[one.pk]), _("photo")) for one in report.photos.all())
-        return format_html_join(" ", picture, photos) or None
+        return format_html_join(" ", picture, photos) or "-"
 
     @admin.display(description=_("seen"), ordering="seen_at")
     def seen(self, report: Report) -> str:
@@ -133,6 +133,6 @@ class ReportAdmin(RecordAdmin[Report]):
         return city_time(report.received_at)
 
     @admin.display(description=_("street sections"))
-    def sections(self, report: Report) -> str | None:
+    def sections(self, report: Report) -> str:
         asked = report.links.select_related("link")
         return lines((link_to(row.link), f"{row.link.length} m") for row in asked)

@@ -18,6 +18,7 @@ from inspections.models import Report
 from inspections.reports.filing import file_report
 from inspections.reports.status import ReportStage, report_status
 from inspections.reports.withdrawal import withdraw_report
+from routing.hotspots.status import Statuses
 from routing.models import Hotspot
 
 MOST_LINKS = 100
@@ -58,6 +59,13 @@ class ReportStatusSerializer(serializers.Serializer[Any]):
     time_zone = serializers.CharField(allow_blank=True)
 
 
+class ReportListSerializer(serializers.ListSerializer[Any]):
+    def to_representation(self, data: Any) -> list[Any]:
+        reports = list(data)
+        self.statuses = Statuses(report.hotspot for report in reports if report.hotspot)
+        return super().to_representation(reports)
+
+
 class ReportSerializer(serializers.ModelSerializer[Report]):
     links = serializers.SerializerMethodField()
     photos = serializers.SerializerMethodField()
@@ -65,6 +73,7 @@ class ReportSerializer(serializers.ModelSerializer[Report]):
 
     class Meta:
         model = Report
+        list_serializer_class = ReportListSerializer
         fields = read_only_fields = (
             *("id", "outcome", "lat", "lon", "accuracy", "street", "severity", "cause", "note"),
             *("pm10", "seen_at", "received_at", "alert", "hotspot", "links", "photos", "status"),
@@ -78,7 +87,8 @@ class ReportSerializer(serializers.ModelSerializer[Report]):
 
     @extend_schema_field(ReportStatusSerializer)
     def get_status(self, report: Report) -> dict[str, Any]:
-        return ReportStatusSerializer(report_status(report)).data
+        statuses = getattr(self.parent, "statuses", None)
+        return ReportStatusSerializer(report_status(report, statuses)).data
 
 
 def with_details(reports: QuerySet[Report]) -> QuerySet[Report]:

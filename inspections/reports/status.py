@@ -8,7 +8,7 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
 from inspections.models import Report
-from routing.hotspots.status import Stage, hotspot_status
+from routing.hotspots.status import Stage, Statuses
 from routing.models import Reason
 
 
@@ -50,7 +50,8 @@ class ReportStatus:
         return str(ReportStage(self.stage).label)
 
 
-def report_status(report: Report) -> ReportStatus:
+def report_status(report: Report, statuses: Statuses | None = None) -> ReportStatus:
+    """A list of reports shares one `statuses` of all their hotspots."""
     if report.withdrawn_at:
         return ReportStatus(ReportStage.WITHDRAWN)
     if report.outcome == Report.Outcome.NOTHING:
@@ -59,7 +60,7 @@ def report_status(report: Report) -> ReportStatus:
         return ReportStatus(ReportStage.UNPLANNED, reason=report.get_obstacle_display())
 
     asked = {row.link_id: row for row in report.links.all()}
-    status = hotspot_status(report.hotspot, asked)
+    status = (statuses or Statuses([report.hotspot])).of(report.hotspot, asked)
     reason = str(Reason(status.reason).label) if status.reason else ""
     return ReportStatus(
         stage=status.stage.value,

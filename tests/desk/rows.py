@@ -17,8 +17,9 @@ JSON = {
     "geometry": [[30, 30], [30.001, 30]],
     "causes": [["start", ""]],
 }
-# So that every list shows the row.
-LEFT_EMPTY = {"revoked_at", "withdrawn_at", "closed_at"}
+# So that every list shows the row. Cycles stay open too: for a hotspot that waits between cycles,
+# a list of reports looks for a spare truck once for each such zone, however many rows it has.
+LEFT_EMPTY = {"revoked_at", "withdrawn_at", "closed_at", "ended_at"}
 
 
 class Maker:

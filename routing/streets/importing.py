@@ -1,4 +1,6 @@
-from collections.abc import Callable
+import gc
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 from django.utils.translation import gettext as _
@@ -22,6 +24,19 @@ from routing.zones.scoring import score_links
 Progress = Callable[[str, float], None]  # the stage in words, and the share done
 
 
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """An import makes millions of objects and no cycles, so searching them only slows it."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
+
+
+@_collector_paused()
 def import_streets(
     *,
     path: Path | str,

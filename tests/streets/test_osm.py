@@ -107,6 +107,13 @@ def test_an_editors_negative_ids_in_any_order_are_read(load):
     assert course(Link.objects.get()) == TWO_WAY
 
 
+def test_places_written_on_the_way_itself_are_read(load):
+    nodes = '<nd ref="1" lat="30.63" lon="104.05"/><nd ref="2" lat="30.631" lon="104.05"/>'
+    load(f'<osm version="0.6"><way id="1">{nodes}<tag k="highway" v="road"/></way></osm>'.encode())
+
+    assert Link.objects.get().length == 111
+
+
 def test_only_straight_on_bans_every_other_exit(load):
     load(osm(CROSSROADS, arms(), [("only_straight_on", 1, 1, 2)]))
 

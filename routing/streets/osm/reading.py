@@ -71,12 +71,10 @@ def _read_roads(source: Source, objects: Iterator[Any]) -> None:
 
 
 def _node_ids(source: Source, way: Any) -> list[int]:
-    nodes = []
-    for node in way.nodes:
-        nodes.append(node.ref)
-        if node.location.valid():  # Overpass's "out geom" puts places on the way itself
-            source.places[node.ref] = (node.lon, node.lat)
-    return nodes
+    nodes = list(way.nodes)
+    if nodes and nodes[0].location.valid():  # Overpass's "out geom" puts places on the way itself
+        source.places.update({n.ref: (n.lon, n.lat) for n in nodes if n.location.valid()})
+    return [node.ref for node in nodes]
 
 
 def _add_rule(source: Source, relation: Any) -> None:

@@ -1,6 +1,7 @@
 """Makes a route from a GPS trace, by a hidden Markov model over all streets.
 
-It shares nothing with the matcher under test, which knows only one route.
+It shares nothing with the matcher under test, which knows only one route. One-ways are only
+discouraged, since the traces and the map are of different years.
 """
 
 from collections.abc import Sequence
@@ -19,6 +20,11 @@ from routing.streets.plane import Plane
 SEARCH_M, NOISE_M, DETOUR_M = 50, 10, 30
 LONGEST_HOP_M = 1500
 MOST_IGNORED = 0.1
+WRONG_WAY_COST = 2
+# A point that costs more than this to reach is taken for a bad fix.
+BAD_FIX_COST = 14
+# To need a longer way round between two points, the map must lack a street that was driven.
+LONGEST_DETOUR_M = 300
 
 
 class Candidate(NamedTuple):
@@ -26,6 +32,7 @@ class Candidate(NamedTuple):
     along: float
     cost: float
     steps: tuple[Way, ...]
+    longest_detour: float = 0
 
 
 class RouteMaker:
@@ -36,29 +43,27 @@ class RouteMaker:
         self.lines = self.plane.lines([street.shape.tolist() for street in self.streets])
         self.tree = shapely.STRtree(self.lines)
         self.number = {node: number for number, node in enumerate(network.places)}
-        ways = sorted((w for out in network.leaving.values() for w in out), key=self._length)
+        ways = sorted(((s.id, on) for s in self.streets for on in (True, False)), key=self._length)
         self.between = {self._ends(way): way for way in reversed(ways)}
         lengths = [self._length(way) for way in self.between.values()]
         size = len(self.number)
         self.graph = csr_array((lengths, tuple(np.transpose(list(self.between)))), (size, size))
 
     def route(self, trace: Sequence[Sequence[float]]) -> list[Way] | None:
-        """None if over a tenth of its points fit no street that can be driven to."""
+        """None if the map cannot explain the trip."""
         layer: list[Candidate] = []
         ignored, last = 0, np.zeros(2)
         for place in self.plane.metres(np.array(trace)):
             near = self._near(place)
-            if (
-                onward := self._reach(layer, near, float(np.hypot(*(place - last))))
-                if layer
-                else near
-            ):
+            onward = self._reach(layer, near, float(np.hypot(*(place - last)))) if layer else near
+            if onward and _least(onward) - _least(layer) <= BAD_FIX_COST:
                 layer, last = onward, place
             else:
                 ignored += 1
         if ignored > MOST_IGNORED * len(trace):
             return None
-        return list(min(layer, key=lambda candidate: candidate.cost).steps)
+        best = min(layer, key=lambda candidate: candidate.cost)
+        return list(best.steps) if best.longest_detour <= LONGEST_DETOUR_M else None
 
     def _near(self, place: np.ndarray) -> list[Candidate]:
         point, found = shapely.Point(place), []
@@ -66,12 +71,13 @@ class RouteMaker:
             street, line = self.streets[index], self.lines[index]
             along = line.project(point, normalized=True) * street.length
             cost = (line.distance(point) / NOISE_M) ** 2 / 2
-            for forward in street.directions():
-                way = street.id, forward
-                found.append(
-                    Candidate(way, along if forward else street.length - along, cost, (way,))
-                )
-        return sorted(found, key=lambda candidate: candidate.cost)[:12]
+            wrong_way = WRONG_WAY_COST * street.oneway
+            for way, metres, extra in (
+                ((street.id, True), along, 0),
+                ((street.id, False), street.length - along, wrong_way),
+            ):
+                found.append(Candidate(way, metres, cost + extra, (way,)))
+        return sorted(found, key=lambda candidate: candidate.cost)[:16]
 
     def _reach(self, layer: list[Candidate], near: list[Candidate], hop: float) -> list[Candidate]:
         heads = [self._ends(candidate.way)[1] for candidate in layer]
@@ -84,15 +90,16 @@ class RouteMaker:
                 stays = origin.way == goal.way and goal.along > origin.along - 2 * NOISE_M
                 rest = self._length(origin.way) - origin.along + metres[row, tail] + goal.along
                 driven = abs(goal.along - origin.along) if stays else rest
-                options.append((origin.cost + abs(driven - hop) / DETOUR_M, row, stays))
-            cost, row, stays = min(options)
+                options.append((origin.cost + abs(driven - hop) / DETOUR_M, row, stays, driven))
+            cost, row, stays, driven = min(options)
             if np.isfinite(cost):
                 nodes = [tail]
                 while not stays and nodes[-1] != heads[row]:
                     nodes.append(int(before[row, nodes[-1]]))
                 path = [self.between[pair] for pair in pairwise(nodes[::-1])]
                 steps = layer[row].steps + (() if stays else (*path, goal.way))
-                reached.append(goal._replace(cost=cost + goal.cost, steps=steps))
+                detour = max(layer[row].longest_detour, driven - hop)
+                reached.append(Candidate(goal.way, goal.along, cost + goal.cost, steps, detour))
         return reached
 
     def _length(self, way: Way) -> int:
@@ -100,3 +107,7 @@ class RouteMaker:
 
     def _ends(self, way: Way) -> tuple[int, int]:
         return self.number[self.network.tail(way)], self.number[self.network.head(way)]
+
+
+def _least(layer: list[Candidate]) -> float:
+    return min((candidate.cost for candidate in layer), default=0)

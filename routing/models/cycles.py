@@ -122,8 +122,10 @@ class Assignment(models.Model):
 
     def within_reach(self, moment: datetime) -> bool:
         """Whether a new route can be expected to get to the tablet before it matters."""
-        waiting_to_leave = moment < self.leaves_at
-        return waiting_to_leave or (self.heard_lately(moment) and not self.unacknowledged(moment))
+        if moment < self.leaves_at:
+            return True
+        just_sent_out = self.heard_at is None and moment - self.leaves_at <= ACKNOWLEDGE_WITHIN
+        return just_sent_out or (self.heard_lately(moment) and not self.unacknowledged(moment))
 
 
 class Weather(models.Model):

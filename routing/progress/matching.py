@@ -119,7 +119,8 @@ def _move_costs(grid: Grid, origin: Indexes, to: Indexes, elapsed: Floats) -> tu
     hurry = (np.maximum(early, 0) / (0.35 * seconds + 3)) ** 2 / 2
     # A truck may well be faster than planned, as long as no loop is cut out to explain it.
     winding = (metres - np.abs(grid.place[to] - grid.place[origin])) / 15
-    speeding = np.maximum(metres - TOP_SPEED * seconds - 20, 0) / 10
+    # Capped, since along a direct road a wrong timestamp is likelier than another way.
+    speeding = np.clip((metres - TOP_SPEED * seconds - 20) / 25, 0, 2.5)
     dawdle = np.clip(-early / seconds, 0, 1)
     # Between two explanations of a gap, prefer the one that credits less.
     unseen = np.minimum(np.maximum(metres - 150, 0) / 300, 3)

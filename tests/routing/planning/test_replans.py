@@ -367,6 +367,15 @@ def test_a_truck_whose_tablet_never_answers_loses_its_route_to_a_standby(town):
     assert len(all_work(town)) == 20
 
 
+def test_a_tablet_has_its_minute_before_a_replan_counts_the_truck_out(town):
+    approve_plan(plan=town.propose(), supervisor=None)
+    town.report(avenue(town))
+
+    plan = town.propose()
+
+    assert [route.truck.plate for route in plan.routes.all()] == ["T1", "T2"]
+
+
 def test_a_supervisor_may_leave_a_truck_alone(town):
     near = town.trucks[0]
     town.start()

@@ -8,7 +8,7 @@ from dustline.desk.approval.hotspots import NOT_ASKED, arrivals
 from fleet.models import Truck
 from routing.models import Link, Plan, Reason, Route
 from routing.planning.schedule import shift_end_after
-from routing.steps import Step, read_steps
+from routing.steps import Step, links_sprayed, read_steps
 
 COLOURS = 6  # --truck-1 and so on, in tokens.css
 
@@ -21,6 +21,7 @@ class TruckChange:
     added_km: float
     added_minutes: int
     changed: bool
+    same_streets: bool
     after_shift: bool
 
     @property
@@ -121,6 +122,7 @@ class Review:
             added_km=round((self._metres(after) - self._metres(before)) / 1000, 1),
             added_minutes=round(self._minutes(after) - self._minutes(before)),
             changed=before != after,
+            same_streets=links_sprayed(before) == links_sprayed(after),
             after_shift=shift_end is not None and route.finishes_at > shift_end,
         )
 

@@ -34,7 +34,9 @@ function longestStraight(points) {
 function stretches(map, features) {
   const view = L.bounds([30, 30], map.getSize().subtract([30, 30]));
   const found = [];
-  for (const { geometry, properties: { name } } of features) {
+  for (const { geometry, properties } of features) {
+    // OpenStreetMap lists a street's other names after semicolons.
+    const [name] = (properties.name ?? "").split(";");
     if (!name) continue;
     const points = geometry.coordinates.map(([lon, lat]) => map.latLngToContainerPoint([lat, lon]));
     const [from, to] = longestStraight(points);

@@ -6,7 +6,7 @@ demo: .venv/product
 	$(BIN)/dustline demo $(ARGS)
 
 test: .venv/tools
-	$(BIN)/pytest -n auto --maxprocesses 4 $(ARGS)
+	$(BIN)/pytest -n auto --maxprocesses 4 --dist loadfile $(ARGS)
 
 lint: .venv/tools
 	$(BIN)/ruff check .

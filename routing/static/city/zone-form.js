@@ -52,6 +52,11 @@ function drawAgain(places = []) {
   places.forEach((place) => addCorner(place));
   store();
   editable = true;
+  showHint();
+}
+
+function showHint() {
+  [byId("fixed").hidden, byId("how").hidden] = [editable, !editable];
 }
 
 // An imported outline with holes, parts or very many corners can only be drawn again.
@@ -59,6 +64,7 @@ const rings = saved?.getLatLngs() ?? [[]];
 let editable = rings.length === 1 && L.LineUtil.isFlat(rings[0]) && rings[0].length <= MOST_HANDLES;
 if (saved) outline.setLatLngs(rings);
 if (editable) rings[0].forEach((place) => addCorner(place));
+showHint();
 
 map.on("click", ({ latlng }) => {
   if (!editable) return;

@@ -131,7 +131,9 @@ class StreetImportSocket(DeskSocket):
         started = time.monotonic()
         rows = StreetImport.objects.filter(pk=self.scope["url_route"]["kwargs"]["pk"])
         upload = rows.values("state", "stage", "share_done").first()
-        return Look({"upload": dict(upload) if upload else {}}, started, started + NUDGE_SECONDS / 2)
+        return Look(
+            {"upload": dict(upload) if upload else {}}, started, started + NUDGE_SECONDS / 2
+        )
 
 
 def _is_signed_in(session_key: str | None) -> bool:

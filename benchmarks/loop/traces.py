@@ -20,6 +20,7 @@ PING_EVERY = timedelta(seconds=15)
 LEAST_POINTS, LEAST_LINKS = 20, 10
 # Followed means that the truck reached the last link, with a pass for this share of the metres.
 PASSED_SHARE = 0.9
+SAME_SHARE = 0.8
 
 
 def read_traces(path: Path) -> Iterator[Trace]:
@@ -70,6 +71,13 @@ def is_followed(zone: "Zone", ways: "list[Way]", trace: Trace) -> bool:
     return bool(arrived and passed >= PASSED_SHARE * track.sprayed(0))
 
 
+def another_trip(trips: "list[tuple[list[Way], Trace]]", number: int) -> Trace:
+    """The nearest earlier one that did not really drive this route, as two to the airport may."""
+    route = set(trips[number][0])
+    earlier = (trips[number - back] for back in range(1, len(trips)))
+    return next(t for ways, t in earlier if len(route & set(ways)) < SAME_SHARE * len(route))
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("streets", type=Path)
@@ -88,10 +96,12 @@ def main() -> None:
         traces = list(islice(read_traces(arguments.traces), arguments.trips))
         trips = [(w, t) for t in traces if (w := maker.route(t)) and len(w) >= LEAST_LINKS]
         own = sum(is_followed(zone, ways, trace) for ways, trace in trips)
-        other = sum(is_followed(zone, ways, trips[n - 1][1]) for n, (ways, _) in enumerate(trips))
+        other = sum(
+            is_followed(zone, ways, another_trip(trips, n)) for n, (ways, _) in enumerate(trips)
+        )
     print(f"{len(traces)} trips gave {len(trips)} routes.")
     print(f"Followed to the end by their own pings: {own} ({own / len(trips):.1%})")
-    print(f"Followed to the end by the pings of the trip before: {other}")
+    print(f"Followed to the end by another trip's pings: {other}")
 
 
 if __name__ == "__main__":

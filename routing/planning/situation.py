@@ -128,9 +128,7 @@ def _place_truck(situation: Situation, assignment: Assignment, lead: float) -> s
         situation.kept.append(assignment)
         return unjudged_sprays(assignment) - _late_for(situation, assignment)
     stretch = stretch_of(assignment, network, moment, seconds=lead)
-    if network.closed and not leads_home(
-        network, stretch.steps, network.depot_node(assignment.depot)
-    ):
+    if not leads_home(network, stretch.steps, network.depot_node(assignment.depot)):
         return set()
     situation.starters.append(Starter(truck, assignment.depot, stretch, stretch.litres, assignment))
     return stretch.sprays

@@ -21,6 +21,7 @@ OFF_ROUTE_COST, LEAVING_COST = 6.0, 4.0
 SPRAYER_COST = 1.5  # for a signal that disagrees with the route
 HEADING_COST = 1.5  # for a heading at right angles to the route
 TOP_SPEED = 36  # m/s
+BENDS = 1.15  # how much longer than the straight line a direct road may be
 LONGEST_GAP_S = 600
 # Above this a move is not believed to have followed the route.
 CREDIBLE_COST = 8
@@ -118,7 +119,7 @@ def _move_costs(grid: Grid, origin: Indexes, to: Indexes, elapsed: Floats) -> tu
 
     hurry = (np.maximum(early, 0) / (0.35 * seconds + 3)) ** 2 / 2
     # A truck may well be faster than planned, as long as no loop is cut out to explain it.
-    winding = (metres - np.abs(grid.place[to] - grid.place[origin])) / 15
+    winding = np.maximum(metres - BENDS * np.abs(grid.place[to] - grid.place[origin]), 0) / 15
     # Capped, since along a direct road a wrong timestamp is likelier than another way.
     speeding = np.clip((metres - TOP_SPEED * seconds - 20) / 25, 0, 2.5)
     dawdle = np.clip(-early / seconds, 0, 1)

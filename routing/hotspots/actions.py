@@ -6,6 +6,7 @@ from datetime import datetime, timedelta
 
 from django.contrib.auth.models import User
 from django.db import transaction
+from django.db.models import Q
 from django.utils.translation import gettext as _
 
 from fleet.clock import now
@@ -67,7 +68,9 @@ def withdraw_links(*, hotspot: Hotspot, link_ids: Iterable[int] | None = None) -
     """Stop asking for these links, or for all that wait. Routes drop what only they asked for."""
     lock_zone(hotspot.zone_id)
     rows = hotspot.links.filter(state=State.WAITING)
-    if (rows if link_ids is None else rows.filter(link__in=link_ids)).update(state=State.WITHDRAWN):
+    if link_ids is not None:
+        rows = rows.filter(Q(link__in=(ids := list(link_ids))) | Q(follows__in=ids))
+    if rows.update(state=State.WITHDRAWN):
         close_if_done(hotspot.pk)
         ask_review(hotspot.zone_id)
         tell_zone(hotspot.zone_id)

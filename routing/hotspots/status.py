@@ -54,7 +54,11 @@ class Statuses:
     def of(self, hotspot: Hotspot, link_ids: Iterable[int] | None = None) -> HotspotStatus:
         """Of the whole hotspot, or of the links that one report asked for."""
         asked = None if link_ids is None else set(link_ids)
-        rows = [row for row in self._rows[hotspot.pk] if asked is None or row.link_id in asked]
+        rows = [
+            row
+            for row in self._rows[hotspot.pk]
+            if asked is None or asked & {row.link_id, row.follows_id}
+        ]
         waiting = {row.link_id for row in rows if row.state == State.WAITING}
         passes = [(row.state, row.settled_by) for row in rows if row.settled_by]
         skipped = {done.link_id: done.at for state, done in passes if state == State.SKIPPED}

@@ -301,6 +301,7 @@ class Migration(migrations.Migration):
                             ("sprayed", "Sprayed"),
                             ("skipped", "Sprayed minutes before"),
                             ("withdrawn", "Withdrawn"),
+                            ("redrawn", "Replaced on the map"),
                         ],
                         db_index=True,
                         default="waiting",
@@ -320,6 +321,16 @@ class Migration(migrations.Migration):
                         on_delete=django.db.models.deletion.CASCADE,
                         related_name="links",
                         to="routing.hotspot",
+                    ),
+                ),
+                (
+                    "follows",
+                    models.ForeignKey(
+                        editable=False,
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="routing.link",
                     ),
                 ),
                 (

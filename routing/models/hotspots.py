@@ -53,6 +53,7 @@ class HotspotLink(models.Model):
         SPRAYED = "sprayed", _("Sprayed")
         SKIPPED = "skipped", _("Sprayed minutes before")
         WITHDRAWN = "withdrawn", _("Withdrawn")
+        REDRAWN = "redrawn", _("Replaced on the map")
 
     hotspot = models.ForeignKey(Hotspot, models.CASCADE, related_name="links")
     link = models.ForeignKey(
@@ -61,6 +62,8 @@ class HotspotLink(models.Model):
     state = models.CharField(
         _("state"), max_length=10, choices=State, default=State.WAITING, db_index=True
     )
+    # The link that was asked for, if this one has since replaced it on the map.
+    follows = models.ForeignKey(Link, models.PROTECT, null=True, editable=False, related_name="+")
     # It was already in a route; otherwise the hotspot adds it.
     brought_forward = models.BooleanField(_("brought forward"), default=False)
     seen_at = models.DateTimeField(_("seen"))

@@ -10,6 +10,7 @@ from django.utils.translation import gettext as _
 
 from fleet.clock import now
 from fleet.errors import BadInput, Conflict
+from routing.hotspots.redrawn import follow_redrawn_streets
 from routing.hotspots.settling import settle_hotspots
 from routing.locks import lock_assignments, lock_zone
 from routing.models import Assignment, Cycle, Hotspot, Plan, Zone
@@ -48,6 +49,7 @@ def review_zone(*, zone_id: int) -> None:
         return
     cycle = open_cycle(zone)
     assignments = lock_assignments(cycle=cycle) if cycle else []
+    follow_redrawn_streets(zone_id)
     settle_hotspots(zone_id)
     if cycle:
         _review_cycle(cycle, assignments, moment)

@@ -10,7 +10,7 @@ from inspections.models import Report
 from routing.admin.hotspots import street_names
 from routing.models import Hotspot, HotspotLink, Plan, Reason, Route
 
-NOT_ASKED = (HotspotLink.State.SKIPPED, HotspotLink.State.WITHDRAWN)
+NOT_ASKED = (HotspotLink.State.SKIPPED, HotspotLink.State.WITHDRAWN, HotspotLink.State.REDRAWN)
 
 
 @dataclass

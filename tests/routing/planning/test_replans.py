@@ -17,6 +17,7 @@ from routing.progress.following import followed_track
 from routing.progress.overview import truck_overviews
 from routing.progress.tracking import follow_truck
 from routing.steps import links_sprayed, read_steps
+from routing.streets.changes import streets_changed
 from tests.world import Town
 
 
@@ -213,6 +214,22 @@ def test_withdrawing_a_hotspot_drops_its_proposal_or_its_sprays(town):
     sent = [step for a in town.assignments() for step in read_steps(a.sent.steps)]
     assert avenue(town).pk not in links_sprayed(sent)
     assert hotspot_status(hotspot).stage == "withdrawn"
+
+
+def test_a_hotspot_follows_its_street_when_that_is_redrawn(town):
+    town.start()
+    old = avenue(town)
+    hotspot = town.report(old)
+    town.start()
+    Link.objects.filter(pk=old.pk).update(retired=True)
+    halves = [town.add_link((2, 2), (2, 2.5)), town.add_link((2, 2.5), (2, 3))]
+    streets_changed()
+
+    town.start()
+
+    assert {row.link for row in hotspot.links.filter(state="waiting")} == set(halves)
+    assert {half.pk for half in halves} <= set(all_work(town))
+    assert hotspot_status(hotspot, [old.pk]).stage == "approved"
 
 
 def test_a_closed_street_is_driven_round_at_once_and_listed_in_a_replan(town):

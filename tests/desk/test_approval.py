@@ -3,6 +3,7 @@ from datetime import time, timedelta
 import pytest
 from pytest_django.asserts import assertContains, assertNotContains
 
+from dustline.desk.approval.hotspots import first_visits
 from dustline.desk.approval.review import Review
 from fleet.clock import now, set_clock
 from fleet.models import Truck
@@ -28,6 +29,12 @@ def test_a_hotspots_arrival_is_set_against_its_deadline(db):
     review = Review(plan)
     assert (review.on_time, review.to_reach) == (0, 1)
     assert (review.arrivals[0].late, review.arrivals[0].margin_minutes) == (True, 2)
+
+
+def test_a_link_in_two_routes_counts_from_the_first_truck_there():
+    soon, late = ("T1", {"7": "2026-05-01T10:05:00+00:00"}), ("T2", {"7": "2026-05-01T10:50:00Z"})
+
+    assert first_visits([soon, late])[7][1] == first_visits([late, soon])[7][1] == "T1"
 
 
 def test_a_broken_trucks_streets_are_seen_to_change_hands(town, admin_client):

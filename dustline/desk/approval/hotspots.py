@@ -1,6 +1,7 @@
 """When a plan reaches each hotspot, and the reports behind it."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import datetime
 
@@ -40,13 +41,22 @@ class Arrival:
         return abs(math.floor(seconds / 60))
 
 
+def first_visits(routes: Iterable[tuple[str, dict[str, str]]]) -> dict[int, tuple[datetime, str]]:
+    """When each hotspot link is first reached, and by whom, from routes' plates and arrivals.
+
+    A link is in two routes when a truck that is out of reach keeps it and another is sent too.
+    """
+    visits = [
+        (datetime.fromisoformat(at), plate, int(link))
+        for plate, arrivals in routes
+        for link, at in arrivals.items()
+    ]
+    return {link: (at, plate) for at, plate, link in sorted(visits, reverse=True)}
+
+
 def arrivals(plan: Plan, routes: list[Route]) -> list[Arrival]:
     """Every hotspot that was open when the plan was made, the new ones first."""
-    reached = {
-        int(link): (datetime.fromisoformat(at), route.truck.plate)
-        for route in routes
-        for link, at in route.arrivals.items()
-    }
+    reached = first_visits((route.truck.plate, route.arrivals) for route in routes)
     unserved = {left["link"]: str(Reason(left["reason"]).label) for left in plan.unserved}
     new = set(plan.hotspot_ids())
     found = []

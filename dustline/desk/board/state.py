@@ -10,6 +10,7 @@ from typing import Any
 from django.db.models import OuterRef, Prefetch, Q, Subquery
 from django.urls import reverse
 
+from dustline.desk.approval.hotspots import first_visits
 from dustline.desk.board import decisions
 from dustline.desk.board.streets import Coverage, coverage
 from dustline.desk.updates import Sections
@@ -114,11 +115,7 @@ def _hotspots() -> Rows:
         plan__cycle__ended_at=None,
         plan__cycle__zone__in={hotspot.zone_id for hotspot in hotspots},
     )
-    reached = {
-        int(link): (datetime.fromisoformat(at), plate)
-        for plate, arrivals in routes.values_list("truck__plate", "arrivals")
-        for link, at in arrivals.items()
-    }
+    reached = first_visits(routes.values_list("truck__plate", "arrivals"))
     rows = {}
     for hotspot in hotspots:
         waiting = [p.link_id for p in hotspot.links.all() if p.state == HotspotLink.State.WAITING]

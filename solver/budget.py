@@ -8,7 +8,6 @@ from time import perf_counter as clock
 STEPS = 100  # The temperature changes at least this often in a stretch.
 LONGEST_BATCH = 0.02  # seconds; also how long a stop takes to be noticed
 SHORTEST_BATCH = 0.001
-MOST_ITERATIONS_IN_BATCH = 500
 
 
 @dataclass

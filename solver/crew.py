@@ -1,6 +1,6 @@
 """The search threads, and the calling thread's watch over them."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from concurrent.futures import Executor, wait
 from dataclasses import dataclass, field
 
@@ -36,18 +36,18 @@ class Crew:
     should_stop: Callable[[], object] | None
     history: list[Progress] = field(default_factory=list)
 
-    def run(self, work: Callable[[Search], Snapshot]) -> list[Snapshot]:
-        """Have every thread do `work`, and return what they found, in the order of the threads."""
+    def run(self, jobs: Sequence[Callable[[Search], list[Snapshot]]]) -> list[Snapshot]:
+        """Give each thread its job, and return the plans that they found, in a fixed order."""
         self.report()
-        futures = [self.pool.submit(work, search) for search in self.searches]
+        futures = [self.pool.submit(*pair) for pair in zip(jobs, self.searches, strict=True)]
         try:
             while wait(futures, WATCH_SECONDS).not_done:
                 self.report()
-            found = [future.result() for future in futures]
+            found = [plan for future in futures for plan in future.result()]
         except BaseException:
             self.budget.stopped.set()
             raise
-        self.best = min(self.best, *found, key=rank)
+        self.best = min([self.best, *found], key=rank)
         return found
 
     @property

@@ -103,7 +103,7 @@ def _places(
     def place(goal: int, source: int) -> tuple[int, int]:
         return columns.setdefault(goal, len(columns)), rows.setdefault(source, len(rows))
 
-    visits = np.full(2 * len(links), NONE, PLACE)
+    visits = np.zeros(2 * len(links), PLACE)
     for task, link in enumerate(links):
         for backward in range(1 if link.oneway else 2):
             arc = network.arc(link.id, not backward)
@@ -115,7 +115,7 @@ def _places(
         else NONE
         for start in (truck.start for truck in trucks)
     ]
-    visits[visits["entry"] == NONE] = len(columns), len(rows)
+    visits[1::2][[link.oneway for link in links]] = len(columns), len(rows)
     deadhead = deadheads.table(list(rows), list(columns), pool)
     return Places(deadhead, visits, np.array(depots, PLACE), starts)
 
@@ -164,6 +164,7 @@ def _tasks(instance: Instance, links: list[Link], places: Places) -> Records:
     tasks["demand"] = [link.demand for link in links]
     tasks["length"] = [link.length for link in links]
     tasks["duration"] = tasks["length"] * (3.6 / instance.service_speed)
+    tasks["two_way"] = [not link.oneway for link in links]
     tasks["urgent"] = [link.window is not None for link in links]
     tasks["opens"] = [link.window[0] if link.window else 0 for link in links]
     tasks["closes"] = [link.window[1] if link.window else np.inf for link in links]

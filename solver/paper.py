@@ -16,14 +16,14 @@ COOLING = 0.02  # the last temperature, as a share of the first
 
 
 def search_paper(crew: Crew, *, improved: bool, patience: int | None) -> None:
-    crew.run(partial(_run, crew, improved, patience or 2**62))
+    crew.run([partial(_run, crew, improved, patience or 2**62)] * len(crew.searches))
 
 
-def _run(crew: Crew, improved: bool, patience: int, search: Search) -> Snapshot:
+def _run(crew: Crew, improved: bool, patience: int, search: Search) -> list[Snapshot]:
     problem, dials = search.problem, search.dials
     paper = new_paper(problem, improved=improved, patience=patience, spare=UNSERVED_TRIED)
     paper = paper._replace(worse=copy_of(crew.best))
-    dials["hard_tanks"], dials["feasible_share"], dials["penalty_step"] = True, 0.5, 1.5
+    dials["hard_tanks"], dials["tolerated"], dials["penalty_step"] = True, 0.5, 0.02
     if problem.rules["hard_balance"]:
         dials["imbalance_weight"] = 1 / problem.rules["pace"]
     restore(search, crew.best)
@@ -31,4 +31,4 @@ def _run(crew: Crew, improved: bool, patience: int, search: Search) -> Snapshot:
     for iterations, progress in crew.budget.batches(0, 1, most=max(1, 2000 // len(problem.tasks))):
         dials["temperature"], paper.settings["progress"] = hottest * COOLING**progress, progress
         run_paper(search, paper, iterations)
-    return copy_of(search.best)
+    return [copy_of(search.best)]

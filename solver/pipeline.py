@@ -9,7 +9,6 @@ from time import perf_counter
 import numpy as np
 
 from solver import paper
-from solver.annealing import search_default
 from solver.budget import Budget
 from solver.core.compiling import is_cached
 from solver.core.default_search import run_default
@@ -23,7 +22,9 @@ from solver.solution import Progress, Solution
 from solver.starts.completion import completed, first_plan
 from solver.starts.grown import grown_start
 from solver.starts.planned import planned_start
+from solver.starts.tour import tour_start
 from solver.tables import TableCache
+from solver.tournament import search_default
 from solver.walks import to_solution
 
 SECONDS_FOR_A_LINK = 0.01
@@ -93,7 +94,8 @@ def _start(model: Model, request: Request, random: np.random.Generator) -> Snaps
     is_replan = any(truck.start or truck.planned for truck in model.trucks)
     if is_replan or not model.links:
         return first_plan(model.problem, planned_start(model))
-    return first_plan(model.problem, grown_start(model.problem, random))
+    start = tour_start if request.algorithm == "default" else grown_start
+    return first_plan(model.problem, start(model.problem, random))
 
 
 def _search(crew: Crew, request: Request) -> None:

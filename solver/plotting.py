@@ -57,7 +57,7 @@ def _draw_routes(axes: Axes, instance: Instance, solution: Solution) -> None:
             text.set_parse_math(False)
     key = "Solid: spraying. Dotted: driving. Squares: depots."
     axes.set_title(key if on_map else f"{key} Laid out from distances.", fontsize="medium")
-    axes.set_aspect("equal")
+    axes.set_aspect("equal", adjustable="datalim")
     axes.autoscale()
 
 

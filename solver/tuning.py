@@ -1,46 +1,148 @@
-"""The default algorithm's parameters. They depend on a problem's size and shape alone."""
+"""The default algorithm's parameters. They depend only on a problem's shape and on the budget."""
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
+import numpy as np
+
+from solver.budget import Budget
 from solver.core.problem import Problem
 from solver.starts.grown import fewest_trucks
 
+FEW_TRUCKS = 5
+LONG_ROUTE = 30  # links
+MOST_RUNS = 8
+LAST_SHARE = 0.03  # of the budget, for cooling the best plan right down
+LEAST_EFFORT = 12  # iterations for each link, below which a reheat does more harm than good
+AMPLE_EFFORT = 60  # with less than this there is no time to recover from the full heat
+LARGEST_REFLOW = 1600  # links
+LARGEST_FULL_SCAN = 400  # links
+# The share of routes that may break a limit while it is hot, without and with a band.
+TOLERATED_AT_FIRST, TOLERATED_WITH_BALANCE = 0.1, 0.35
 
-@dataclass
-class Tuning:
-    dials: dict[str, float]
+
+class Regime(NamedTuple):
+    """Temperatures are in mean lengths of a demanded link."""
+
+    hot: float
+    warm: float  # of a reheat
+    cold: float
+    first_share: float  # of the budget
+    reheats: int
+    run_effort: float  # iterations for each link that do a first run justice
+    speed: int  # roughly, iterations a second; it only sizes the rounds
+
+
+SHORT_ROUTES = Regime(0.6, 0.25, 0.05, 0.8, reheats=1, run_effort=1000, speed=90_000)
+LONG_ROUTES = Regime(0.6, 0.22, 0.04, 0.8, reheats=1, run_effort=1000, speed=40_000)
+FEW_ROUTES = Regime(1.0, 0.5, 0.1, 0.4, reheats=5, run_effort=50, speed=40_000)
+WINDOWS = Regime(2.0, 1.2, 0.15, 0.4, reheats=5, run_effort=100, speed=40_000)
+
+SHORT_ROUTE_MOVES = {
+    "mean_removed": 7,
+    "longest_string": 6,
+    "same_route_share": 0.05,
+    "followers": 8,
+    "short_share": 0.3,
+    "tails_share": 0.7,
+    "chain_share": 0.88,
+    "patient_tries": 10,
+    "hasty_tries": 1,
+}
+LONG_ROUTE_MOVES = {
+    "mean_removed": 10,
+    "longest_string": 10,
+    "same_route_share": 0.5,
+    "followers": 14,
+    "short_share": 0.25,
+    "tails_share": 0.35,
+    "chain_share": 0.6,
+    "patient_tries": 40,
+    "hasty_tries": 4,
+}
+
+
+class Round(NamedTuple):
+    share: float  # of the budget
+    runs: int  # on each thread
     hot: float
     cold: float
-    runs: int = 1
-    rounds: int = 8
-    lateness_from: float = 1
+    tolerated: float = 0  # routes that may break a limit at first
+    reflow: bool = False
+    parents: int = 0  # how many of the best plans it starts from; 0 for one a run
+    is_first: bool = False
 
 
-def tune(problem: Problem, effort: float) -> Tuning:
-    tasks = problem.tasks
-    route_size = len(tasks) / len(fewest_trucks(problem))
-    scale = max(float(tasks["length"].mean()), 1.0)
-    long_routes = route_size > 30
-    overload_weight = 2 * scale / float(tasks["demand"].mean())
-    dials = {
-        "overload_weight": overload_weight,
-        "starting_overload_weight": overload_weight,
-        "feasible_share": 0.4,
-        "penalty_step": 1.05,
+class Tuning(NamedTuple):
+    dials: dict[str, float]
+    rounds: list[Round]
+    iterations: float  # expected on each thread
+
+
+def tune(problem: Problem, budget: Budget) -> Tuning:
+    trucks = len(fewest_trucks(problem))
+    regime = _regime(problem, trucks)
+    iterations = budget.iterations or (budget.seconds or 0) * regime.speed
+    rounds = _rounds(problem, regime, trucks, iterations)
+    return Tuning(_dials(problem, trucks), rounds, iterations)
+
+
+def _regime(problem: Problem, trucks: int) -> Regime:
+    if problem.rules["has_windows"]:
+        return WINDOWS
+    if len(problem.tasks) <= LONG_ROUTE * trucks:
+        return SHORT_ROUTES
+    return FEW_ROUTES if trucks <= FEW_TRUCKS else LONG_ROUTES
+
+
+def _is_banded(problem: Problem, trucks: int) -> bool:
+    return bool(problem.rules["hard_balance"]) and trucks > FEW_TRUCKS
+
+
+def _mean_length(problem: Problem) -> float:
+    return max(float(problem.tasks["length"].mean()), 1.0)
+
+
+def _rounds(problem: Problem, regime: Regime, trucks: int, iterations: float) -> list[Round]:
+    size, unit = len(problem.tasks), _mean_length(problem)
+    effort = max(iterations, 1) / size
+    reheats = min(regime.reheats, int(effort / LEAST_EFFORT))
+    first_share = regime.first_share if reheats else 1 - LAST_SHARE
+    # A small instance is done justice sooner, and gains more from many runs.
+    run_effort = regime.run_effort * min(1, size / 200) ** 2
+    runs = int(np.clip(first_share * effort / run_effort, 1, MOST_RUNS))
+    unit *= min(1, effort / AMPLE_EFFORT) ** 0.5
+    hot, warm, cold = regime.hot * unit, regime.warm * unit, regime.cold * unit
+    banded = _is_banded(problem, trucks)
+    tolerated = trucks * (TOLERATED_WITH_BALANCE if banded else TOLERATED_AT_FIRST)
+    rounds = [Round(first_share, runs, hot, 1.5 * cold, tolerated, is_first=True)]
+    for number in range(1, reheats + 1):
+        share = (1 - first_share - LAST_SHARE) / reheats
+        affordable = size <= LARGEST_REFLOW and share * iterations >= size**2 / 100
+        reflow = affordable and trucks <= FEW_TRUCKS and size > LONG_ROUTE * trucks
+        parents = 1 if number == reheats else 0
+        rounds.append(Round(share, max(1, runs >> number), warm, cold, 0, reflow, parents))
+    return [*rounds, Round(LAST_SHARE, 1, cold, cold / 8, parents=1)]
+
+
+def _dials(problem: Problem, trucks: int) -> dict[str, float]:
+    tasks, tanks = problem.tasks, problem.trucks["capacity"]
+    route_size, many = len(tasks) / trucks, trucks > FEW_TRUCKS
+    short = route_size <= LONG_ROUTE
+    link_price = _mean_length(problem) / tasks["demand"].mean()
+    trip_price = np.median(tasks["remoteness"]) / tanks.max() if many else 0
+    hard_balance = problem.rules["hard_balance"]
+    return {
+        "usual_overload_weight": link_price + 2 * trip_price,
+        "trip_price": trip_price,
+        # If the water would do, it helps the packing to leave out small links rather than large.
+        "unserved_weight": 3 * link_price * (tasks["demand"].sum() <= tanks.sum() + 1e-9),
+        "imbalance_weight": 0.2 * (not many) if hard_balance else problem.rules["imbalance_cost"],
+        "banded": _is_banded(problem, trucks),
+        "own_rate": 3,
+        "own_pull": 0.3,
         "blink": 0.01,
-        "scanned_neighbours": 12 if long_routes else 0,
-        "mean_removed": 10,
-        "longest_string": min(10, route_size),
         "split_share": 0.5,
-        "same_route_share": 0.3 if long_routes else 0.05,
-        "exchanges": 100 if long_routes else 20,
-        "followers": 8,
-        "short_share": 0.3,
-        "tails_share": 0.4,
-        "chain_share": 0.75,
-        "patient_tries": 20,
-        "hasty_tries": 2,
+        "scanned_neighbours": 0 if short and len(tasks) <= LARGEST_FULL_SCAN else 16,
+        "exchanges": np.clip(route_size**2 / 3, 10, 80),
+        **(SHORT_ROUTE_MOVES if short else LONG_ROUTE_MOVES),
     }
-    if problem.rules["hard_balance"]:
-        dials["imbalance_weight"] = 0.2
-    return Tuning(dials, hot=0.6 * scale, cold=0.04 * scale)

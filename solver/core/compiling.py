@@ -66,7 +66,7 @@ class _Dispatcher(CPUDispatcher):
     def get_call_template(self, args: Any, kws: Any) -> Any:
         # Otherwise each literal and each width of integer would be compiled separately.
         plain = map(types.unliteral, args)
-        widened = [types.int64 if each == types.int32 else each for each in plain]
+        widened = [types.int64 if each in (types.int32, types.uint32) else each for each in plain]
         return super().get_call_template(widened, kws)
 
 

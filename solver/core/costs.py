@@ -16,11 +16,18 @@ def lateness_at(task: Record, clock: float) -> float:
 
 
 @inlined
-def overload_cost(dials: Record, truck: Record, load: float) -> float:
-    excess = load - truck.capacity
+def overload_cost(dials: Record, truck: Record, route: Record, gained: float) -> float:
+    excess = route.load + gained - truck.capacity
     if excess <= WATER_TOLERANCE:
         return 0.0
-    return np.inf if dials.hard_tanks else excess * dials.overload_weight
+    return np.inf if dials.hard_tanks else excess * route.overload_weight
+
+
+@inlined
+def outside_band(dials: Record, route: Record) -> float:
+    if route.finish == IDLE:
+        return 0.0
+    return max(0.0, dials.floor - route.finish, route.finish - dials.ceiling)
 
 
 @inlined
@@ -34,8 +41,8 @@ def running_cost(rules: Record, route: Record) -> float:
 def penalised_cost(rules: Record, dials: Record, truck: Record, route: Record) -> float:
     if route.distance >= UNREACHABLE:
         return np.inf
-    penalties = dials.lateness_weight * route.lateness + overload_cost(dials, truck, route.load)
-    return running_cost(rules, route) + penalties
+    penalties = dials.lateness_weight * route.lateness + overload_cost(dials, truck, route, 0.0)
+    return running_cost(rules, route) + penalties + route.band_weight * outside_band(dials, route)
 
 
 @inlined
@@ -50,24 +57,12 @@ def finish_range(routes: Records) -> tuple[float, float]:
 
 @compiled
 def imbalance(rules: Record, routes: Records) -> float:
-    """Seconds of imbalance to pay for; 0 exactly when the limit is kept.
-
-    Under a hard limit every route outside the band counts, because last minus first alone
-    gives the search no slope when there are many routes.
-    """
+    """Seconds by which the last finish is too long after the first."""
     if not rules.has_balance:
         return 0.0
     first, last = finish_range(routes)
     excess = last - first - rules.max_imbalance
-    if excess <= TIME_TOLERANCE:
-        return 0.0
-    if not rules.hard_balance:
-        return excess
-    middle, outside = (first + last) / 2, 0.0
-    for index in range(len(routes)):
-        if routes[index].finish != IDLE:
-            outside += max(0.0, abs(routes[index].finish - middle) - rules.max_imbalance / 2)
-    return outside
+    return excess if excess > TIME_TOLERANCE else 0.0
 
 
 @compiled

@@ -4,7 +4,7 @@ from solver.core.chance import below, draw_threshold
 from solver.core.compiling import entry, inlined
 from solver.core.draft import close_draft, draft_change, open_draft
 from solver.core.loose import ORDERS, add_unserved, insert_in_order, sort_loose
-from solver.core.penalties import adapt_penalties, observe
+from solver.core.penalties import ADAPT_EVERY, adapt_penalties
 from solver.core.proposals import exchange_segments
 from solver.core.selection import PHASE, reward, reweigh, spin
 from solver.core.snapshots import NEGLIGIBLE, keep_if_best, recount
@@ -20,11 +20,11 @@ def run_default(search: Search, iterations: int) -> None:
         dials.hard_tanks = plan.totals.unserved > 0
         _destroy_and_repair(search)
         exchange_segments(search)
-        observe(plan.totals, dials)
         dials.iteration += 1
+        if dials.iteration % ADAPT_EVERY == 0:
+            adapt_penalties(search.problem.rules, plan, dials)
         if dials.iteration % PHASE == 0:
             reweigh(search.pairs)
-            adapt_penalties(search.problem.rules, dials)
             recount(plan)
 
 

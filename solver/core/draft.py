@@ -14,7 +14,7 @@ def open_draft(search: Search) -> None:
     rules, dials = search.problem.rules, search.dials
     dials.loose = dials.touched = 0
     dials.cost_before = dials.imbalance_weight * search.plan.totals.imbalance
-    if rules.has_balance:
+    if rules.has_balance and not dials.banded:
         first, last = finish_range(search.plan.routes)
         dials.ceiling = np.inf if last == IDLE else (first + last + rules.max_imbalance) / 2
 
@@ -121,28 +121,30 @@ def retime_touched(search: Search) -> None:
 def draft_change(search: Search) -> float:
     """What the draft adds to the penalised cost. Serving more or less outweighs any cost."""
     problem, plan, dials = search.problem, search.plan, search.dials
-    cost = dials.imbalance_weight * imbalance(problem.rules, plan.routes)
+    cost = 0.0 if dials.banded else dials.imbalance_weight * imbalance(problem.rules, plan.routes)
     for index in range(dials.touched):
         route = search.scratch.touched[index]
         cost += penalised_cost(problem.rules, dials, problem.trucks[route], plan.routes[route])
-    left_out = _compare_service(search)
+    left_out, demand = _compare_service(search)
     if left_out and cost < np.inf:
         return np.inf if left_out > 0 else -np.inf
-    return cost - dials.cost_before
+    return cost + dials.unserved_weight * demand - dials.cost_before
 
 
 @inlined
-def _compare_service(search: Search) -> int:
-    plan, scratch, changed = search.plan, search.scratch, False
+def _compare_service(search: Search) -> tuple[int, float]:
+    """Whether the draft leaves out more links (positive) or fewer, and how much more demand."""
+    plan, missing, changed, demand = search.plan, search.scratch.missing, False, 0.0
     for index in range(search.dials.loose):
-        loose = scratch.loose[index]
+        loose = search.scratch.loose[index]
         if loose.was_served == (plan.stops[loose.task].route == NONE):
             if not changed:
-                for tier in range(len(plan.missing)):
-                    scratch.missing[tier] = plan.missing[tier]
-            changed = True
-            scratch.missing[search.problem.tasks[loose.task].tier] += 1 if loose.was_served else -1
-    return compare_missing(scratch.missing, plan.missing) if changed else 0
+                for tier in range(len(missing)):
+                    missing[tier] = plan.missing[tier]
+            changed, dropped = True, 1 if loose.was_served else -1
+            missing[search.problem.tasks[loose.task].tier] += dropped
+            demand += dropped * search.problem.tasks[loose.task].demand
+    return compare_missing(missing, plan.missing) if changed else 0, demand
 
 
 @compiled

@@ -83,6 +83,20 @@ def _surcharge(search: Search, task: int, route: int) -> float:
 
 @inlined
 def _try_gap(search: Search, offer: Record, task: int, gap: int, surcharge: float) -> None:
+    deadhead, stops = search.problem.deadhead, search.plan.stops
+    forward, backward = search.problem.visits[2 * task], search.problem.visits[2 * task + 1]
+    before, after = stops[gap], stops[stops[gap].after]
+    legs = deadhead[before.exit, forward.entry] + deadhead[forward.exit, after.entry]
+    if search.problem.tasks[task].two_way:
+        legs = min(
+            legs, deadhead[before.exit, backward.entry] + deadhead[backward.exit, after.entry]
+        )
+    if surcharge + (legs - after.leg) < offer.bar:
+        _price_gap(search, offer, task, gap, surcharge)
+
+
+@inlined
+def _price_gap(search: Search, offer: Record, task: int, gap: int, surcharge: float) -> None:
     problem, dials = search.problem, search.dials
     before = search.plan.stops[gap]
     after = search.plan.stops[before.after]
@@ -97,7 +111,8 @@ def _try_gap(search: Search, offer: Record, task: int, gap: int, surcharge: floa
         chance = uniform(dials)
         if chance >= dials.blink:
             cost += dials.noise * chance
-            cost += _time_cost(search, task, gap, way_in, way_out, offer.bar - cost)
+            if problem.rules.has_windows or problem.rules.has_balance:
+                cost += _time_cost(search, task, gap, way_in, way_out, offer.bar - cost)
             _improve(offer, cost, gap, visit)
 
 
@@ -138,4 +153,4 @@ def _time_cost(
                 lateness += lateness_at(later, began + delay) - lateness_at(later, began)
             last = stop
     overrun = max(0.0, min(delay, route.finish + delay - dials.ceiling))
-    return dials.lateness_weight * lateness + dials.imbalance_weight * overrun
+    return dials.lateness_weight * lateness + (dials.imbalance_weight + route.band_weight) * overrun

@@ -8,7 +8,7 @@ A segment `(gap, last)` is the stops after `gap` up to `last`; it is empty if th
 import numpy as np
 
 from solver.core.compiling import inlined
-from solver.core.costs import overload_cost
+from solver.core.costs import outside_band, overload_cost
 from solver.core.problem import Problem
 from solver.core.records import Record
 from solver.core.rewrites import add_piece, attempt, begin_rewrite
@@ -118,11 +118,12 @@ def last_gap(problem: Problem, plan: Plan, stop: int) -> int:
 
 @inlined
 def recoverable(search: Search, gap: int) -> float:
-    """The most that a change after `gap` could save in lateness and reassignment."""
+    """The most that a change after `gap` could save in the route's penalties, overload aside."""
     stop = search.plan.stops[gap]
     route = search.plan.routes[stop.route]
-    late = search.dials.lateness_weight * (route.lateness - stop.lateness)
-    return late + search.problem.rules.reassign_cost * (route.moved - stop.moved)
+    penalties = search.dials.lateness_weight * (route.lateness - stop.lateness)
+    penalties += route.band_weight * outside_band(search.dials, route)
+    return penalties + search.problem.rules.reassign_cost * (route.moved - stop.moved)
 
 
 @inlined
@@ -172,6 +173,6 @@ def _overload_change(search: Search, gap: int, last: int, other_gap: int, other_
 
 @inlined
 def load_penalty(search: Search, route: int, gained: float) -> float:
-    truck, load = search.problem.trucks[route], search.plan.routes[route].load
-    after = overload_cost(search.dials, truck, load + gained)
-    return after - overload_cost(search.dials, truck, load)
+    truck, record = search.problem.trucks[route], search.plan.routes[route]
+    after = overload_cost(search.dials, truck, record, gained)
+    return after - overload_cost(search.dials, truck, record, 0.0)

@@ -8,7 +8,7 @@ from solver.core.paper_destroy import DESTROYS, RANDOM, destroy, destroys_alike,
 from solver.core.paper_repair import GREEDY, REGRET, REPAIRS, is_noisy, repair
 from solver.core.paper_state import Paper
 from solver.core.paper_tabu import is_first_try
-from solver.core.penalties import adapt_penalties, observe
+from solver.core.penalties import adapt_penalties
 from solver.core.problem import NONE
 from solver.core.selection import PHASE, reward, reweigh, spin
 from solver.core.snapshots import NEGLIGIBLE, keep_if_best, load, save_route
@@ -31,11 +31,10 @@ def run_paper(search: Search, paper: Paper, iterations: int) -> None:
         reward(search.pairs[pair], change < -NEGLIGIBLE, settings.stalled == 0)
         if settings.improved and settings.stalled > STALL_BEFORE_SHAKING:
             _perturb(search, paper)
-        observe(search.plan.totals, dials)
+        adapt_penalties(search.problem.rules, search.plan, dials)
         dials.iteration += 1
         if dials.iteration % PHASE == 0:
             reweigh(search.pairs)
-            adapt_penalties(search.problem.rules, dials)
 
 
 @inlined

@@ -1,31 +1,77 @@
-"""Overload and hard imbalance are allowed during the search, at prices that adapt."""
+"""Overload and hard imbalance are allowed during the search, at prices that adapt.
+
+Each route has its own prices. Those of a route that stays over a limit rise, which pushes its
+excess toward routes with room while the others stay free to change.
+
+Last finish minus first gives no slope when there are many routes. The search is then *banded*:
+each route pays for finishing outside a band as wide as the limit, and the band follows the routes.
+"""
+
+import math
 
 from solver.core.compiling import compiled, inlined
+from solver.core.costs import finish_range, outside_band
 from solver.core.records import Record
-from solver.core.selection import PHASE
+from solver.core.state import Plan
 
-LEAST_IMBALANCE_WEIGHT, GREATEST_IMBALANCE_WEIGHT = 1e-3, 1e4  # metres for a second
-OVERLOAD_WEIGHT_RANGE = 1e5
-
-
-@inlined
-def observe(totals: Record, dials: Record) -> None:
-    dials.within_tanks += totals.overloaded == 0
-    dials.within_balance += totals.imbalance == 0
+ADAPT_EVERY = 16  # iterations
+USUAL_TIME_WEIGHT = 1.0  # metres for a second
+LEAST_SHARE, GREATEST_SHARE = 1e-2, 1e5  # of a weight's usual value
+BAND_STEP = 0.1  # of the spread of finishes, for each unit of `penalty_step`
 
 
 @compiled
-def adapt_penalties(rules: Record, dials: Record) -> None:
-    """After each phase, steer toward keeping each limit for `feasible_share` of the time."""
-    usual = dials.starting_overload_weight
-    weight = dials.overload_weight * _factor(dials, dials.within_tanks)
-    dials.overload_weight = min(max(weight, usual / 100), usual * OVERLOAD_WEIGHT_RANGE)
-    if rules.hard_balance:
-        weight = dials.imbalance_weight * _factor(dials, dials.within_balance)
-        dials.imbalance_weight = min(max(weight, LEAST_IMBALANCE_WEIGHT), GREATEST_IMBALANCE_WEIGHT)
-    dials.within_tanks = dials.within_balance = 0
+def adapt_penalties(rules: Record, plan: Plan, dials: Record) -> None:
+    routes, outside, overload_level, band_level = plan.routes, 0, 0.0, 0.0
+    for index in range(len(routes)):
+        outside += outside_band(dials, routes[index]) > 0
+        overload_level += routes[index].overload_weight / len(routes)
+        band_level += routes[index].band_weight / len(routes)
+    for index in range(len(routes)):
+        route = routes[index]
+        own = route.overloaded - plan.totals.overloaded / len(routes)
+        weight = _stepped(dials, route.overload_weight, overload_level, plan.totals.overloaded, own)
+        route.overload_weight = max(_bounded(weight, dials.usual_overload_weight), dials.trip_price)
+        if dials.banded:
+            own = (outside_band(dials, route) > 0) - outside / len(routes)
+            weight = _stepped(dials, route.band_weight, band_level, outside, own)
+            route.band_weight = _bounded(weight, USUAL_TIME_WEIGHT)
+    if dials.banded:
+        _move_band(rules, plan, dials)
+    elif rules.hard_balance:
+        weight = dials.imbalance_weight
+        weight = _stepped(dials, weight, weight, int(plan.totals.imbalance > 0), 0.0)
+        dials.imbalance_weight = _bounded(weight, USUAL_TIME_WEIGHT)
 
 
 @inlined
-def _factor(dials: Record, feasible: int) -> float:
-    return dials.penalty_step ** (1 - feasible / (PHASE * dials.feasible_share))
+def _stepped(dials: Record, weight: float, level: float, breaking: int, own: float) -> float:
+    """A weight follows how many routes break the limit, and whether its own route does.
+
+    It is also drawn to the fleet's level, or an idle route would become a cheap place to overload.
+    """
+    common = min((breaking - dials.tolerated) / max(dials.tolerated, 1.0), 2.0)
+    drawn = weight + dials.penalty_step * dials.own_pull * (level - weight)
+    return drawn * math.exp(dials.penalty_step * (common + dials.own_rate * own))
+
+
+@inlined
+def _bounded(weight: float, usual: float) -> float:
+    return min(max(weight, usual * LEAST_SHARE), usual * GREATEST_SHARE)
+
+
+@inlined
+def _move_band(rules: Record, plan: Plan, dials: Record) -> None:
+    """Step toward the side on which more routes lie outside."""
+    pull = 0.0
+    for index in range(len(plan.routes)):
+        route = plan.routes[index]
+        if outside_band(dials, route) > 0:
+            pull += route.band_weight if route.finish > dials.ceiling else -route.band_weight
+    first, last = finish_range(plan.routes)
+    if plan.totals.imbalance == 0:
+        dials.floor = (first + last - rules.max_imbalance) / 2
+    else:
+        dials.floor += math.copysign(BAND_STEP * dials.penalty_step * (last - first), pull)
+        dials.floor = min(max(dials.floor, first), last - rules.max_imbalance)
+    dials.ceiling = dials.floor + rules.max_imbalance

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from solver.core.records import FLAG, INT, LONG, REAL, Array, Record, Records, layout
+from solver.core.records import FLAG, INDEX, INT, LONG, REAL, Array, Record, Records, layout
 
 UNREACHABLE = 2_000_000_000
 NONE = -1
@@ -11,7 +11,7 @@ TIME_TOLERANCE = 1e-4
 
 # A deadhead drive costs `deadhead[exit of one place, entry of the next]`.
 # Nothing leads to or from the backward visit of a one-way link.
-PLACE = layout(entry=INT, exit=INT)
+PLACE = layout(entry=INDEX, exit=INDEX)
 TASK = layout(
     demand=REAL,
     duration=REAL,
@@ -22,6 +22,7 @@ TASK = layout(
     tier=INT,  # 0 for the highest priority
     home=INT,  # the nearest depot
     remoteness=INT,  # the round trip from there
+    two_way=FLAG,
     urgent=FLAG,
     near_home_only=FLAG,  # much nearer to that depot than to any other
 )

@@ -10,6 +10,7 @@ Records = Any
 Array = Any
 
 INT, LONG, REAL, FLAG = np.int32, np.int64, np.float64, np.bool_
+INDEX = np.uint32  # Unsigned, so that Numba leaves out its test for negative indices.
 
 
 def layout(**fields: type) -> np.dtype[Any]:

@@ -64,7 +64,7 @@ def _price(search: Search, side: int, allowance: float) -> float:
     kept, depot = stops[rewrite.kept], problem.depots[rewrite.depot]
     truck = problem.trucks[kept.route]
     for_lateness = allowance - trial.distance
-    _begin_trial(trial, kept)
+    _begin_trial(trial, search.plan.routes[kept.route], kept)
     exit = kept.exit if kept.position else origin(truck, depot)
     for index in range(rewrite.pieces):
         piece = search.scratch.pieces[side * MOST_PIECES + index]
@@ -92,7 +92,8 @@ def _price(search: Search, side: int, allowance: float) -> float:
 
 
 @inlined
-def _begin_trial(trial: Record, kept: Record) -> None:
+def _begin_trial(trial: Record, route: Record, kept: Record) -> None:
+    trial.overload_weight, trial.band_weight = route.overload_weight, route.band_weight
     trial.size, trial.distance, trial.load = kept.position, kept.distance, kept.load
     trial.finish, trial.lateness, trial.moved = kept.clock, kept.lateness, kept.moved
 

@@ -1,7 +1,7 @@
 """Saving and restoring whole plans, and keeping the best one."""
 
 from solver.core.compiling import compiled, entry, inlined
-from solver.core.costs import compare_missing, finish_range, imbalance
+from solver.core.costs import compare_missing, imbalance
 from solver.core.problem import NONE, TIME_TOLERANCE, Problem
 from solver.core.records import Record
 from solver.core.routes import end_of, settle, start_of
@@ -25,13 +25,9 @@ def keep_if_best(rules: Record, plan: Plan, best: Snapshot) -> bool:
 
 @compiled
 def _rank_and_keep(rules: Record, plan: Plan, best: Snapshot) -> bool:
-    score, excess = best.score, 0.0
-    objective = recount(plan)
-    if not rules.hard_balance:
-        objective += rules.imbalance_cost * plan.totals.imbalance
-    elif plan.totals.imbalance > 0:
-        first, last = finish_range(plan.routes)
-        excess = last - first - rules.max_imbalance
+    score = best.score
+    objective = recount(plan) + rules.imbalance_cost * plan.totals.imbalance
+    excess = plan.totals.imbalance if rules.hard_balance else 0.0
     left_out = compare_missing(plan.missing, best.missing)
     if left_out:
         better = left_out < 0

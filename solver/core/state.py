@@ -5,20 +5,20 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.core.problem import NONE, Problem
-from solver.core.records import FLAG, INT, LONG, REAL, Array, Record, Records, layout, record
+from solver.core.records import FLAG, INDEX, INT, LONG, REAL, Array, Record, Records, layout, record
 
 IDLE = -1.0  # the finish of a truck that stays home
 MOST_PIECES = 4
 MOST_PAIRS = 25
 
 STOP = layout(
-    entry=INT,
-    exit=INT,
+    entry=INDEX,
+    exit=INDEX,
     visit=INT,
     route=INT,  # NONE while it is in no route
     position=INT,
-    before=INT,
-    after=INT,
+    before=INDEX,
+    after=INDEX,
     leg=INT,  # from the stop before
     # Totals from the start of the route to the end of this stop.
     distance=LONG,
@@ -33,6 +33,8 @@ ROUTE = layout(
     load=REAL,
     finish=REAL,
     lateness=REAL,
+    overload_weight=REAL,
+    band_weight=REAL,
     objective=REAL,  # its share of `totals.objective`
     size=INT,
     depot=INT,
@@ -44,14 +46,14 @@ ROUTE = layout(
 )
 TOTALS = layout(
     objective=REAL,  # without the price of imbalance
-    imbalance=REAL,  # as `costs.imbalance` measures it
+    imbalance=REAL,  # seconds past the limit
     overloaded=LONG,
     unserved=LONG,
 )
 SCORE = layout(objective=REAL, excess=REAL, unserved=LONG)
 PIECE = layout(first=INT, last=INT, backward=FLAG)
 REWRITE = layout(kept=INT, depot=INT, pieces=INT)
-LOOSE = layout(key=REAL, task=INT, was_served=FLAG)
+LOOSE = layout(key=REAL, task=INDEX, was_served=FLAG)
 OFFER = layout(cost=REAL, runner_up=REAL, bar=REAL, gap=INT, visit=INT, wants_runner_up=FLAG)
 PAIR = layout(weight=REAL, score=REAL, uses=LONG)
 DIALS = layout(
@@ -59,19 +61,22 @@ DIALS = layout(
     iteration=LONG,
     temperature=REAL,
     # Penalties.
-    overload_weight=REAL,
     imbalance_weight=REAL,
     lateness_weight=REAL,
-    starting_overload_weight=REAL,
-    within_tanks=LONG,
-    within_balance=LONG,
-    feasible_share=REAL,
+    usual_overload_weight=REAL,
+    tolerated=REAL,  # how many routes may break a limit, on average
     penalty_step=REAL,
+    own_rate=REAL,
+    own_pull=REAL,
+    trip_price=REAL,  # the least overload weight; below it, merging whole routes would pay
+    unserved_weight=REAL,  # for each unit of demand
+    banded=FLAG,  # see `penalties`
+    floor=REAL,
+    ceiling=REAL,
     # Insertion.
     hard_tanks=FLAG,
     blink=REAL,
     noise=REAL,
-    ceiling=REAL,  # a route that finishes later is likely to break the balance
     scanned_neighbours=LONG,  # 0 to scan every gap
     # String removal.
     mean_removed=REAL,
@@ -135,14 +140,21 @@ class Search(NamedTuple):
 
 
 def new_snapshot(problem: Problem) -> Snapshot:
-    """An empty snapshot, which any plan beats."""
     tasks, trucks = len(problem.tasks), len(problem.trucks)
-    return Snapshot(
+    snapshot = Snapshot(
         successor=np.zeros(tasks + 2 * trucks, INT),
         depots=np.zeros(trucks, INT),
-        missing=np.full(problem.tasks["tier"].max(initial=0) + 1, tasks + 1, INT),
-        score=record(SCORE, objective=np.inf, excess=np.inf, unserved=tasks + 1),
+        missing=np.zeros(problem.tasks["tier"].max(initial=0) + 1, INT),
+        score=record(SCORE),
     )
+    forget(snapshot)
+    return snapshot
+
+
+def forget(snapshot: Snapshot) -> None:
+    """Make a snapshot one that any plan beats."""
+    snapshot.missing[:] = snapshot.score["unserved"] = len(snapshot.successor) + 1
+    snapshot.score["objective"] = snapshot.score["excess"] = np.inf
 
 
 def new_search(problem: Problem, seed: int) -> Search:

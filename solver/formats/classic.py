@@ -30,6 +30,8 @@ def parse_classic(text: str, name: str) -> Instance:
         raise InstanceError(
             f"the header promises {promised} links but {len(links)} follow: is the file cut off?"
         )
+    if "REQUIRED EDGES" in header and "END" not in lines:
+        raise InstanceError("there is no END line: is the file cut off?")
     document = {
         "name": name,
         "links": links,

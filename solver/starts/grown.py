@@ -17,11 +17,13 @@ def grown_start(problem: Problem, random: np.random.Generator) -> list[Sketch]:
     return sketches
 
 
-def fewest_trucks(problem: Problem) -> list[int]:
+def fewest_trucks(problem: Problem, spare: float = 0) -> list[int]:
     """The largest trucks, as many as it takes to carry the demand."""
     largest_first = np.argsort(-problem.trucks["capacity"], kind="stable")
     water = np.cumsum(problem.trucks["capacity"][largest_first])
-    return largest_first[: np.searchsorted(water, problem.tasks["demand"].sum()) + 1].tolist()
+    return largest_first[
+        : np.searchsorted(water, problem.tasks["demand"].sum() * (1 + spare)) + 1
+    ].tolist()
 
 
 def _grow(problem: Problem, trucks: list[int], random: np.random.Generator) -> list[list[int]]:

@@ -4,6 +4,7 @@ import heapq
 import itertools
 import math
 import random
+from collections import defaultdict
 
 
 def random_instance(seed, *, demanded=5, nodes=6, trucks=2):
@@ -87,7 +88,10 @@ class Judge:
         self.demanded = [key for key, link in self.links.items() if link.get("demand")]
         self.owners = {k: t["id"] for t in document["trucks"] for k in t.get("planned", [])}
         self.memory = max(map(len, document.get("banned_paths", [])), default=2) - 1
-        self.known = {}
+        self.known, self.exits = {}, defaultdict(list)
+        for key in self.links:
+            for step in self.steps_of(key):
+                self.exits[self.ends(step)[0]].append(step)
 
     def steps_of(self, key):
         return [(key, True)] if self.links[key].get("oneway") else [(key, True), (key, False)]
@@ -118,13 +122,12 @@ class Judge:
                     continue
                 seen.add(recent)
                 costs.setdefault(at, cost)
-                for step in (s for key in self.links for s in self.steps_of(key)):
-                    if self.ends(step)[0] == at:
-                        onto = cost + self.turn(recent, step)
-                        costs[step] = min(costs.get(step, math.inf), onto)
-                        beyond = onto + self.links[step[0]]["length"]
-                        longer = (*recent, step)[-self.memory :]
-                        heapq.heappush(queue, (beyond, next(order), self.ends(step)[1], longer))
+                for step in self.exits[at]:
+                    onto = cost + self.turn(recent, step)
+                    costs[step] = min(costs.get(step, math.inf), onto)
+                    beyond = onto + self.links[step[0]]["length"]
+                    longer = (*recent, step)[-self.memory :]
+                    heapq.heappush(queue, (beyond, next(order), self.ends(step)[1], longer))
             self.known[node, trail] = costs
         return self.known[node, trail]
 

@@ -1,0 +1,1 @@
+"""The solver's benchmarks. `python -m benchmarks.solver --help` lists them."""

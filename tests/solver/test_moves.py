@@ -1,0 +1,131 @@
+"""Each move's predicted change equals a full recomputation."""
+
+import math
+import random
+from itertools import chain
+
+import pytest
+
+import solver
+from solver.core import draft, loose, moves, strings
+from tests.solver.bench import Bench, call
+from tests.solver.streets import road, town, truck
+from tests.solver.tiny import random_instance
+
+ANYTHING = 1e8  # a threshold that lets every drivable move through
+
+
+def benches(count=16):
+    for seed in range(count):
+        document = random_instance(seed, demanded=14, nodes=9, trucks=3)
+        for each in document["trucks"]:
+            each["capacity"] += 8
+        try:
+            bench = Bench(document, seed=seed + 1)
+        except solver.InstanceError:
+            continue  # A banned turn has stranded a truck.
+        bench.plan.routes["overload_weight"] = [30, 50, 70]
+        if seed % 2 and bench.problem.rules["hard_balance"]:
+            bench.plan.routes["band_weight"] = [1, 2, 3]
+            bench.dials["banded"], bench.dials["floor"], bench.dials["ceiling"] = True, 500, 620
+        elif bench.problem.rules["hard_balance"]:
+            bench.dials["imbalance_weight"] = 2
+        yield bench, random.Random(seed)
+
+
+def some_gaps(bench, rng, route, count):
+    gaps = bench.gaps(route)
+    return [gaps[index] for index in sorted(rng.choices(range(len(gaps)), k=count))]
+
+
+def exchange_between_routes(bench, rng):
+    one, other = rng.sample(range(3), 2)
+    cuts = some_gaps(bench, rng, one, 2) + some_gaps(bench, rng, other, 2)
+    return call(moves.exchange)(bench.search, *cuts, ANYTHING)
+
+
+def exchange_within_a_route(bench, rng):
+    return call(moves.exchange)(bench.search, *some_gaps(bench, rng, rng.randrange(3), 4), ANYTHING)
+
+
+def reversal(bench, rng):
+    return call(moves.reverse)(bench.search, *some_gaps(bench, rng, rng.randrange(3), 2), ANYTHING)
+
+
+def rotation(bench, rng):
+    route, depot = rng.randrange(3), rng.randrange(len(bench.problem.depots))
+    return call(moves.rotate)(bench.search, *some_gaps(bench, rng, route, 1), depot, ANYTHING)
+
+
+@pytest.mark.parametrize(
+    "move", [exchange_between_routes, exchange_within_a_route, reversal, rotation]
+)
+def test_a_move_changes_the_cost_by_what_it_predicted(move):
+    made = 0
+    for bench, rng in benches():
+        for _ in range(40):
+            before, links = bench.recomputed_cost(), sorted(chain(*bench.routes()))
+            predicted = move(bench, rng)
+            made += predicted < math.inf
+
+            expected = before + predicted if predicted < math.inf else before
+            assert bench.recomputed_cost() == pytest.approx(expected, abs=1e-3)
+            assert sorted(chain(*bench.routes())) == links
+    assert made > 100
+
+
+def test_a_draft_is_priced_exactly_and_can_be_undone():
+    priced = 0
+    for bench, rng in benches():
+        search, dials = bench.search, bench.dials
+        dials["mean_removed"], dials["longest_string"], dials["split_share"] = 5, 4, 0.5
+        for turn in range(20):
+            dials["scanned_neighbours"] = rng.choice([0, 5])
+            before, sketches = bench.recomputed_cost(), list(bench.sketches())
+            call(draft.open_draft)(search)
+            call(strings.remove_strings)(search, rng.randrange(len(bench.task)))
+            call(loose.insert_in_order)(search)
+            predicted = call(draft.draft_change)(search)
+            if keep := bool(turn % 2 and math.isfinite(predicted)):
+                priced += 1
+                assert bench.recomputed_cost() == pytest.approx(before + predicted, abs=1e-3)
+                sketches = list(bench.sketches())
+            call(draft.close_draft)(search, keep)
+
+            assert [s.visits for s in bench.sketches()] == [s.visits for s in sketches]
+            assert bench.recomputed_cost() == pytest.approx(before + (predicted if keep else 0))
+    assert priced > 100
+
+
+@pytest.fixture
+def two_routes():
+    trucks = [truck("A", planned=[0, 1, 2]), truck("B", planned=[3, 4, 5])]
+    return Bench(town(road(6, demand=1), trucks, depots=[0, 6]))
+
+
+def test_exchange_swaps_two_segments(two_routes):
+    task = two_routes.task
+    call(moves.exchange)(two_routes.search, task[0], task[1], task[3], task[5], ANYTHING)
+
+    first, second = two_routes.routes()
+    assert (first[0], {*first[1:3]}, first[3], second) == (0, {4, 5}, 2, [3, 1])
+
+
+def test_reverse_drives_a_segment_the_other_way(two_routes):
+    call(moves.reverse)(two_routes.search, two_routes.task[0], two_routes.task[2], ANYTHING)
+
+    assert two_routes.routes()[0] == [0, 2, 1]
+    assert [visit & 1 for visit in next(two_routes.sketches()).visits] == [0, 1, 1]
+
+
+def test_rotate_begins_elsewhere_from_another_depot(two_routes):
+    call(moves.rotate)(two_routes.search, two_routes.task[0], 1, ANYTHING)
+
+    assert two_routes.routes()[0] == [1, 2, 0]
+    assert next(two_routes.sketches()).depot == 1
+
+
+def test_a_move_that_costs_more_than_the_threshold_is_not_made(two_routes):
+    # From depot 6 the same ring is 600 m longer.
+    assert call(moves.rotate)(two_routes.search, two_routes.task[2], 1, 599.0) == math.inf
+    assert call(moves.rotate)(two_routes.search, two_routes.task[2], 1, 601.0) == 600

@@ -81,7 +81,8 @@ MIDDLEWARE = [
     "django.contrib.auth.middleware.AuthenticationMiddleware",
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
-    "dustline.server.outages.DatabaseOutage",
+    "dustline.server.middleware.NoNulls",
+    "dustline.server.middleware.DatabaseOutage",
 ]
 ROOT_URLCONF = "dustline.urls"
 ASGI_APPLICATION = "dustline.asgi.application"

@@ -17,6 +17,7 @@ from benchmarks.load.client import Client
 from fleet.geometry import bearing, shifted
 
 PING_S, HEARTBEAT_S = 5, 10
+PATIENCE_S = 120
 NOISE_M = 5
 METRES_A_SECOND = {True: 10 / 3.6, False: 30 / 3.6}
 
@@ -42,7 +43,7 @@ class Tablet:
         self._answered.clear()
         self._listening = asyncio.create_task(self._listen(self._socket, wants_route=empty))
         await self._say("hello", None if empty else self.held, token=self.secret)
-        await self._answered.wait()
+        await asyncio.wait_for(self._answered.wait(), PATIENCE_S)
 
     def drop(self) -> None:
         self._listening.cancel()

@@ -34,6 +34,7 @@ class Sockets:
             logger.warning("Refused a socket at %r: unknown address or origin", scope["path"])
             await send({"type": "websocket.close"})
             return
+        send = _while_open(send)
         try:
             with SOCKETS.track_inprogress():
                 # A simulation's tablets live faster than real ones.
@@ -44,8 +45,7 @@ class Sockets:
         except (OperationalError, InterfaceError) as error:
             logger.warning("Closed a socket, for want of the database: %s", error)
             code = TRY_AGAIN_LATER
-        with suppress(OSError, RuntimeError):  # It has closed already.
-            await send({"type": "websocket.close", "code": code})
+        await send({"type": "websocket.close", "code": code})
 
 
 def from_own_page(headers: Headers) -> bool:
@@ -58,6 +58,15 @@ def from_own_page(headers: Headers) -> bool:
     except ValueError:
         return False
     return origin == host and validate_host(split_domain_port(host)[0], settings.ALLOWED_HOSTS)
+
+
+def _while_open(send: Any) -> Any:
+    async def send_if_open(message: Any) -> None:
+        # A socket may close while its answer is worked out. Its consumer hears of that next.
+        with suppress(OSError, RuntimeError):
+            await send(message)
+
+    return send_if_open
 
 
 def _paced(receive: Receive) -> Receive:

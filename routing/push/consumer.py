@@ -69,9 +69,10 @@ class TabletConsumer(AsyncWebsocketConsumer):
         return self.device is not None and self.device.kind == Device.Kind.VIEWER
 
     async def _greet(self, hello: Message) -> None:
+        # At once: when a whole city reconnects, the wait for a thread is not the tablet's fault.
+        self.hello_timer.cancel()
         await self._work(self._identify, secret=str(hello.get("token")))
         if self.device:
-            self.hello_timer.cancel()
             wishes = [hello.get("language"), self.drivers_language, self.language]
             self.language = next(
                 (code for wish in wishes for code, _name in settings.LANGUAGES if code == wish),

@@ -1,4 +1,4 @@
-"""Answers for when the database is away. Devices keep what they sent until it is accepted."""
+"""Clear answers where the database would otherwise cause a server error."""
 
 import logging
 
@@ -10,7 +10,18 @@ from django.utils.translation import gettext as _
 logger = logging.getLogger(__name__)
 
 
+class NoNulls(MiddlewareMixin):
+    """PostgreSQL cannot compare a NUL, and the admin's filters pass it whatever they are given."""
+
+    def process_request(self, request: HttpRequest) -> HttpResponse | None:
+        if request.path.startswith("/admin/") and "%00" in request.get_full_path():
+            return JsonResponse({"detail": _("The address holds a NUL character.")}, status=400)
+        return None
+
+
 class DatabaseOutage(MiddlewareMixin):
+    """Devices keep what they sent until it is accepted."""
+
     def process_exception(self, request: HttpRequest, error: Exception) -> HttpResponse | None:
         if not isinstance(error, OperationalError | InterfaceError):
             return None

@@ -1,0 +1,81 @@
+"""Who may do what. A route, method or socket that is not here fails the tests."""
+
+SUPERVISOR = {"supervisor", "supervisor's browser"}
+INSPECTORS = {"inspector", "other inspector", "inspector's browser"}
+OWNER = {"inspector", "inspector's browser"}
+TABLETS = {"tablet", "other tablet"}
+KEYS = {"sensor key", "traffic key", "patrol key", "open311 key"}
+ANYONE = {"stranger", "tracker", "viewer", "traccar"} | SUPERVISOR | INSPECTORS | TABLETS | KEYS
+DESK = {"supervisor's browser"}
+
+# Everything else under /admin/ is for the desk alone.
+ROUTES = {
+    "GET /": ANYONE,
+    "GET POST /admin/login/": ANYONE,
+    "GET /healthz": ANYONE,
+    "GET /metrics": SUPERVISOR,
+    "GET /api/schema/ /api/docs/": ANYONE,
+    "GET POST /i18n/setlang/": ANYONE,
+    "GET /i18n/catalog.js": ANYONE,
+    # The two apps' shells, which hold no data.
+    "GET /driver/ /driver/manifest.webmanifest /driver/worker.js /driver/words.js": ANYONE,
+    "GET /inspector/ /inspector/manifest.webmanifest /inspector/worker.js": ANYONE,
+    "GET /inspector/words.js": ANYONE,
+    "POST /api/v1/login/ /api/v1/pair/": ANYONE,
+    "POST /api/v1/logout/": {"supervisor", "inspector", "other inspector"},
+    # Trucks. A number names a revision of the caller's own truck.
+    "POST /api/v1/pings/": TABLETS | {"tracker"},
+    "GET POST /osmand /osmand/": TABLETS | {"tracker"},
+    "POST /api/v1/traccar/": {"traccar"},
+    "POST /api/v1/taps/ /api/v1/dust-flags/": TABLETS,
+    "GET /driver/revisions/*/print/ /driver/revisions/*/gpx/": TABLETS | {"viewer"},
+    "GET /driver/revisions/*/geojson/ /driver/revisions/*/document/": TABLETS | {"viewer"},
+    "GET /driver/revisions/*/streets/": TABLETS | {"viewer"},
+    # Inspectors. The report, the photo and the alert are those of "inspector".
+    "GET POST /api/v1/reports/": SUPERVISOR | INSPECTORS,
+    "GET /api/v1/alerts/ /api/v1/inspector/pick/": SUPERVISOR | INSPECTORS,
+    "GET /api/v1/inspector/streets/": SUPERVISOR | INSPECTORS,
+    "GET PUT /api/v1/inspector/work/": INSPECTORS,
+    "GET /api/v1/reports/*/ /api/v1/photos/*/ /api/v1/alerts/*/": SUPERVISOR | OWNER,
+    "POST /api/v1/reports/*/withdraw/": SUPERVISOR | OWNER,
+    "PUT /api/v1/reports/*/photos/*/": SUPERVISOR | OWNER,
+    "POST /api/v1/alerts/*/accept/ /api/v1/alerts/*/decline/": OWNER,
+    # Sources of alerts.
+    "POST /api/v1/readings/": {"sensor key"},
+    "POST /api/v1/traffic-counts/": {"traffic key"},
+    "POST /api/v1/sightings/": {"patrol key"},
+    "GET /open311/v2/discovery.* /open311/v2/services.* /open311/v2/services/*.*": ANYONE,
+    "GET POST /open311/v2/requests.*": {"open311 key"},
+    "GET /open311/v2/requests/*.*": ANYONE,  # by an id that only its sender was told
+    # Supervisors.
+    "GET /revisions/*/print/ /revisions/*/gpx/ /revisions/*/geojson/": DESK,
+    "GET /api/v1/zones/ /api/v1/zones/*/ /api/v1/cycles/ /api/v1/cycles/*/": SUPERVISOR,
+    "GET /api/v1/plans/ /api/v1/plans/*/ /api/v1/passes/ /api/v1/passes/*/": SUPERVISOR,
+    "GET /api/v1/hotspots/*/ /api/v1/trucks/*/pings/": SUPERVISOR,
+    "POST /api/v1/zones/*/plan/ /api/v1/zones/*/weather/": SUPERVISOR,
+    "POST /api/v1/cycles/*/end/ /api/v1/cycles/*/join/ /api/v1/hotspots/*/withdraw/": SUPERVISOR,
+    "POST /api/v1/plans/*/approve/ /api/v1/plans/*/reject/ /api/v1/plans/*/stop/": SUPERVISOR,
+    "POST /api/v1/plans/*/cancel/ /api/v1/plans/*/solve-again/": SUPERVISOR,
+    "POST /api/v1/alerts/*/assign/ /api/v1/alerts/*/dismiss/": SUPERVISOR,
+    "POST /api/v1/alerts/*/confirm/": SUPERVISOR,
+    "POST /api/v1/trucks/*/pairing-code/ /api/v1/devices/*/revoke/": SUPERVISOR,
+    "GET POST /api/v1/hotspots/ /api/v1/trucks/*/tank-levels/ /api/v1/people/": SUPERVISOR,
+    "GET POST /api/v1/depots/ /api/v1/trucks/ /api/v1/drivers/ /api/v1/devices/": SUPERVISOR,
+    "GET PUT PATCH DELETE /api/v1/depots/*/ /api/v1/trucks/*/ /api/v1/drivers/*/": SUPERVISOR,
+    "GET PUT PATCH /api/v1/devices/*/ /api/v1/people/*/": SUPERVISOR,
+}
+SOCKETS = {
+    "/ws/driver/": TABLETS | {"viewer"},
+    "/ws/inspector/": {"inspector", "other inspector"},
+    "/ws/board/": DESK,
+    "/ws/plans/*/": DESK,
+    "/ws/street-imports/*/": DESK,
+}
+ALLOWED = {
+    (method, route): callers
+    for line, callers in ROUTES.items()
+    for method in line.split()
+    if method.isupper()
+    for route in line.split()
+    if route.startswith("/")
+}

@@ -120,6 +120,7 @@ if DATABASES["default"]["ENGINE"].endswith("sqlite3"):
         "init_command": "PRAGMA journal_mode=WAL;" + "PRAGMA synchronous=OFF;" * SIMULATION,
     }
 else:
+    DATABASES["default"]["ENGINE"] = "dustline.postgresql"
     DATABASES["default"]["OPTIONS"] = {
         "connect_timeout": 5,
         "keepalives_idle": 30,

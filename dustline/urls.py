@@ -5,6 +5,7 @@ from django.views.i18n import JavaScriptCatalog
 from drf_spectacular.views import SpectacularAPIView, SpectacularSwaggerView
 
 urlpatterns = [
+    path("", include("fleet.urls")),  # First, because most requests are pings.
     path("", RedirectView.as_view(pattern_name="admin:index")),
     path("admin/proof/", include("dustline.proof.urls")),
     path("admin/tables/", include("dustline.tables.urls")),
@@ -17,5 +18,4 @@ urlpatterns = [
     path("", include("dustline.operations.urls")),
     path("", include("inspections.urls")),
     path("", include("routing.guidance.urls")),
-    path("", include("fleet.urls")),
 ]

@@ -1,28 +1,42 @@
 """Row locks. Always take a zone's before its assignments', so that no two wait for each other."""
 
-from typing import Any
-
 from django.db.models import QuerySet
 
 from fleet.prepared import prepared
-from routing.models import Assignment, Zone
+from routing.models import Assignment, Cycle, Zone
 
 
 def lock_zone(zone_id: int) -> Zone:
     """Guards the zone's cycles, plans and hotspots until the transaction ends."""
-    return Zone.objects.select_for_update(no_key=True).defer("boundary").get(pk=zone_id)
+    for zone in _lock_zone(zone_id):
+        return zone
+    raise Zone.DoesNotExist
 
 
-def lock_assignments(**which: Any) -> list[Assignment]:
+def lock_assignments(*, cycle: Cycle) -> list[Assignment]:
     # Locked apart from the joins: PostgreSQL drops a joined row whose keys changed while it waited.
-    locking = Assignment.objects.select_for_update(no_key=True).filter(open=True, **which)
-    locked = list(locking.order_by("pk").values_list("pk", flat=True))
-    return list(open_assignments().filter(pk__in=locked)) if locked else []
+    locked = _lock_in_cycle(cycle.pk)
+    return [assignment for assignment in _in_cycle(cycle.pk) if assignment.pk in locked]
 
 
 def lock_assignment_of(truck_id: int) -> list[Assignment]:
-    """`lock_assignments(truck=truck_id)`, for callers that come many times a second."""
     return assignment_of(truck_id) if _lock_of(truck_id) else []
+
+
+@prepared
+def _lock_zone(zone_id: int) -> QuerySet[Zone]:
+    return Zone.objects.select_for_update(no_key=True).defer("boundary").filter(pk=zone_id)
+
+
+@prepared
+def _lock_in_cycle(cycle_id: int) -> QuerySet[Assignment, int]:
+    locking = Assignment.objects.select_for_update(no_key=True)
+    return locking.filter(open=True, cycle=cycle_id).order_by("pk").values_list("pk", flat=True)
+
+
+@prepared
+def _in_cycle(cycle_id: int) -> QuerySet[Assignment]:
+    return open_assignments().filter(cycle=cycle_id)
 
 
 @prepared

@@ -1,5 +1,6 @@
 """Keeps a command running until it is told to stop."""
 
+import gc
 import signal
 import time
 from collections.abc import Callable
@@ -13,6 +14,10 @@ def stop_on_terminate() -> None:
 
 def run_while(alive: Callable[[], bool]) -> int:
     """The exit code: 0 if asked to stop, 1 if a part died, for the service manager to restart."""
+    # What was loaded at the start stays, and so do cached streets: the collector need not keep
+    # walking them, with every request paused.
+    gc.freeze()
+    gc.set_threshold(20_000, 20, 20)
     with suppress(KeyboardInterrupt):
         while alive():
             time.sleep(0.5)

@@ -3,6 +3,7 @@
 import socket
 import threading
 import time
+from importlib import import_module
 
 import uvicorn
 from django.conf import settings
@@ -43,6 +44,7 @@ class Web:
         )
 
     def start(self) -> None:
+        import_module(settings.ROOT_URLCONF)  # Now, or the first requests would wait for it.
         self._thread.start()
         while not self._server.started:
             if not self.alive():

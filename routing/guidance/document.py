@@ -4,8 +4,10 @@ from collections.abc import Sequence
 from datetime import datetime, tzinfo
 from typing import Any
 
+from django.db.models import QuerySet
 from django.utils.translation import get_language
 
+from fleet.prepared import prepared
 from routing.guidance import wording
 from routing.guidance.changes import describe_change
 from routing.guidance.directions import Direction, find_directions
@@ -16,10 +18,10 @@ from routing.steps import Step, read_steps
 
 def route_document(revision: Revision) -> dict[str, Any]:
     """Worded in the active language. Positions are metres from the start of the first step."""
+    [revision] = _with_its_zone(revision.pk)
     cycle = revision.plan.cycle
     zone = cycle.zone
-    assignments = Assignment.objects.select_related("depot")
-    assignment = assignments.filter(cycle=cycle, truck_id=revision.truck_id).first()
+    assignment = next(iter(_assignments(cycle.pk, revision.truck_id)), None)
     depot = assignment.depot if assignment else revision.truck.depot
 
     steps = read_steps(revision.steps)
@@ -64,9 +66,25 @@ def route_document(revision: Revision) -> dict[str, Any]:
 def _deadlines(steps: Sequence[Step]) -> dict[int, datetime]:
     # The last spray of a link, because an earlier one lies behind the truck.
     sprayed_at = {step.link: index for index, step in enumerate(steps) if step.serve}
-    waiting = HotspotLink.objects.filter(state=HotspotLink.State.WAITING, link__in=sprayed_at)
-    latest_first = waiting.order_by("-hotspot__deadline").values_list("link", "hotspot__deadline")
-    return {sprayed_at[link]: deadline for link, deadline in latest_first}
+    return {sprayed_at[link]: due for link, due in _waiting_links() if link in sprayed_at}
+
+
+@prepared
+def _waiting_links() -> QuerySet[HotspotLink, tuple[int, datetime]]:
+    waiting = HotspotLink.objects.filter(state=HotspotLink.State.WAITING)
+    return waiting.order_by("-hotspot__deadline").values_list("link", "hotspot__deadline")
+
+
+@prepared
+def _with_its_zone(revision_id: int) -> QuerySet[Revision]:
+    revisions = Revision.objects.select_related("plan__cycle__zone", "base")
+    return revisions.defer("plan__cycle__zone__boundary", "base__steps").filter(pk=revision_id)
+
+
+@prepared
+def _assignments(cycle_id: int, truck_id: int) -> QuerySet[Assignment]:
+    assignments = Assignment.objects.select_related("depot").only("depot", "leaves_at")
+    return assignments.filter(cycle=cycle_id, truck=truck_id)
 
 
 def _line(direction: Direction, end: int, depot: str, time_zone: tzinfo) -> dict[str, Any]:

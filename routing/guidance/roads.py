@@ -8,6 +8,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from django.db.models import Q
+from django.db.models.expressions import RawSQL
 
 from fleet.geometry import Point, bearing, distance
 from routing.models import Link
@@ -84,10 +85,11 @@ class Roads:
     """The roads of a route, in order, and every road that leaves a junction on it."""
 
     def __init__(self, steps: Sequence[Step]) -> None:
-        links = _read(Q(pk__in={step.link for step in steps}))
-        nodes = {node for link in links for node in (link.from_node, link.to_node)}
+        links = _read(Q(pk__in=_listed({step.link for step in steps})))
+        nodes = _listed({node for link in links for node in (link.from_node, link.to_node)})
         touching = Q(from_node__in=nodes) | Q(to_node__in=nodes)
-        links += _read(touching & Q(retired=False) & ~Q(pk__in=[link.id for link in links]))
+        driven = {link.id for link in links}
+        links += [link for link in _read(touching & Q(retired=False)) if link.id not in driven]
 
         ways = {}
         self._arms: dict[Road, list[Road]] = {}
@@ -107,6 +109,11 @@ class Roads:
 
     def exits(self, road: Road) -> list[Road]:
         return [arm for arm in self.arms(road) if arm.legal]
+
+
+def _listed(numbers: set[int]) -> RawSQL:
+    """Written out: Django takes longer to bind hundreds of values than to fetch their rows."""
+    return RawSQL(",".join(f"{number:d}" for number in numbers) or "NULL", [])
 
 
 def _read(which: Q) -> list[LinkFacts]:

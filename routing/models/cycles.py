@@ -32,6 +32,7 @@ class Cycle(models.Model):
         verbose_name=_("ended by"),
     )
     left_over = models.JSONField(default=list, editable=False)  # [{"link", "reason"}]
+    follow_queued_at = models.DateTimeField(auto_now_add=True)  # wall time
 
     class Meta:
         ordering = ["-pk"]
@@ -73,7 +74,6 @@ class Assignment(models.Model):
     tally = models.JSONField(default=dict)  # see routing.progress.evidence
     tapped = models.JSONField(default=list)  # indexes of steps that the driver has answered for
     matched_until = models.DateTimeField()
-    follow_queued_at = models.DateTimeField(auto_now_add=True)  # wall time
     off_route_since = models.DateTimeField(null=True)
     stranded = models.BooleanField(default=False)  # no legal way leads home
     finished_at = models.DateTimeField(null=True)

@@ -29,7 +29,9 @@ def demand_of(cycle: Cycle) -> Demand:
         fixed = set(links.values_list("pk", flat=True)) - set(done)
         since = cycle.starts_at - timedelta(minutes=cycle.zone.respray_minutes)
         earlier = Pass.objects.filter(at__gt=since, at__lte=cycle.starts_at).exclude(cycle=cycle)
-        recent = fixed & set(earlier.values_list("link", flat=True))
+        recent = fixed & set(
+            earlier.filter(link__zone=cycle.zone_id).values_list("link", flat=True)
+        )
     waiting = HotspotLink.objects.filter(
         hotspot__zone=cycle.zone_id, state=HotspotLink.State.WAITING
     )

@@ -7,6 +7,7 @@ from django.db.models import Count
 
 from fleet.clock import now
 from fleet.models import Depot, Truck
+from fleet.prepared import save_row
 from routing.hotspots.settling import settle_hotspots
 from routing.locks import lock_assignments
 from routing.models import Assignment, Cycle, Miss, Plan, Reason
@@ -70,7 +71,7 @@ def bring_up_to_date(cycle: Cycle) -> list[Assignment]:
     for assignment in assignments:
         astray = assignment.off_route_since is not None
         catch_up(assignment, final=astray or not in_service(assignment.truck))
-        assignment.save()
+        save_row(assignment)
     settle_hotspots(cycle.zone_id)
     return assignments
 

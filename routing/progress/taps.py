@@ -12,7 +12,7 @@ from fleet.errors import BadInput
 from fleet.models import TankLevel, Truck
 from fleet.tanks import record_level
 from routing.hotspots.settling import reopen_for
-from routing.locks import lock_assignments, lock_zone
+from routing.locks import lock_assignment_of, lock_zone
 from routing.models import Assignment, Link, Miss, Pass, Tap
 from routing.network.zones import network_of
 from routing.news import ask_review, tell_zone
@@ -65,7 +65,8 @@ def record_tap(
     elif kind in (Tap.Kind.TANK, Tap.Kind.REFILLED):
         level = truck.tank_litres if litres is None else min(litres, truck.tank_litres)
         record_level(truck=truck, litres=level, at=at, source=TankLevel.Source.DRIVER)
-    for assignment in lock_assignments(truck=truck, cycle__zone=open_zone) if open_zone else ():
+    on_the_road = lock_assignment_of(truck.pk) if open_zone else []
+    for assignment in [found for found in on_the_road if found.cycle.zone_id == open_zone]:
         catch_up(assignment)
         if link and kind == Tap.Kind.BLOCKED:
             _block(assignment, link, at)

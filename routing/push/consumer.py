@@ -5,6 +5,7 @@ import json
 from collections.abc import Callable
 from typing import Any
 
+from channels.consumer import get_handler_name
 from channels.db import DatabaseSyncToAsync
 from channels.generic.websocket import AsyncWebsocketConsumer
 from django.conf import settings
@@ -27,6 +28,10 @@ class TabletConsumer(AsyncWebsocketConsumer):
     held: int | None = None
     language = settings.LANGUAGE_CODE
     drivers_language = ""
+
+    async def dispatch(self, message: Message) -> None:  # type: ignore[override]
+        # Channels would first cross to a thread to tidy a connection that this never uses.
+        await getattr(self, get_handler_name(message))(message)
 
     async def connect(self) -> None:
         await self.accept()

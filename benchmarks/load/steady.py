@@ -23,6 +23,7 @@ from routing.models import Assignment, Link, Miss, Pass, Revision, Zone
 REPORT_S = 10
 PROPOSAL_WITHIN_S = 60
 SETTLE_S = 3
+READING_S = 2
 
 
 @dataclass
@@ -124,9 +125,12 @@ async def _replan(
     while time.monotonic() - reported_at < PROPOSAL_WITHIN_S:
         await asyncio.sleep(0.25)
         for plan in (await supervisor.ask(f"plans/?zone={zone}&state=proposed"))[1]["results"]:
+            proposed_at = time.monotonic()
+            await supervisor.ask(f"plans/{plan['id']}/")
+            await asyncio.sleep(READING_S)
             asked_at = time.monotonic()
             if (await supervisor.ask(f"plans/{plan['id']}/approve/", {}))[0] == 200:
-                replans.proposal_seconds.append(asked_at - reported_at)
+                replans.proposal_seconds.append(proposed_at - reported_at)
                 replans.approved_at[plan["id"]] = asked_at
                 return
 

@@ -9,7 +9,7 @@ from rest_framework.response import Response
 
 from fleet.api.base import LONGEST_REASON, Id, SupervisorViewSet, documented, reading
 from routing.models import Plan, Reason, Route
-from routing.planning.approval import approve_plan, reject_plan
+from routing.planning.approval import approve_plan, get_ready_to_approve, reject_plan
 from routing.planning.options import Options
 from routing.planning.requests import LONGEST_WINDOW_MINUTES, cancel_solve, solve_again, stop_solve
 from routing.steps import read_steps
@@ -128,7 +128,9 @@ class PlanViewSet(SupervisorViewSet[Plan]):
     query = PlanQuery
 
     def retrieve(self, request: Request, *args: Any, **kwargs: Any) -> Response:
-        return plan_answer(self.get_object())
+        plan = self.get_object()
+        get_ready_to_approve(plan)
+        return plan_answer(plan)
 
     @documented("Approve a proposal", PlanStepsSerializer, body=ApprovalSerializer)
     @action(["post"], detail=True)

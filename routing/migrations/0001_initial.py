@@ -33,6 +33,7 @@ class Migration(migrations.Migration):
                 ("scheduled_for", models.DateTimeField(editable=False, null=True)),
                 ("ended_at", models.DateTimeField(blank=True, null=True, verbose_name="ended")),
                 ("left_over", models.JSONField(default=list, editable=False)),
+                ("follow_queued_at", models.DateTimeField(auto_now_add=True)),
                 (
                     "ended_by",
                     models.ForeignKey(
@@ -510,7 +511,6 @@ class Migration(migrations.Migration):
                 ("tally", models.JSONField(default=dict)),
                 ("tapped", models.JSONField(default=list)),
                 ("matched_until", models.DateTimeField()),
-                ("follow_queued_at", models.DateTimeField(auto_now_add=True)),
                 ("off_route_since", models.DateTimeField(null=True)),
                 ("stranded", models.BooleanField(default=False)),
                 ("finished_at", models.DateTimeField(null=True)),

@@ -11,8 +11,9 @@ from django.utils.translation import gettext as _
 
 from fleet.clock import now
 from fleet.errors import BadInput, Conflict
-from routing.locks import lock_zone
+from routing.locks import lock_zone, open_assignments
 from routing.models import Plan
+from routing.network.zones import network_of
 from routing.news import ask_review, tell_zone_and_hotspots
 from routing.planning.cycles import close_cycle
 from routing.planning.enacting import put_in_force
@@ -21,6 +22,7 @@ from routing.planning.options import Options
 from routing.planning.queueing import active_plan, mark_stale, request_plan
 from routing.planning.situation import bring_up_to_date
 from routing.planning.weather import bars
+from routing.progress.following import followed_track
 
 logger = logging.getLogger(__name__)
 
@@ -41,6 +43,14 @@ def plan_bars(plan: Plan) -> list[str]:
     start = max(now(), times["first"] or now())
     late = start - times["first"] if times["first"] and not active_plan(plan.cycle) else timedelta()
     return bars(plan.cycle.zone, start, times["last"] and times["last"] + late)
+
+
+def get_ready_to_approve(plan: Plan) -> None:
+    """Load the zone's streets and routes while a supervisor reads, so that approving is quick."""
+    if plan.state == Plan.State.PROPOSED:
+        network_of(plan.cycle.zone)
+        for assignment in open_assignments().filter(cycle=plan.cycle_id):
+            followed_track(assignment)
 
 
 def approve_plan(*, plan: Plan, supervisor: User | None, override_reason: str = "") -> None:

@@ -15,7 +15,13 @@ from dustline.desk.approval.review import Review
 from fleet.errors import BadInput, Refused
 from routing.admin.parts import plan_badge, supervisor_of
 from routing.models import Plan
-from routing.planning.approval import SprayingBarred, approve_plan, plan_bars, reject_plan
+from routing.planning.approval import (
+    SprayingBarred,
+    approve_plan,
+    get_ready_to_approve,
+    plan_bars,
+    reject_plan,
+)
 from routing.planning.options import Options
 from routing.planning.requests import cancel_solve, solve_again, stop_solve
 
@@ -25,6 +31,7 @@ PLANS = Plan.objects.select_related("cycle__zone", "decided_by")
 def page(request: HttpRequest, pk: int) -> HttpResponse:
     supervisor_of(request)
     plan = get_object_or_404(PLANS, pk=pk)
+    get_ready_to_approve(plan)
     newer = plan.cycle.plans.filter(number__gt=plan.number).first()
     if "latest" in request.GET:
         return redirect(address(newer or plan))

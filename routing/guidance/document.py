@@ -18,7 +18,6 @@ from routing.steps import Step, read_steps
 
 def route_document(revision: Revision) -> dict[str, Any]:
     """Worded in the active language. Positions are metres from the start of the first step."""
-    [revision] = _with_its_zone(revision.pk)
     cycle = revision.plan.cycle
     zone = cycle.zone
     assignment = next(iter(_assignments(cycle.pk, revision.truck_id)), None)
@@ -73,12 +72,6 @@ def _deadlines(steps: Sequence[Step]) -> dict[int, datetime]:
 def _waiting_links() -> QuerySet[HotspotLink, tuple[int, datetime]]:
     waiting = HotspotLink.objects.filter(state=HotspotLink.State.WAITING)
     return waiting.order_by("-hotspot__deadline").values_list("link", "hotspot__deadline")
-
-
-@prepared
-def _with_its_zone(revision_id: int) -> QuerySet[Revision]:
-    revisions = Revision.objects.select_related("plan__cycle__zone", "base")
-    return revisions.defer("plan__cycle__zone__boundary", "base__steps").filter(pk=revision_id)
 
 
 @prepared

@@ -4,13 +4,14 @@ from datetime import timedelta
 from typing import Any
 
 from django.db import transaction
+from django.db.models import QuerySet
 
 from fleet.clock import now
 from fleet.models import Device, Truck
-from fleet.prepared import save_row, update_row
+from fleet.prepared import prepared, save_row, update_row
 from routing.guidance.document import route_document
 from routing.locks import assignment_of, lock_assignment_of
-from routing.models import Assignment
+from routing.models import Assignment, Revision
 from routing.news import ask_review, tell_zone
 from routing.progress.following import acknowledge, catch_up
 from routing.push.revisions import starts_behind
@@ -80,7 +81,13 @@ def _route_for(device: Device, assignment: Assignment | None, held: int | None) 
         if held is not None:
             return []
         revision = assignment.followed
-    return [{"type": "route", "route": route_document(revision)}]
+    return [{"type": "route", "route": route_document(*_with_its_zone(revision.pk))}]
+
+
+@prepared
+def _with_its_zone(revision_id: int) -> QuerySet[Revision]:
+    revisions = Revision.objects.select_related("plan__cycle__zone", "base")
+    return revisions.defer("plan__cycle__zone__boundary", "base__steps").filter(pk=revision_id)
 
 
 def _too_late(assignment: Assignment) -> bool:

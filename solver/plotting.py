@@ -38,7 +38,7 @@ def _draw_routes(axes: Axes, instance: Instance, solution: Solution) -> None:
 
     def draw(links: list[Id], colour: object, width: float, style: str = "-") -> None:
         chosen = [lines[link] for link in links]
-        axes.add_collection(LineCollection(chosen, colors=[colour], linewidths=width, ls=style))  # type: ignore[list-item]
+        axes.add_collection(LineCollection(chosen, colors=[colour], linewidths=width, ls=style))
 
     draw(list(lines), "0.87", 0.6)
     palette = colormaps["tab10" if len(solution.routes) <= 10 else "tab20"]
@@ -47,9 +47,8 @@ def _draw_routes(axes: Axes, instance: Instance, solution: Solution) -> None:
         draw([step.link for step in route.steps if not step.serve], colour, 0.8, ":")
         draw([step.link for step in route.steps if step.serve], colour, 2)
     draw([each.link for each in solution.unserved], "black", 2, "--")
-    axes.scatter(
-        *zip(*(at[depot] for depot in instance.depots), strict=True), c="k", marker="s", zorder=3
-    )
+    depots = np.array([at[depot] for depot in instance.depots])
+    axes.scatter(depots[:, 0], depots[:, 1], c="black", marker="s", zorder=3)
     if 0 < len(solution.routes) <= MOST_NAMED_TRUCKS:
         marks = [Line2D([], [], color=palette(i % palette.N)) for i in range(len(solution.routes))]
         names = [f"{route.truck}: {route.distance:,.0f} m" for route in solution.routes]

@@ -26,8 +26,8 @@ def search_default(crew: Crew) -> None:
         edges = np.linspace(begin, begin + stage.share, stage.runs + 1).tolist()
         parents = plans[: stage.parents or stage.runs * threads]
         runs = [
-            Run(parents[n % len(parents)], *edges[n // threads :][:2], HEATS[n % len(HEATS)])
-            for n in range(stage.runs * threads)
+            Run(parents[n % len(parents)], edges[turn], edges[turn + 1], HEATS[n % len(HEATS)])
+            for n, turn in enumerate(sorted([*range(stage.runs)] * threads))
         ]
         job = partial(_anneal_all, tuning, stage, crew.budget)
         found = crew.run([partial(job, runs[thread::threads]) for thread in range(threads)])

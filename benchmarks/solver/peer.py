@@ -71,7 +71,10 @@ def _their_model(instance: solver.Instance) -> Any:
 
     with ThreadPoolExecutor(1) as pool:
         problem = build_model(instance, solver.TableCache().deadheads_for(instance), pool).problem
-    depots, clients, groups, visits = range(len(problem.depots)), [], [], []
+    depots = range(len(problem.depots))
+    clients: list[Any] = []
+    groups: list[Any] = []
+    visits: list[int] = []
     for index, task in enumerate(problem.tasks):
         group = len(groups) if task["two_way"] else None
         if task["two_way"]:

@@ -15,6 +15,7 @@ from typing import Any, TypeVar, cast
 import numba
 from numba.core import caching, types
 from numba.core.registry import CPUDispatcher
+from numba.core.types.misc import unliteral
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -65,7 +66,7 @@ def is_cached(function: Any) -> bool:
 class _Dispatcher(CPUDispatcher):
     def get_call_template(self, args: Any, kws: Any) -> Any:
         # Otherwise each literal and each width of integer would be compiled separately.
-        plain = map(types.unliteral, args)
+        plain = map(unliteral, args)
         widened = [types.int64 if each in (types.int32, types.uint32) else each for each in plain]
         return super().get_call_template(widened, kws)
 

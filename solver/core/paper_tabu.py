@@ -16,7 +16,7 @@ def is_first_try(plan: Plan, paper: Paper, pair: int) -> bool:
         for slot in range(slots):
             paper.tabu[slot] = 0
         paper.settings.tabu_entries = 0
-    slot = np.int64(key >> np.uint64(33)) % slots
+    slot = int(np.int64(key >> np.uint64(33))) % slots
     while paper.tabu[slot]:
         if paper.tabu[slot] == key:
             return False

@@ -66,8 +66,8 @@ DIALS = layout(
     usual_overload_weight=REAL,
     tolerated=REAL,  # how many routes may break a limit, on average
     penalty_step=REAL,
-    own_rate=REAL,
-    own_pull=REAL,
+    own_rate=REAL,  # how fast a route's weights follow its own record
+    own_pull=REAL,  # and how fast they return to the fleet's level
     trip_price=REAL,  # the least overload weight; below it, merging whole routes would pay
     unserved_weight=REAL,  # for each unit of demand
     banded=FLAG,  # see `penalties`
@@ -75,7 +75,7 @@ DIALS = layout(
     ceiling=REAL,
     # Insertion.
     hard_tanks=FLAG,
-    blink=REAL,
+    blink=REAL,  # the chance of passing over a gap
     noise=REAL,
     scanned_neighbours=LONG,  # 0 to scan every gap
     # String removal.
@@ -89,8 +89,8 @@ DIALS = layout(
     short_share=REAL,
     tails_share=REAL,
     chain_share=REAL,
-    patient_tries=LONG,
-    hasty_tries=LONG,
+    patient_tries=LONG,  # to find a second junction, when the first saves distance
+    hasty_tries=LONG,  # and when it does not
     # The open draft.
     loose=LONG,
     touched=LONG,

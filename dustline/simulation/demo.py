@@ -19,7 +19,7 @@ from inspections import demo as dust_sensors
 
 GPS_NOISE_M = 4
 TICK_S = 0.5
-# Ticks are kept this short in business time, or the tablets would count as silent.
+# In business time. On a busy machine the clock slows to keep it, or tablets would count as silent.
 LONGEST_STEP_S = 30
 # Real seconds for which the clock slows down, to let a visitor read a proposal.
 READING_TIME_S = 120
@@ -52,6 +52,7 @@ def play(city: City, url: str, speed: float) -> None:
         people, pace = People(city, client), _Pace(speed)
         first = people.plan_cycle()["id"]
         while True:
+            began = time.monotonic()
             convoy.drive_until(now())
             sensors.post_readings(client, now())
             plan = people.latest_plan()
@@ -60,9 +61,10 @@ def play(city: City, url: str, speed: float) -> None:
             elif plan["state"] != "rejected" and people.cycle(plan["cycle"])["ended_at"]:
                 with suppress(BadInput):  # The visitor has taken the trucks out of service.
                     people.plan_cycle()
-            rate = pace.speed_for(plan, convoy)
+            busy = time.monotonic() - began
+            rate = min(pace.speed_for(plan, convoy), max(1, LONGEST_STEP_S / (2 * busy)))
             set_clock(now(), speed=rate)
-            time.sleep(min(TICK_S, LONGEST_STEP_S / rate))
+            time.sleep(min(TICK_S, LONGEST_STEP_S / (2 * rate)))
 
 
 class _Pace:

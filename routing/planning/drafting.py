@@ -13,6 +13,7 @@ from routing.network.check import check_coverage, check_route
 from routing.planning.fleet_size import Spare, usable_share
 from routing.planning.instances import instance_of
 from routing.planning.situation import Situation, Starter
+from routing.planning.steadiness import steadier
 from routing.progress.stretch import Stretch
 from routing.steps import Step
 
@@ -44,6 +45,9 @@ def draft_plan(
         least = min(map(situation.network.water, short), default=None)
         if least is None or should_stop() or not _call_out_next(situation, least):
             break
+    for starter in situation.starters:
+        if onward := draft.onward.get(starter.truck.pk):
+            draft.onward[starter.truck.pk] = steadier(situation, starter, onward)
     _check(situation, draft)
     return draft
 

@@ -151,6 +151,17 @@ def test_links_stay_with_their_truck_unless_moving_them_pays(town):
     assert town.propose().moved == []
 
 
+def test_a_truck_whose_streets_stay_the_same_keeps_their_order(town, monkeypatch):
+    monkeypatch.setattr("routing.planning.steadiness.WORTH_REORDERING_M", 10_000)
+    Zone.objects.update(reassign_cost=5000)
+    town.start()
+    town.report(avenue(town, 0, 1))
+
+    routes = town.propose().routes.all()
+
+    assert [route.steps == route.steps_before for route in routes if not route.arrivals] == [True]
+
+
 def test_approval_reconnects_a_truck_that_has_passed_its_handover(town):
     truck = town.trucks[0]
     town.start()

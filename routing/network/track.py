@@ -44,6 +44,7 @@ class Track:
         self._seconds = _running(lengths * 3.6 / kmh)
         self._sprayed = _running(lengths * self.serve)
         self._litres = _running([network.litres([step]) for step in steps])
+        self.spray_speed = network.zone.spray_kmh / 3.6
         self.length = float(self.starts[-1])
 
     def index_at(self, metres: float) -> int:

@@ -1,5 +1,6 @@
 """Decides from matched pings which of a route's sprays were done."""
 
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
@@ -46,6 +47,7 @@ class Tally:
     metres: float
     at: float
     signal: str = UNKNOWN
+    spraying: bool | None = None
     strayed: int = 0
     started_at: float | None = None
     seen: dict[str, float] = field(default_factory=dict)  # metres by outcome
@@ -57,9 +59,10 @@ class Tally:
                 self.strayed += 1
                 continue
             signal = _signal(track, ping)
-            for outcome, end in self._stretches(ping, signal):
+            for outcome, end in self._stretches(track, ping, signal):
                 verdicts += self.cover(track, outcome, end, self._time_at(track, end, ping))
             self.at, self.signal, self.strayed = ping.fix.at, signal, 0
+            self.spraying = ping.fix.spraying
         if path:
             self.at = path[-1].fix.at
         return verdicts
@@ -90,13 +93,17 @@ class Tally:
         length = float(track.starts[index + 1] - track.starts[index])
         return Verdict(index, BYPASSED, wet / length, started_at, self.at)
 
-    def _stretches(self, ping: Matched, signal: str) -> list[tuple[str, float]]:
+    def _stretches(self, track: Track, ping: Matched, signal: str) -> list[tuple[str, float]]:
         """The way to `ping` in parts, each with its outcome and where it ends."""
         start, end = self.metres, max(self.metres, ping.metres)
         if ping.fix.at - self.at > LONGEST_GAP_S and end - start > TOLERANCE_M:
             return [(UNSEEN, end)]
         if ping.skipped or (self.strayed >= STRAY_PINGS and end - start > 2 * OVERHANG_M):
             return [(BYPASSED, end)]
+        # Between two pings with the sprayer off, or just beside one, only so much can be sprayed.
+        room = {2: 0.8, 1: 3}.get([self.spraying, ping.fix.spraying].count(False), math.inf)
+        if track.sprayed(start, end) > room * track.spray_speed * max(ping.fix.at - self.at, 1):
+            return [(OFF, end)]
         reach = min((end - start) / 2, SIGNAL_REACH_M)
         return [(self.signal, start + reach), (UNKNOWN, end - reach), (signal, end)]
 

@@ -1,0 +1,28 @@
+"""Short ways to ask about the town, and to change it."""
+
+from fleet.clock import now
+from fleet.models import TankLevel
+from fleet.tanks import record_level
+from routing.progress.tracking import follow_truck
+
+
+def work(town, truck):
+    return [step[0] for step in town.assignment(truck).work]
+
+
+def all_work(town):
+    return sorted(step[0] for assignment in town.assignments() for step in assignment.work)
+
+
+def kinds(plan):
+    return [kind for kind, _about in plan.causes]
+
+
+def avenue(town, x=2, y=2):
+    return town.link((x, y), (x, y + 1))
+
+
+def set_level(town, truck, litres):
+    town.wait(seconds=1)
+    record_level(truck=truck, litres=litres, at=now(), source=TankLevel.Source.DRIVER)
+    follow_truck(truck_id=truck.pk)

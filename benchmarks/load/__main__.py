@@ -15,7 +15,7 @@ def read_arguments() -> Namespace:
     parts = parser.add_subparsers(dest="part", required=True)
     steady = parts.add_parser("steady", help="trucks, sockets and replans, then all reconnect")
     steady.add_argument("--seconds", type=float, default=300)
-    steady.add_argument("--webs", type=int, default=1, help="web processes")
+    steady.add_argument("--webs", type=int, default=2, help="web processes")
     steady.add_argument(
         "--pace", type=float, default=1, help="do all that recurs this many times as often"
     )

@@ -16,9 +16,9 @@ from benchmarks.load.stage import People, add_people, say, spread
 from fleet.models import Ping, Truck
 
 BATCH, SENDERS = 500, 4
-LOOKS = 8
+LOOKS = 3
 # Longer than the board reuses a look, so that each is made afresh.
-BETWEEN_LOOKS_S = 1.5
+BETWEEN_LOOKS_S = 4
 Tablets = list[tuple[Truck, Client]]
 
 

@@ -24,7 +24,7 @@ Sections = dict[str, dict[Any, Any]]
 GROUP = "desk"
 NUDGE_SECONDS = 0.4
 # A look is reused for this many times as long as it took, which bounds its share of a core.
-REST = 9
+REST = 24
 _nudged_at = -math.inf
 
 

@@ -2,6 +2,7 @@
 
 import gc
 import signal
+import sys
 import time
 from collections.abc import Callable
 from contextlib import suppress
@@ -18,6 +19,8 @@ def run_while(alive: Callable[[], bool]) -> int:
     # walking them, with every request paused.
     gc.freeze()
     gc.set_threshold(20_000, 20, 20)
+    # A ping waits for the interpreter after each query, so a busy thread must yield it sooner.
+    sys.setswitchinterval(0.001)
     with suppress(KeyboardInterrupt):
         while alive():
             time.sleep(0.5)

@@ -20,6 +20,13 @@ from routing.push.status import status_of
 Message = dict[str, Any]
 # Heartbeats are many, so not each one is written down.
 HEARD_STEP = timedelta(seconds=15)
+# All that a tablet in step needs. Django fetches any other field when it is asked for.
+HEARTBEAT_FIELDS = (
+    *("heard_at", "litres", "position", "matched_until", "sprayed", "to_spray", "finishes_at"),
+    *("off_route_since", "cycle__zone", "truck__plate", "truck__tank_litres", "sent__number"),
+    *("followed__number", "followed__acknowledged_at"),
+    *(f"truck__state__{name}" for name in ("at", "lat", "lon", "heading")),
+)
 
 
 def check_in(*, device: Device, held: int | None) -> list[Message]:
@@ -49,7 +56,16 @@ def refuse_revision(*, device: Device, number: int) -> None:
 
 
 def _assignment(device: Device) -> Assignment | None:
-    return next(iter(assignment_of(device.truck_id)), None)
+    return next(iter(_outline_of(device.truck_id)), None)
+
+
+@prepared
+def _outline_of(truck_id: int) -> QuerySet[Assignment]:
+    return (
+        Assignment.objects.filter(open=True, truck=truck_id)
+        .select_related("truck__state", "cycle", "sent", "followed")
+        .only(*HEARTBEAT_FIELDS)
+    )
 
 
 def _hear(assignment: Assignment, held: int | None) -> Assignment | None:
@@ -91,9 +107,11 @@ def _with_its_zone(revision_id: int) -> QuerySet[Revision]:
 
 
 def _too_late(assignment: Assignment) -> bool:
+    if assignment.in_step:
+        return False
     state = getattr(assignment.truck, "state", None)
-    if assignment.in_step or state is None or state.at <= assignment.matched_until:
-        return starts_behind(assignment, now())
+    if state is None or state.at <= assignment.matched_until:
+        return any(starts_behind(whole, now()) for whole in assignment_of(assignment.truck_id))
     with transaction.atomic():
         for locked in lock_assignment_of(assignment.truck_id):
             catch_up(locked)

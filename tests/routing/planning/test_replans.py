@@ -61,7 +61,9 @@ def test_approval_reconnects_a_truck_that_has_passed_its_handover(town):
     town.start()
     town.report(avenue(town))
     plan = town.propose()
-    town.drive(truck, 450)
+    # Equally short routes may begin with deadhead or with a spray.
+    track = followed_track(town.assignment(truck))
+    town.drive(truck, max(450, track.starts[track.serve.argmax() + 1] + 50))
 
     approve_plan(plan=plan, supervisor=None)
 

@@ -63,7 +63,7 @@ def test_approval_reconnects_a_truck_that_has_passed_its_handover(town):
     plan = town.propose()
     # Equally short routes may begin with deadhead or with a spray.
     track = followed_track(town.assignment(truck))
-    town.drive(truck, max(450, track.starts[track.serve.argmax() + 1] + 50))
+    town.drive(truck, max(450, track.starts[track.serve.argmax() + 1] + 150))
 
     approve_plan(plan=plan, supervisor=None)
 

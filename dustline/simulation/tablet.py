@@ -175,8 +175,9 @@ class SimulatedTablet:
 
     def _take_from_street(self, steps: list[Step]) -> bool:
         truck, track, fix = self.truck, Track(self.truck.network, steps), self._fix()
-        first_points = map(track.point, range(0, FIRST_STRETCH_M, 10))
-        if truck.step is None or min(distance(fix, point) for point in first_points) > NEAR_M:
+        away, at = min((distance(fix, track.point(at)), at) for at in range(0, FIRST_STRETCH_M, 5))
+        at_junction = abs(at - track.starts[1]) <= 1.5 * max(self.noise, 5) + 10
+        if truck.step is None or away > NEAR_M or at_junction:
             return False
         first_ways = [step.way for step in steps[: track.index_at(FIRST_STRETCH_M) + 1]]
         if truck.step.way in first_ways:

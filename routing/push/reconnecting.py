@@ -81,6 +81,11 @@ def _fault(assignment: Assignment, network: Network, moment: datetime) -> str | 
         return None
     sent = assignment.sent
     on_its_way = sent.starts_astray and moment - sent.created_at <= ASTRAY_LASTS
+    if on_its_way and sent.refused_at:
+        # Another made from the same ping would be refused too.
+        if assignment.matched_until <= sent.created_at:
+            return None
+        on_its_way = False
     if assignment.off_route_since and not on_its_way:
         return Why.LED_BACK
     return _fault_in_route(assignment, network, moment)

@@ -76,16 +76,21 @@ export class Trip {
   canTake(document) {
     const { revision, base, handover, why } = document;
     if (this.viewer || !this.route || revision === this.revision) return true;
-    if (base === null) return why !== "led_back" || !this.hasFix || this.#isNearStartOf(new Route(document));
+    // With no base, a route starts at the depot, at a blocked street, or where the truck strayed to.
+    if (base === null) return !handover || why === "detour" || !this.hasFix || this.#isNearStartOf(new Route(document), handover);
     if (base !== this.revision) return false;
     if (this.position === 0 || handover >= this.route.length) return true;
     const doubt = 2 * ((this.hasFix && this.fix.accuracy) || 0) + TURNING_METRES;
     return this.position < handover - doubt;
   }
 
-  #isNearStartOf(route) {
-    const places = route.placesNear(route.project([this.fix.lon, this.fix.lat]), WAY_BACK.width);
-    return !route.length || places.some(({ at }) => at <= WAY_BACK.length);
+  #isNearStartOf(route, junction) {
+    const truck = route.project([this.fix.lon, this.fix.lat]);
+    const places = route.placesNear(truck, WAY_BACK.width).filter(({ at }) => at <= WAY_BACK.length);
+    const [nearest] = places.sort((one, other) => gap(one, truck) - gap(other, truck));
+    // Beside the first junction, the truck may already have left it by another street.
+    const doubt = 1.5 * (this.fix.accuracy || 0) + TURNING_METRES;
+    return !route.length || (nearest !== undefined && Math.abs(nearest.at - junction) > doubt);
   }
 
   async take(document) {

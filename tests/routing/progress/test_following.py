@@ -12,6 +12,7 @@ from routing.progress.following import followed_track
 from routing.progress.matching import Fix, Matched
 from routing.progress.overview import truck_overviews
 from routing.progress.tracking import follow_truck
+from routing.push.tablets import refuse_revision
 from routing.steps import links_sprayed, read_steps
 from routing.streets.changes import streets_changed
 from tests.world import Town
@@ -134,6 +135,13 @@ def test_a_truck_off_its_route_is_led_back_with_no_approval(alone):
     assert (sent.why, sent.base, steps[0].way) == ("led_back", None, (stray.pk, True))
     assert [step.link for step in steps if step.serve] == order
     assert alone.pending() is None
+
+    refuse_revision(device=alone.tablet(truck), number=sent.number)
+    alone.review()
+    assert alone.assignment(truck).sent == sent
+    alone.ping(truck, [(now() + timedelta(seconds=5), alone.point(-1.4, 0), None)])
+    again = alone.assignment(truck).sent
+    assert (again.number, again.why) == (sent.number + 1, "led_back")
 
     alone.acknowledge(truck)
     alone.drive(truck)

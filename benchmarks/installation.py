@@ -13,6 +13,7 @@ from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from getpass import getuser
 from pathlib import Path
+from typing import Any
 
 import kombu
 
@@ -127,6 +128,7 @@ def production(**settings: str) -> Iterator[Installation]:
 
 def _delete_queues(namespace: str) -> None:
     with kombu.Connection(SERVICES["BROKER_URL"]) as broker:
+        channel: Any = broker.default_channel
         for queue in ("tasks", "solves"):
-            broker.default_channel.queue_delete(f"{namespace}.{queue}")
-            broker.default_channel.exchange_delete(f"{namespace}.{queue}")
+            channel.queue_delete(f"{namespace}.{queue}")
+            channel.exchange_delete(f"{namespace}.{queue}")

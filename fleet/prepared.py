@@ -11,7 +11,7 @@ from functools import wraps
 from typing import Any, ParamSpec, TypeVar
 
 from django.db import models, transaction
-from django.db.backends.postgresql.base import ServerBindingCursor  # type: ignore[attr-defined]
+from django.db.backends.postgresql.base import ServerBindingCursor
 from django.db.models import Expression, Model, QuerySet
 
 Arguments = ParamSpec("Arguments")
@@ -80,8 +80,8 @@ class _Slot(Expression):
         super().__init__(next(field for kind, field in FIELDS.items() if isinstance(example, kind)))
         self.place = place
 
-    def as_sql(self, compiler: Any, connection: Any) -> tuple[str, list[Any]]:
-        return "%s", [self]
+    def as_sql(self, compiler: Any, connection: Any) -> tuple[str, tuple[Any, ...]]:
+        return "%s", (self,)
 
 
 class _Statement:
@@ -116,4 +116,5 @@ def _cursor(database: Any) -> Any:
     database.ensure_connection()
     # Unlike Django's usual cursor, this lets the server keep the plan.
     with database.wrap_database_errors:
-        return database._prepare_cursor(ServerBindingCursor(database.connection))
+        cursor = ServerBindingCursor(database.connection)  # type: ignore[call-arg]
+        return database._prepare_cursor(cursor)

@@ -20,7 +20,8 @@ TANK_LITRES = 3600
 def build_city(zones: int) -> None:
     for number in range(zones):
         west, south = SIDE * (number % ZONES_IN_ROW), SIDE * (number // ZONES_IN_ROW)
-        area = box(*_point(west - 0.5, south - 0.5), *_point(west + SIDE - 0.5, south + SIDE - 0.5))
+        low, high = _point(west - 0.5, south - 0.5), _point(west + SIDE - 0.5, south + SIDE - 0.5)
+        area = box(low[0], low[1], high[0], high[1])
         zone = Zone.objects.create(name=f"Zone {number + 1}", boundary=mapping(area))
         Link.objects.bulk_create(
             _link(zone, west + x, south + y, dx, dy, demanded=max(x + dx, y + dy) < SIDE)

@@ -53,7 +53,8 @@ def measure(installation: Installation, *, seconds: float, pace: float, webs: in
 
 
 def _dusty_spots(count: int) -> list[tuple[int, Point]]:
-    chance, zones, spots = random.Random(0), list(Zone.objects.order_by("pk")), []
+    chance, zones = random.Random(0), list(Zone.objects.order_by("pk"))
+    spots: list[tuple[int, Point]] = []
     for number in range(count):
         zone = zones[number % len(zones)]
         link = chance.choice(Link.objects.filter(zone=zone, demanded=True).order_by("pk"))

@@ -89,7 +89,7 @@ def _fill(archive: ZipFile, tables: dict[str, Any], models: dict[str, type[Model
                         copy.write_row(row)
             else:
                 insert = f"INSERT INTO {target} VALUES ({', '.join(['%s'] * len(fields))})"
-                cursor.executemany(insert, _rows(archive, name, fields))
+                cursor.executemany(insert, _rows(archive, name, fields))  # type: ignore[arg-type]
             if model._base_manager.count() != tables[name]["rows"]:
                 raise ValueError(f"{name} has lost rows")
         for statement in connection.ops.sequence_reset_sql(no_style(), list(models.values())):

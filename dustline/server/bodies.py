@@ -1,7 +1,7 @@
 """How large a request may be. It is refused before it is read, or as soon as it grows too large."""
 
 import re
-from collections.abc import Awaitable, Callable, Mapping
+from collections.abc import Awaitable, Callable
 from importlib import import_module
 from typing import Any
 
@@ -14,7 +14,7 @@ from inspections.reports.photos import MOST_MEGABYTES as PHOTO_MEGABYTES
 from routing.streets.limits import FILE_BYTES, MB
 
 Headers = dict[bytes, bytes]
-Receive = Callable[[], Awaitable[Mapping[str, Any]]]
+Receive = Callable[[], Awaitable[Any]]
 ORDINARY_BYTES = 5 * MB
 # A little over the files' own limits, which are refused in the user's language.
 PHOTO_BYTES = (PHOTO_MEGABYTES + 1) * MB
@@ -44,7 +44,7 @@ async def most_bytes(path: str, headers: Headers) -> int:
 def limited(receive: Receive, limit: int) -> Receive:
     size = 0
 
-    async def receive_within_limit() -> Mapping[str, Any]:
+    async def receive_within_limit() -> Any:
         nonlocal size
         message = await receive()
         size += len(message.get("body", b""))

@@ -29,4 +29,4 @@ def running(*, host: str = "127.0.0.1", port: int = 0, web: Web | None = None) -
 def _empty_queues() -> None:
     with app.connection_for_write() as connection:
         for queue in (SHORT_TASKS, SOLVES):
-            connection.default_channel.queue_purge(queue)
+            connection.default_channel.queue_purge(queue)  # type: ignore[attr-defined]

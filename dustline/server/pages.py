@@ -37,7 +37,7 @@ class Pages(ASGIHandler):
         self._threads = ThreadPoolExecutor(settings.WEB_THREADS, "pages")
         self._in_hand: Counter[bytes] = Counter()
 
-    async def __call__(self, scope: dict[str, Any], receive: Receive, send: Any) -> None:
+    async def __call__(self, scope: Any, receive: Receive, send: Any) -> None:
         headers = dict(scope["headers"])
         try:
             limit = await most_bytes(scope["path"], headers)

@@ -51,7 +51,7 @@ class Workers:
     def stop(self, seconds: float = 30) -> None:
         """Let the tasks in hand finish. One that does not is started again by a later sweep."""
         self._stopping.set()
-        state.should_stop = True
+        state.should_stop = True  # type: ignore[assignment]
         with suppress(Exception):
             # Celery waits for one more task after it has seen that it should stop.
             for queue in 2 * list(self.queues):

@@ -5,6 +5,7 @@ import tempfile
 import uuid
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
+from typing import Any
 from urllib.parse import urlsplit
 
 from dustline.cli.startup import start_django
@@ -67,6 +68,7 @@ def _release_services() -> None:
     messaging.broker.flush()
     if settings.BROKER_URL:
         with suppress(Exception), app.connection_for_write() as broker:
+            channel: Any = broker.default_channel
             for queue in (SHORT_TASKS, SOLVES):
-                broker.default_channel.queue_delete(queue)
-                broker.default_channel.exchange_delete(queue)
+                channel.queue_delete(queue)
+                channel.exchange_delete(queue)

@@ -29,7 +29,7 @@ def _last_measured(truck_id: int) -> QuerySet[TankLevel]:
 
 
 @prepared
-def _visits_since(cycle_id: int, truck_id: int, since: datetime) -> QuerySet[Pass, Any]:
+def _visits_since(cycle_id: int, truck_id: int, since: datetime) -> QuerySet[Any, Any]:
     passes, misses = (
         visits.filter(cycle=cycle_id, truck=truck_id, at__gt=since)
         .order_by()

@@ -29,7 +29,7 @@ class TabletConsumer(AsyncWebsocketConsumer):
     language = settings.LANGUAGE_CODE
     drivers_language = ""
 
-    async def dispatch(self, message: Message) -> None:  # type: ignore[override]
+    async def dispatch(self, message: Message) -> None:
         # Channels would first cross to a thread to tidy a connection that this never uses.
         await getattr(self, get_handler_name(message))(message)
 

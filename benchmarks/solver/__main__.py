@@ -27,7 +27,7 @@ def main() -> None:
     add("sets", nargs="*", help=f"for targets and pyvrp-classic: {', '.join(targets.TARGETS)}")
     add("--shared", type=Path, default=ROOT.parent / "shared", help="holds data/ and tools/")
     add("--plots", type=Path, default=ROOT / "docs/benchmarks", help="where sensitivity draws")
-    add("--every", type=int, default=1, help="for pyvrp-classic: take every Nth instance")
+    add("--every", type=int, default=1, help="take every Nth instance of each set")
     add(
         "--cpu-time",
         action="store_true",

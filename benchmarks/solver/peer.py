@@ -39,10 +39,9 @@ def run_classic(suite: Suite, arguments: Namespace) -> None:
     def rows() -> Iterator[tuple[str, ...]]:
         for name in arguments.sets or CLASSIC_SETS:
             target = TARGETS[name]
-            cases = suite.named(target.pattern)
-            sample = cases[arguments.every // 2 :: arguments.every]
+            sample, count = suite.sample(target.pattern, arguments.every)
             gap = mean(_their_gap(case, target.seconds) for case in sample)
-            yield name, f"{len(sample)} of {len(cases)}", f"{target.seconds} s", _percent(gap)
+            yield name, count, f"{target.seconds} s", _percent(gap)
 
     print_table(("Set", "Instances", "Run", "PyVRP's mean gap"), rows())
 

@@ -60,6 +60,12 @@ class Suite:
     def named(self, *patterns: str) -> list[Case]:
         return [case for pattern in patterns for case in self.cases if fnmatch(case.name, pattern)]
 
+    def sample(self, pattern: str, every: int) -> tuple[list[Case], str]:
+        """Every Nth case, ending on the last and so the largest, and how many that is of all."""
+        cases = self.named(pattern)
+        chosen = cases[(len(cases) - 1) % every :: every]
+        return chosen, f"{len(chosen)} of {len(cases)}"
+
 
 @cache
 def _load(checker: Path) -> dict[str, Any]:

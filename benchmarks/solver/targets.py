@@ -33,13 +33,13 @@ TARGETS = {
 
 def run(suite: Suite, arguments: Namespace) -> None:
     header = "Set", "Instances", "Run", "Target", "Mean gap", "Worst run", "Longest search"
-    print_table(header, _rows(suite, arguments.sets or list(TARGETS)))
+    print_table(header, _rows(suite, arguments.sets or list(TARGETS), arguments.every))
 
 
-def _rows(suite: Suite, names: list[str]) -> Iterator[tuple[object, ...]]:
+def _rows(suite: Suite, names: list[str], every: int) -> Iterator[tuple[object, ...]]:
     for name in names:
         target, gaps, times = TARGETS[name], [], []
-        cases = suite.named(target.pattern)
+        cases, count = suite.sample(target.pattern, every)
         for case in cases:
             for seed in range(1, target.seeds + 1):
                 solution = case.solve(seconds=target.seconds, threads=target.threads, seed=seed)
@@ -49,4 +49,4 @@ def _rows(suite: Suite, names: list[str]) -> Iterator[tuple[object, ...]]:
             target.seeds > 1
         )
         figures = f"{mean(gaps):.2f}%", f"{max(gaps):.2f}%", f"{max(times):.2f} s"
-        yield name, len(cases), setting, f"{target.gap}%", *figures
+        yield name, count, setting, f"{target.gap}%", *figures

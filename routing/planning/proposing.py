@@ -26,7 +26,7 @@ def propose(situation: Situation, draft: Draft, *, seconds: float) -> None:
     had = {step[0]: a.truck_id for a in situation.assignments for step in a.work}
     distance = sum(route.distance for route in routes)
     before = sum(followed_track(a).length - a.position for a in situation.assignments)
-    trucks = [*situation.starters, *situation.spares]
+    trucks = [s.truck.pk for s in situation.starters] + [s.truck.pk for s in situation.spares]
     Plan.objects.filter(pk=situation.plan.pk).update(
         state=Plan.State.PROPOSED,
         progress=1,
@@ -41,7 +41,7 @@ def propose(situation: Situation, draft: Draft, *, seconds: float) -> None:
             for link in sorted(links_sprayed(steps))
             if had.get(link, truck) != truck
         ],
-        trucks_offered=[offered.truck.pk for offered in trucks],
+        trucks_offered=trucks,
         closures=sorted(situation.network.closed),
     )
 

@@ -1,6 +1,7 @@
 """The buttons in the cab."""
 
 from datetime import datetime, timedelta
+from typing import Any
 from uuid import UUID
 
 from django.db import transaction
@@ -102,7 +103,7 @@ def _answer_for(assignment: Assignment, link: Link, at: datetime, *, done: bool)
     index = ahead[0] if ahead else planned[-1]
     if index in assignment.tapped:
         return
-    visit = {"cycle": assignment.cycle, "truck": assignment.truck, "link": link}
+    visit: dict[str, Any] = {"cycle": assignment.cycle, "truck": assignment.truck, "link": link}
     matched = Pass.objects.filter(**visit, at__gte=at - SAME_VISIT).first()
     visit |= {"started_at": at, "at": at}
     if done and matched is None:

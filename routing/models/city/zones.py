@@ -120,7 +120,7 @@ class Zone(models.Model):
         _("cycles start at"),
         max_length=200,
         blank=True,
-        validators=[read_times],
+        validators=[read_times],  # type: ignore[list-item]
         help_text=_("Such as 06:00, 13:30. Leave empty to plan cycles by hand."),
     )
     shift_end = models.TimeField(_("end of shift"), null=True, blank=True)
@@ -145,7 +145,7 @@ class Zone(models.Model):
         _("no spraying during"),
         max_length=200,
         blank=True,
-        validators=[read_periods],
+        validators=[read_periods],  # type: ignore[list-item]
         help_text=_("Such as 07:00-09:00, 17:00-19:00."),
     )
 

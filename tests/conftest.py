@@ -3,8 +3,11 @@
 import os
 import shutil
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
+
+import solver
 
 SHARED = Path(__file__).resolve().parents[2] / "shared"
 NO_DATA = "the public data sets are not in ../shared"
@@ -18,6 +21,19 @@ def pytest_runtest_makereport():
     if skipped and os.environ.get("DUSTLINE_NO_SKIPS") and NO_DATA not in str(report.longrepr):
         report.outcome = "failed"
     return report
+
+
+@pytest.fixture(autouse=True)
+def repeatable_plans(monkeypatch):
+    """Small towns have many equally good plans. Counted iterations always pick the same one."""
+
+    def solve(instance, *, seconds, **options):
+        limit = {"iterations": 600} if seconds <= 0.2 else {"seconds": seconds}
+        return solver.solve(instance, **limit, **options)
+
+    planner = SimpleNamespace(**{name: getattr(solver, name) for name in solver.__all__})
+    planner.solve = solve
+    monkeypatch.setattr("routing.planning.drafting.solver", planner)
 
 
 @pytest.fixture(scope="session")

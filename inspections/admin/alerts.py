@@ -44,7 +44,7 @@ class AssignForm(forms.Form):
             name = user.get_full_name() or user.username
             if (metres := away.get(user.pk)) is not None:
                 return f"{name} · {metres / 1000:.1f} km"
-            return name if user.pk in away else f"{name} · {gettext('Off duty')}"
+            return name if user.pk in away else f"{name} · " + gettext("Off duty")
 
         inspectors = sorted(
             User.objects.filter(is_active=True, groups__name=INSPECTORS).order_by("username"),

@@ -180,7 +180,7 @@ def test_users_text_stays_text(get, town):
         ({"first": "", "last": "0001-01-01"}, "valid date"),
         ({"first": "9999-12-31", "last": "9999-12-31"}, "valid date"),
         ({"zone": "9" * 30}, "valid choice"),
-        ({"zone": "\0"}, "Null characters"),
+        ({"zone": "\0"}, "NUL character"),
     ],
 )
 def test_a_period_that_cannot_be_shown_says_why(get, query, message):

@@ -140,7 +140,7 @@ def town_map(town, bent=()):
 
 def test_a_new_map_mid_cycle_leaves_history_whole_and_leads_to_a_replan(load, town):
     load(town_map(town))
-    town.drive(town.start().routes.first().truck, 300)
+    town.drive(town.start().routes.first().truck, 700)
     history = list(Pass.objects.values()), list(Route.objects.values())
     with pytest.raises(Conflict, match="End that cycle first"):
         load(town_map(town, bent=("Row", "Avenue")), replace=True)

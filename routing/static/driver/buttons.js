@@ -37,7 +37,8 @@ export function openButtons({ trip, uplink, isOnline, redraw }) {
       tappedAt = timeStamp;
       try {
         const done = await act();
-        if (done) toast(isOnline() ? done : fill(gettext("%(done)s. It will be sent when you are back online."), { done }));
+        if (!done) tappedAt = -Infinity;
+        else toast(isOnline() ? done : fill(gettext("%(done)s. It will be sent when you are back online."), { done }));
       } catch {
         toast(gettext("That could not be saved on this tablet. Call your supervisor."));
       }

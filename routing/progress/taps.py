@@ -116,7 +116,8 @@ def _answer_for(assignment: Assignment, link: Link, at: datetime, *, done: bool)
         Miss.objects.create(**visit, litres=0, cause=Miss.Cause.SKIPPED)
     assignment.tapped.append(index)
     drop_work(assignment, {link.pk})
-    if ahead and at - assignment.matched_until > GPS_LOST:
+    state = getattr(assignment.truck, "state", None)
+    if ahead and (state is None or at - state.at > GPS_LOST):
         # Sprays before the last ping were seen; for those after it nobody has answered.
         catch_up(assignment, final=True)
         step_past(assignment, index, at, UNSEEN)

@@ -41,7 +41,7 @@ def test_without_gps_taps_take_the_truck_along_its_route(town, truck, tap):
     first, second, third, *_rest = work(town, truck)
 
     for kind, link in (("done", first), ("skipped", second), ("done", third)):
-        town.wait(minutes=2)
+        town.wait(seconds=5)
         tap(kind, link=link)
 
     assert set(Pass.objects.values_list("link", "evidence")) == {(first, "tap"), (third, "tap")}

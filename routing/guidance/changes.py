@@ -19,6 +19,8 @@ def describe_change(revision: Revision) -> str:
     changes = []
     if revision.base_id is None and revision.plan.number == 1:
         changes.append(_("your route is ready"))
+    elif revision.base and revision.base.steps == revision.steps:
+        changes.append(_("your route stays the same"))
     else:
         if revision.added:
             changes.append(_("now also spray %(streets)s") % {"streets": _streets(revision.added)})

@@ -1,6 +1,7 @@
 import pytest
 
 from fleet.errors import Conflict
+from routing.guidance.changes import describe_change
 from routing.hotspots.status import hotspot_status
 from routing.models import Pass, Plan, Zone
 from routing.planning.approval import approve_plan, reject_plan
@@ -54,6 +55,9 @@ def test_a_truck_whose_streets_stay_the_same_keeps_their_order(town, monkeypatch
     routes = town.propose().routes.all()
 
     assert [route.steps == route.steps_before for route in routes if not route.arrivals] == [True]
+    town.start()
+    told = [describe_change(assignment.sent) for assignment in town.assignments()]
+    assert "Dust was confirmed: your route stays the same" in told
 
 
 def test_approval_reconnects_a_truck_that_has_passed_its_handover(town):

@@ -27,6 +27,8 @@ MOST_UNREAD = 200
 TIMEOUT_S = 2
 QUIET_S = 5
 RETRY_S = 1
+# No longer, or new posts would join a message that the outbox has dropped.
+JOIN_WITHIN_S = 0.02
 
 
 def channel_layer() -> "LocalLayer":
@@ -108,14 +110,26 @@ class RedisLayer(LocalLayer):
             socket_connect_timeout=TIMEOUT_S,
             retry=Retry(NoBackoff(), 0),
         )
-        self._starting = threading.Lock()
+        self._starting, self._posting = threading.Lock(), threading.Lock()
+        self._unsent: list[str] = []
+        self._first_at = 0.0
         self._tried = threading.Event()
         self._trouble: Exception | None = None
 
     def post(self, group: str, message: Message) -> None:
         super().post(group, message)
-        news = json.dumps([self._sender, group, message])
-        self.outbox.put(partial(self._redis.publish, self._topic, news))
+        with self._posting:
+            if not self._unsent or time.monotonic() - self._first_at > JOIN_WITHIN_S:
+                self._unsent, self._first_at = [], time.monotonic()
+                self.outbox.put(partial(self._publish, self._unsent))
+            self._unsent.append(json.dumps([group, message]))
+
+    def _publish(self, posts: list[str]) -> None:
+        """Posts made while it waited leave as one message, which wakes each listener once."""
+        with self._posting:
+            if posts is self._unsent:
+                self._unsent = []
+        self._redis.publish(self._topic, f'["{self._sender}",{",".join(posts)}]')
 
     def check(self) -> None:
         self._start_listening()
@@ -156,6 +170,6 @@ class RedisLayer(LocalLayer):
                 self._trouble = None
                 self._tried.set()
                 if heard["type"] == "message":
-                    sender, group, message = json.loads(heard["data"])
-                    if sender != self._sender:
+                    sender, *posts = json.loads(heard["data"])
+                    for group, message in posts if sender != self._sender else ():
                         super().post(group, message)

@@ -2,7 +2,7 @@
 
 from django.dispatch import Signal
 
-# truck_id: new pings or tank readings are stored, and the truck's state is up to date.
+# truck_ids: new pings or tank readings are stored, and these trucks' states are up to date.
 pings_stored = Signal()
 # No arguments. Sent in a worker every few seconds, for each app to pick up what is due or stuck.
 sweep = Signal()

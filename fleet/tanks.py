@@ -39,7 +39,7 @@ def record_level(*, truck: Truck, litres: float, at: datetime, source: str) -> N
         check_level(truck, litres)
     with transaction.atomic():
         if store_levels(truck, {at: litres}, source):
-            announce_telemetry(truck)
+            announce_telemetry([truck.pk])
 
 
 def check_level(truck: Truck, litres: float) -> None:
@@ -54,8 +54,8 @@ def tank_can_hold(truck: Truck, litres: float) -> bool:
     return 0 <= litres <= truck.tank_litres * OVERFULL
 
 
-def announce_telemetry(truck: Truck) -> None:
-    transaction.on_commit(lambda: pings_stored.send_robust(sender=Truck, truck_id=truck.pk))
+def announce_telemetry(truck_ids: list[int]) -> None:
+    transaction.on_commit(lambda: pings_stored.send_robust(sender=Truck, truck_ids=truck_ids))
 
 
 def store_levels(truck: Truck, litres_at: Mapping[datetime, float], source: str) -> int:

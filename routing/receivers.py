@@ -5,12 +5,12 @@ from django.dispatch import receiver
 from fleet.signals import pings_stored, sweep
 from routing.planning.review import queue_reviews
 from routing.planning.solving import requeue_stuck
-from routing.progress.tracking import queue_follow, queue_overdue_follows
+from routing.progress.tracking import queue_follows, queue_overdue_follows
 
 
 @receiver(pings_stored)
-def follow_pings(truck_id: int, **_signal: Any) -> None:
-    queue_follow(truck_id)
+def follow_pings(truck_ids: list[int], **_signal: Any) -> None:
+    queue_follows(truck_ids)
 
 
 @receiver(sweep)

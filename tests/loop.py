@@ -12,7 +12,8 @@ from routing.hotspots.actions import raise_hotspot
 from routing.locks import open_assignments
 from routing.models import Assignment, Plan
 from routing.planning.approval import approve_plan
-from routing.planning.cycles import open_cycle, plan_cycle
+from routing.planning.current import open_cycle
+from routing.planning.cycles import plan_cycle
 from routing.planning.review import review_zone
 from routing.planning.solving import solve_plan
 from routing.progress.following import followed_track

@@ -19,6 +19,7 @@ from django.http import HttpResponse, HttpResponseBase, JsonResponse, StreamingH
 
 from dustline.operations.metrics import REQUESTS
 from dustline.server.bodies import Headers, Receive, Turnaway, limited, most_bytes
+from dustline.server.pings import PingLane, is_plain_ping
 
 logger = logging.getLogger("dustline.requests")
 MOST_IN_HAND = 2000
@@ -35,6 +36,7 @@ class Pages(ASGIHandler):
     def __init__(self) -> None:
         self.load_middleware(is_async=False)
         self._threads = ThreadPoolExecutor(settings.WEB_THREADS, "pages")
+        self._pings = PingLane()
         self._in_hand: Counter[bytes] = Counter()
 
     async def __call__(self, scope: Any, receive: Receive, send: Any) -> None:
@@ -65,16 +67,28 @@ class Pages(ASGIHandler):
             stated = [pair for pair in scope["headers"] if pair[0] != b"content-length"]
             scope["headers"] = [*stated, (b"content-length", b"%d" % body.seek(0, 2))]
             body.seek(0)
-        started, loop = time.monotonic(), asyncio.get_running_loop()
+        started = time.monotonic()
         self._in_hand[token] += 1
         try:
-            response = await loop.run_in_executor(self._threads, self._respond, scope, body)
+            response = await self._answer(scope, headers, body)
         finally:
             self._in_hand[token] -= 1
             if not self._in_hand[token]:
                 del self._in_hand[token]
         _note(scope, response.status_code, time.monotonic() - started)
         return response
+
+    async def _answer(
+        self, scope: dict[str, Any], headers: Headers, body: IO[bytes]
+    ) -> HttpResponseBase:
+        if is_plain_ping(scope, headers):
+            if receipt := await self._pings.store(headers, body.read()):
+                answer = JsonResponse(receipt._asdict())
+                answer["Content-Length"] = len(answer.content)
+                return answer
+            body.seek(0)
+        loop = asyncio.get_running_loop()
+        return await loop.run_in_executor(self._threads, self._respond, scope, body)
 
     def _respond(self, scope: dict[str, Any], body: IO[bytes]) -> HttpResponseBase:
         signals.request_started.send(sender=type(self), scope=scope)

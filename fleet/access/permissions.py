@@ -30,10 +30,8 @@ class IsTablet(BasePermission):
 
 
 class IsOnTruck(BasePermission):
-    """A tablet or a tracker."""
-
     def has_permission(self, request: Request, view: "APIView") -> bool:
-        return isinstance(request.auth, Device) and request.auth.kind != Device.Kind.VIEWER
+        return isinstance(request.auth, Device) and request.auth.is_on_truck
 
 
 class IsTraccarServer(BasePermission):

@@ -11,6 +11,7 @@ from django.db.models import QuerySet
 from django.utils.translation import gettext_lazy as _
 
 from fleet.errors import BadInput
+from fleet.prepared import prepared
 
 SUPERVISORS = "Supervisors"
 INSPECTORS = "Inspectors"
@@ -70,4 +71,9 @@ def grant_permissions(*, app_config: AppConfig, using: str, **signal: Any) -> No
 
 
 def _in(user: User, role: str) -> bool:
-    return user.groups.filter(name=role).exists()
+    return bool(_membership(user.pk, role))
+
+
+@prepared
+def _membership(user_id: int, role: str) -> QuerySet[Group, int]:
+    return Group.objects.filter(user=user_id, name=role).values_list("pk", flat=True)

@@ -2,6 +2,7 @@
 
 import hashlib
 import secrets
+from collections.abc import Sequence
 
 from django.contrib.auth.models import User
 from django.db.models import QuerySet
@@ -68,7 +69,12 @@ def end_logins_on_new_password(*, instance: User, **signal: object) -> None:
 
 
 def device_for(secret: str) -> Device | None:
-    return next(iter(_devices_with(hash_secret(secret))), None)
+    return devices_for([secret])[0]
+
+
+def devices_for(given: Sequence[str]) -> list[Device | None]:
+    found = _devices_with.each([(hash_secret(secret),) for secret in given])
+    return [next(iter(devices), None) for devices in found]
 
 
 @prepared
@@ -86,4 +92,9 @@ def traccar_server_for(secret: str) -> TraccarServer | None:
 
 
 def user_for(secret: str) -> User | None:
-    return User.objects.filter(tokens__secret_hash=hash_secret(secret), is_active=True).first()
+    return _users_with.first(hash_secret(secret))
+
+
+@prepared
+def _users_with(secret_hash: str) -> QuerySet[User]:
+    return User.objects.filter(tokens__secret_hash=secret_hash, is_active=True)

@@ -117,7 +117,7 @@ def osmand(request: HttpRequest) -> JsonResponse:
         secret, unknown = fields.get("id") or fields.get("deviceid", ""), 400
         reading = protocols.read_osmand_query(fields, clock.now())
     device = device_for(secret.strip())
-    if device is None or device.kind == Device.Kind.VIEWER:
+    if device is None or not device.is_on_truck:
         refusal = _("This device is unknown or has been revoked.")
         return JsonResponse({"detail": refusal}, status=unknown)
     return JsonResponse(record_pings(device=device, readings=[reading])._asdict())

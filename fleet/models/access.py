@@ -65,6 +65,11 @@ class Device(models.Model):
     def __str__(self) -> str:
         return self.name or f"{self.get_kind_display()} {self.pk}"
 
+    @property
+    def is_on_truck(self) -> bool:
+        """A tablet or a tracker, whose position is the truck's."""
+        return self.kind != self.Kind.VIEWER
+
     def clean(self) -> None:
         others = Device.objects.filter(revoked_at=None).exclude(pk=self.pk)
         if self.traccar_id and others.filter(traccar_id=self.traccar_id).exists():

@@ -15,7 +15,7 @@ from fleet.coordinates import to_wgs84
 from fleet.models import Device, Discard, Ping, TankLevel, Truck, TruckState
 from fleet.pings.jumps import TOP_SPEED, Spot, Track
 from fleet.pings.readings import Reading
-from fleet.prepared import insert_row, prepared, update_row
+from fleet.prepared import insert_rows, prepared, save_rows
 from fleet.tanks import announce_telemetry, store_levels, tank_can_hold
 
 Reason = Discard.Reason
@@ -36,27 +36,60 @@ class Receipt(NamedTuple):
     discarded: int
 
 
+class Delivery(NamedTuple):
+    device: Device
+    readings: Sequence[Reading]
+
+
 def record_pings(*, device: Device, readings: Sequence[Reading]) -> Receipt:
     """Store each usable fix and tank level once, and note why the rest was discarded.
 
     The truck's state moves only to a fix that is newer than it and within reach of it.
     """
+    return record_deliveries([Delivery(device, readings)])[0]
+
+
+def record_deliveries(deliveries: Sequence[Delivery]) -> list[Receipt]:
+    """`record_pings` for several trucks in one transaction. No two may be of the same truck."""
     now = clock.now()
-    discards: Discards = defaultdict(list)
-    fixes = _usable_fixes(device, readings, now, discards)
-    levels = _usable_levels(device, readings, now, discards)
+    sifted = [_Sifted(*delivery, now) for delivery in deliveries]
     with transaction.atomic():
-        stored = _store_fixes(device, fixes, discards) if fixes else 0
-        new_levels = store_levels(device.truck, levels, TankLevel.Source.SENSOR)
-        _note_discards(device, discards, now)
-        if stored or new_levels:
-            announce_telemetry(device.truck)
-    jumps = len(discards[Reason.JUMP])
-    return Receipt(
-        stored=stored,
-        duplicates=len(fixes) - stored - jumps,
-        discarded=sum(not reading.heartbeat for reading in readings) - len(fixes) + jumps,
-    )
+        _store_fixes([each for each in sifted if each.fixes])
+        changed = [
+            each.device.truck_id
+            for each in sifted
+            if store_levels(each.device.truck, each.levels, TankLevel.Source.SENSOR) or each.new
+        ]
+        insert_rows([discard for each in sifted for discard in each.discarded(now)])
+        if changed:
+            announce_telemetry(changed)
+    return [each.receipt() for each in sifted]
+
+
+class _Sifted:
+    """One delivery, sorted into what can be used and what cannot."""
+
+    def __init__(self, device: Device, readings: Sequence[Reading], now: datetime) -> None:
+        self.device, self.offered = device, sum(not reading.heartbeat for reading in readings)
+        self.discards: Discards = defaultdict(list)
+        self.fixes = _usable_fixes(device, readings, now, self.discards)
+        self.levels = _usable_levels(device, readings, now, self.discards)
+        self.new: list[Ping] = []
+
+    def discarded(self, now: datetime) -> list[Discard]:
+        noted = {"device": self.device, "received_at": now}
+        return [
+            Discard(**noted, reason=reason, pings=len(readings), example=_shown(readings[0]))
+            for reason, readings in self.discards.items()
+        ]
+
+    def receipt(self) -> Receipt:
+        jumps = len(self.discards.get(Reason.JUMP, ()))
+        return Receipt(
+            stored=len(self.new),
+            duplicates=len(self.fixes) - len(self.new) - jumps,
+            discarded=self.offered - len(self.fixes) + jumps,
+        )
 
 
 def _usable_fixes(
@@ -134,43 +167,49 @@ def _usable_levels(
     return levels
 
 
-def _store_fixes(device: Device, fixes: list[tuple[Ping, Reading]], discards: Discards) -> int:
-    state = _locked_state(device.truck_id)
-    late = [ping.at for ping, _reading in fixes if state and ping.at <= state.at]
-    known, seen = _stored_near(device, late)
+def _store_fixes(deliveries: list[_Sifted]) -> None:
+    states = _locked_states(sorted(each.device.truck_id for each in deliveries))
+    for each in deliveries:
+        state = states.get(each.device.truck_id)
+        doubts, new = _admit(each, state), each.new
+        changes: dict[str, object] = {"doubts": doubts}
+        if new and (state is None or new[-1].at > state.at):
+            changes |= {f: getattr(new[-1], f) for f in ("at", "lat", "lon", "heading", "spraying")}
+        if state:
+            vars(state).update(changes)
+        else:
+            TruckState.objects.create(truck_id=each.device.truck_id, **changes)
+    insert_rows([ping for each in deliveries for ping in each.new])
+    save_rows(list(states.values()))
+
+
+def _admit(delivery: _Sifted, state: TruckState | None) -> list[Spot]:
+    """Pick the fixes that are new and no jumps. Returns the jumps that are still in doubt."""
+    late = [ping.at for ping, _reading in delivery.fixes if state and ping.at <= state.at]
+    known, seen = _stored_near(delivery.device, late)
     if state:
         known.append((state.at.timestamp(), state.lon, state.lat))
     track = Track(known, state.doubts if state else [])
-    new = []
-    for ping, reading in fixes:
+    for ping, reading in delivery.fixes:
         if ping.at in seen:
             continue
         if track.admit((ping.at.timestamp(), ping.lon, ping.lat)):
             seen.add(ping.at)
-            new.append(ping)
+            delivery.new.append(ping)
         else:
-            discards[Reason.JUMP].append(reading)
-    if len(new) == 1:
-        insert_row(new[0])
-    else:
-        Ping.objects.bulk_create(new, ignore_conflicts=True)
-
-    changes: dict[str, object] = {"doubts": track.doubts}
-    if new and (state is None or new[-1].at > state.at):
-        changes |= {f: getattr(new[-1], f) for f in ("at", "lat", "lon", "heading", "spraying")}
-    if state:
-        update_row(TruckState, state.pk, **changes)
-    else:
-        TruckState.objects.create(truck_id=device.truck_id, **changes)
-    return len(new)
+            delivery.discards[Reason.JUMP].append(reading)
+    return track.doubts
 
 
-def _locked_state(truck_id: int) -> TruckState | None:
-    """A tablet and a tracker may report at once; the lock makes them take turns."""
-    if not (states := _lock_state(truck_id)):
-        Truck.objects.select_for_update(no_key=True).get(pk=truck_id)
-        states = _lock_state(truck_id)
-    return next(iter(states), None)
+def _locked_states(truck_ids: list[int]) -> dict[int, TruckState]:
+    """A tablet and a tracker may report at once; the locks make them take turns."""
+    found = _lock_state.each([(truck_id,) for truck_id in truck_ids])
+    states = {state.pk: state for rows in found for state in rows}
+    for truck_id in truck_ids:
+        if truck_id not in states:
+            Truck.objects.select_for_update(no_key=True).get(pk=truck_id)
+            states.update((truck_id, state) for state in _lock_state(truck_id))
+    return states
 
 
 @prepared
@@ -191,13 +230,6 @@ def _stored_near(device: Device, times: list[datetime]) -> tuple[list[Spot], set
             if device_id == device.pk:
                 seen.add(at)
     return spots, seen
-
-
-def _note_discards(device: Device, discards: Discards, now: datetime) -> None:
-    Discard.objects.bulk_create(
-        Discard(device=device, received_at=now, reason=reason, pings=len(of), example=_shown(of[0]))
-        for reason, of in discards.items()
-    )
 
 
 def _shown(reading: Reading) -> str:

@@ -20,11 +20,11 @@ def route_document(revision: Revision) -> dict[str, Any]:
     """Worded in the active language. Positions are metres from the start of the first step."""
     cycle = revision.plan.cycle
     zone = cycle.zone
-    assignment = next(iter(_assignments(cycle.pk, revision.truck_id)), None)
+    assignment = _assignments.first(cycle.pk, revision.truck_id)
     depot = assignment.depot if assignment else revision.truck.depot
 
     steps = read_steps(revision.steps)
-    roads = Roads(steps)
+    roads = Roads(steps, zone)
     deadlines = _deadlines(steps)
     directions = find_directions(
         steps, roads, keeps_left=zone.left_hand_traffic, deadlines=deadlines

@@ -1,18 +1,20 @@
 """Links as a driver meets them: in one direction, with the other roads at each junction."""
 
-from collections import defaultdict
-from collections.abc import Sequence
+import threading
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
-from functools import cached_property
-from itertools import pairwise
+from functools import cached_property, lru_cache
+from itertools import pairwise, product
 from typing import NamedTuple
+from uuid import UUID
 
 from django.db.models import Q
-from django.db.models.expressions import RawSQL
 
 from fleet.geometry import Point, bearing, distance
-from routing.models import Link
-from routing.steps import Step
+from fleet.prepared import listed
+from routing.models import Link, Zone
+from routing.network.zones import ZONES_KEPT
+from routing.steps import Step, Way
 
 # Far enough to look past the kerb's rounding, near enough that a ramp's curve does not count.
 SIGHT_METRES = 15
@@ -29,6 +31,7 @@ class LinkFacts(NamedTuple):
     oneway: bool
     roundabout: bool
     opposite_id: int | None
+    retired: bool
 
 
 @dataclass(frozen=True, eq=False)
@@ -84,36 +87,66 @@ class Road:
 class Roads:
     """The roads of a route, in order, and every road that leaves a junction on it."""
 
-    def __init__(self, steps: Sequence[Step]) -> None:
-        links = _read(Q(pk__in=_listed({step.link for step in steps})))
-        nodes = _listed({node for link in links for node in (link.from_node, link.to_node)})
-        touching = Q(from_node__in=nodes) | Q(to_node__in=nodes)
-        driven = {link.id for link in links}
-        links += [link for link in _read(touching & Q(retired=False)) if link.id not in driven]
-
-        ways = {}
-        self._arms: dict[Road, list[Road]] = {}
-        self._leaving: defaultdict[int, list[Road]] = defaultdict(list)
-        for link in links:
-            for node, forward in (link.from_node, True), (link.to_node, False):
-                ways[link.id, forward] = road = Road(link, forward)
-                self._leaving[node].append(road)
-        self.route = [ways[step.way] for step in steps]
+    def __init__(self, steps: Sequence[Step], zone: Zone) -> None:
+        self._atlas = _atlas_of(zone.pk, zone.streets_stamp)
+        self.route = self._atlas.roads_of(steps)
+        # A retired link is a road only to the routes that still drive it.
+        if retired := {road.link.id for road in self.route if road.link.retired}:
+            self._atlas = _Atlas(retired)
+            self.route = self._atlas.roads_of(steps)
 
     def arms(self, road: Road) -> list[Road]:
         """The other roads at the end of `road`, from left to right, with those that bar entry."""
-        if road not in self._arms:
-            others = (other for other in self._leaving[road.end] if not other.reverses(road))
-            self._arms[road] = sorted(others, key=road.angle_to)
-        return self._arms[road]
+        return self._atlas.arms(road)
 
     def exits(self, road: Road) -> list[Road]:
         return [arm for arm in self.arms(road) if arm.legal]
 
 
-def _listed(numbers: set[int]) -> RawSQL:
-    """Written out: Django takes longer to bind hundreds of values than to fetch their rows."""
-    return RawSQL(",".join(f"{number:d}" for number in numbers) or "NULL", [])
+class _Atlas:
+    """Reads junctions as routes come to them, and keeps them for the next route."""
+
+    def __init__(self, retired: Collection[int] = ()) -> None:
+        self._retired = retired
+        self._ways: dict[Way, Road] = {}
+        self._leaving: dict[int, list[Road]] = {}
+        self._arms: dict[Road, list[Road]] = {}
+        self._reading = threading.Lock()
+
+    def roads_of(self, steps: Sequence[Step]) -> list[Road]:
+        with self._reading:
+            if links := {step.link for step in steps if step.way not in self._ways}:
+                self._add(_read(Q(pk__in=listed(links))))
+            route = [self._ways[step.way] for step in steps]
+            if nodes := {road.end for road in route} - self._leaving.keys():
+                self._read_junctions(nodes)
+        return route
+
+    def arms(self, road: Road) -> list[Road]:
+        if road not in self._arms:
+            others = (other for other in self._leaving[road.end] if not other.reverses(road))
+            self._arms[road] = sorted(others, key=road.angle_to)
+        return self._arms[road]
+
+    def _add(self, links: list[LinkFacts]) -> None:
+        for link, forward in product(links, (True, False)):
+            self._ways.setdefault((link.id, forward), Road(link, forward))
+
+    def _read_junctions(self, nodes: set[int]) -> None:
+        links = _read(Q(from_node__in=listed(nodes)) | Q(to_node__in=listed(nodes)))
+        links = [link for link in links if not link.retired or link.id in self._retired]
+        self._add(links)
+        leaving: dict[int, list[Road]] = {node: [] for node in nodes}
+        for link in links:
+            for node, forward in (link.from_node, True), (link.to_node, False):
+                if node in nodes:
+                    leaving[node].append(self._ways[link.id, forward])
+        self._leaving.update(leaving)
+
+
+@lru_cache(ZONES_KEPT)
+def _atlas_of(_zone_id: int, _streets_stamp: UUID) -> _Atlas:
+    return _Atlas()
 
 
 def _read(which: Q) -> list[LinkFacts]:

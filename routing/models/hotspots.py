@@ -46,6 +46,11 @@ class Hotspot(models.Model):
         """How a plan's causes name it."""
         return "hotspot", f"{self.pk}:{self.version}"
 
+    @staticmethod
+    def id_in(about: str) -> int:
+        """The hotspot that the second half of a `cause` names, whatever its version."""
+        return int(about.partition(":")[0])
+
 
 class HotspotLink(models.Model):
     class State(models.TextChoices):

@@ -5,6 +5,7 @@ from django.utils.translation import gettext_lazy as _
 
 from fleet.models import Depot, Truck
 from routing.models.cycles import Cycle
+from routing.models.hotspots import Hotspot
 
 
 class Reason(models.TextChoices):
@@ -115,7 +116,7 @@ class Plan(models.Model):
 
     def hotspot_ids(self) -> list[int]:
         abouts = [about for cause, about in self.causes if cause == self.Cause.HOTSPOT]
-        return list(dict.fromkeys(int(about.partition(":")[0]) for about in abouts))
+        return list(dict.fromkeys(map(Hotspot.id_in, abouts)))
 
 
 class Route(models.Model):

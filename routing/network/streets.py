@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from django.utils.translation import gettext as _
@@ -11,10 +11,15 @@ from numpy.typing import NDArray
 from fleet.errors import BadInput
 from fleet.geometry import distance, offset
 from fleet.models import Depot
+from fleet.prepared import listed
 from routing.models import Link, Zone
 from routing.steps import Step, Way
 
 DEPOT_REACH_M = 300
+STREET_FIELDS = (
+    *("pk", "from_node", "to_node", "length", "oneway", "opposite_id", "geometry"),
+    *("litres_per_metre", "reachable"),
+)
 
 
 class Street(NamedTuple):
@@ -30,7 +35,8 @@ class Street(NamedTuple):
     barred: bool  # to the zone's trucks, for good
 
     @classmethod
-    def of(cls, link: Link, *, barred: bool) -> "Street":
+    def of(cls, link: Any, *, barred: bool) -> "Street":
+        """From a link, or a row with its `STREET_FIELDS`."""
         return cls(
             link.pk,
             link.from_node,
@@ -56,9 +62,32 @@ class Streets(dict[int, Street]):
 
 
 @dataclass(frozen=True)
-class Network:
+class Ground:
+    """Enough to measure a route: its streets, without the ways between them."""
+
     zone: Zone
     streets: Streets
+
+    def metres(self, steps: Iterable[Step]) -> int:
+        return sum(self.streets[step.link].length for step in steps)
+
+    def water(self, link_id: int) -> float:
+        street = self.streets[link_id]
+        return street.length * (street.litres_per_metre or self.zone.litres_per_metre)
+
+    def litres(self, steps: Iterable[Step]) -> float:
+        return sum(self.water(step.link) for step in steps if step.serve)
+
+
+def ground_under(zone: Zone, steps: Iterable[Step]) -> Ground:
+    """Reads only the route's own links, where a zone's whole network takes far longer."""
+    links = Link.objects.filter(pk__in=listed({step.link for step in steps}))
+    rows = links.values_list(*STREET_FIELDS, named=True)
+    return Ground(zone, Streets((row.pk, Street.of(row, barred=False)) for row in rows))
+
+
+@dataclass(frozen=True)
+class Network(Ground):
     leaving: dict[int, list[Way]]
     places: dict[int, tuple[float, float]]  # of each node
     banned_turns: frozenset[tuple[int, int, int]]  # link in, node, link out
@@ -81,16 +110,6 @@ class Network:
     def head(self, way: Way) -> int:
         street = self.streets[way[0]]
         return street.to_node if way[1] else street.from_node
-
-    def metres(self, steps: Iterable[Step]) -> int:
-        return sum(self.streets[step.link].length for step in steps)
-
-    def water(self, link_id: int) -> float:
-        street = self.streets[link_id]
-        return street.length * (street.litres_per_metre or self.zone.litres_per_metre)
-
-    def litres(self, steps: Iterable[Step]) -> float:
-        return sum(self.water(step.link) for step in steps if step.serve)
 
     def depot_node(self, depot: Depot) -> int:
         """The junction where the depot's trucks join the streets."""

@@ -9,8 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from fleet.geometry import METRES_PER_DEGREE, metres_per_degree_east
 from routing.models import Revision, Zone
-from routing.network.streets import Network
-from routing.network.zones import network_of
+from routing.network.streets import Ground, ground_under
 from routing.steps import Step, read_steps
 
 GRID_M = 5
@@ -29,22 +28,22 @@ class Grid(NamedTuple):
 
 
 class Track:
-    def __init__(self, network: Network, steps: Sequence[Step]) -> None:
+    def __init__(self, ground: Ground, steps: Sequence[Step]) -> None:
         self.steps = list(steps)
-        streets = [network.streets[step.link] for step in steps]
+        streets = [ground.streets[step.link] for step in steps]
         self._shapes = [
             street.shape if step.forward else street.shape[::-1]
             for street, step in zip(streets, steps, strict=True)
         ]
         lengths = np.array([street.length for street in streets], dtype=float)
         self.serve = np.array([step.serve for step in steps], dtype=bool)
-        kmh = np.where(self.serve, network.zone.spray_kmh, network.zone.travel_kmh)
+        kmh = np.where(self.serve, ground.zone.spray_kmh, ground.zone.travel_kmh)
         # Running totals at the start of each step, and at the end of the last.
         self.starts = _running(lengths)
         self._seconds = _running(lengths * 3.6 / kmh)
         self._sprayed = _running(lengths * self.serve)
-        self._litres = _running([network.litres([step]) for step in steps])
-        self.spray_speed = network.zone.spray_kmh / 3.6
+        self._litres = _running([ground.litres([step]) for step in steps])
+        self.spray_speed = ground.zone.spray_kmh / 3.6
         self.length = float(self.starts[-1])
 
     def index_at(self, metres: float) -> int:
@@ -108,7 +107,8 @@ def track_of(revision: Revision, zone: Zone) -> Track:
 
 @lru_cache(TRACKS_KEPT)
 def _track(revision: Revision, zone: Zone, *_version: object) -> Track:
-    return Track(network_of(zone), read_steps(revision.steps))
+    steps = read_steps(revision.steps)
+    return Track(ground_under(zone, steps), steps)
 
 
 def _running(amounts: ArrayLike) -> Floats:

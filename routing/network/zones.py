@@ -2,15 +2,18 @@
 
 from collections import defaultdict
 from dataclasses import replace
+from datetime import datetime
 from functools import lru_cache
+from typing import Any
 from uuid import UUID
 
 from django.db.models import Max, Min, QuerySet
 
 from fleet.clock import now
 from fleet.geometry import shifted
+from fleet.prepared import prepared
 from routing.models import Link, TurnRestriction, Zone
-from routing.network.streets import Network, Street, Streets
+from routing.network.streets import STREET_FIELDS, Network, Street, Streets
 from routing.steps import Way
 from routing.streets.reachability import main_network
 
@@ -18,27 +21,33 @@ from routing.streets.reachability import main_network
 # A wider margin is taken only if it leads back from more streets, as from an expressway.
 MARGINS_M = (1500, 3000, 6000)
 ZONES_KEPT = 64
+LIMITS = ("max_weight", "max_height", "no_trucks")
 Places = tuple[tuple[float, float], ...]
 
 
 def network_of(zone: Zone) -> Network:
     """The zone's streets, with the closures of this moment."""
-    rows = Zone.objects.filter(pk=zone.pk).values_list(
-        "streets_stamp",
-        "depots__lon",
-        "depots__lat",
-        "depots__trucks__weight_tonnes",
-        "depots__trucks__height_metres",
-    )
+    rows = _stamp_and_fleet(zone.pk)
     network = _load(
         zone.pk,
-        stamp=rows[0][0] if len(rows) else zone.streets_stamp,
+        stamp=rows[0][0] if rows else zone.streets_stamp,
         depots=tuple(sorted({(row[1], row[2]) for row in rows if row[1] is not None})),
         tonnes=max((row[3] or 0 for row in rows), default=0),
         height=max((row[4] or 0 for row in rows), default=0),
     )
-    closed = Link.objects.filter(closed_until__gt=now()).values_list("pk", flat=True)
-    return replace(network, zone=zone, closed=frozenset(network.streets.keys() & set(closed)))
+    return replace(network, zone=zone, closed=frozenset(network.streets.keys() & _closed(now())))
+
+
+@prepared
+def _stamp_and_fleet(zone_id: int) -> QuerySet[Zone, tuple[Any, ...]]:
+    depots = "depots__lon", "depots__lat"
+    trucks = "depots__trucks__weight_tonnes", "depots__trucks__height_metres"
+    return Zone.objects.filter(pk=zone_id).values_list("streets_stamp", *depots, *trucks)
+
+
+@prepared
+def _closed(moment: datetime) -> QuerySet[Link, int]:
+    return Link.objects.filter(closed_until__gt=moment).values_list("pk", flat=True)
 
 
 @lru_cache(ZONES_KEPT)
@@ -46,7 +55,7 @@ def _load(zone_id: int, *, stamp: UUID, depots: Places, tonnes: float, height: f
     links = _links_around(zone_id, depots)
     streets, places = Streets(), {}
     leaving: dict[int, list[Way]] = defaultdict(list)
-    for link in links.order_by("pk").iterator():
+    for link in links.order_by("pk").values_list(*STREET_FIELDS, *LIMITS, named=True):
         too_big = tonnes > (link.max_weight or tonnes) or height > (link.max_height or height)
         streets[link.pk] = street = Street.of(link, barred=link.no_trucks or too_big)
         places[link.from_node], places[link.to_node] = link.geometry[0], link.geometry[-1]

@@ -15,11 +15,12 @@ from routing.locks import lock_zone, open_assignments
 from routing.models import Plan
 from routing.network.zones import network_of
 from routing.news import ask_review, tell_zone_and_hotspots
+from routing.planning.current import active_plan
 from routing.planning.cycles import close_cycle
 from routing.planning.enacting import put_in_force
 from routing.planning.fitting import Outdated
 from routing.planning.options import Options
-from routing.planning.queueing import active_plan, mark_stale, request_plan
+from routing.planning.queueing import mark_stale, request_plan
 from routing.planning.situation import bring_up_to_date
 from routing.planning.weather import bars
 from routing.progress.following import followed_track

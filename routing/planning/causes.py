@@ -10,6 +10,7 @@ from datetime import datetime, timedelta
 from django.db.models import QuerySet
 
 from fleet.models import TankLevel
+from fleet.prepared import prepared
 from routing.models import Assignment, Cycle, Hotspot, Miss, Plan, Reason, Revision
 from routing.network.streets import Network
 from routing.planning.demand import Demand, links_in_work, obstacle, reasons_in
@@ -34,8 +35,9 @@ def answers_since(zone_id: int, moment: datetime) -> QuerySet[Plan]:
     return plans.exclude(cycle__ended_at__lt=moment)
 
 
-def open_hotspots(zone_id: int) -> list[Hotspot]:
-    return list(Hotspot.objects.filter(zone=zone_id, closed_at=None).order_by("pk"))
+@prepared
+def open_hotspots(zone_id: int) -> QuerySet[Hotspot]:
+    return Hotspot.objects.filter(zone=zone_id, closed_at=None).order_by("pk")
 
 
 def answered(zone_id: int, hotspots: list[Hotspot], moment: datetime) -> set[Cause]:
@@ -73,8 +75,7 @@ def _of_streets(
     if loose:
         loose -= _never_approved(cycle, demand)
     shut = {link for link in loose if obstacle(network, link)}
-    detours = active.revisions.filter(why=Revision.Why.DETOUR)
-    if shut or detours.exists():
+    if shut or _detours(active.pk):
         newly_closed = network.closed - set(active.closures)
         yield Kind.CLOSURE, _key(active, shut | newly_closed)
     if loose - shut:
@@ -83,6 +84,12 @@ def _of_streets(
     reopened = set(active.closures) - network.closed
     if reopened and {Reason.CLOSED, Reason.UNREACHABLE} & set(listed.values()):
         yield Kind.MISSED, _key(active, reopened)
+
+
+@prepared
+def _detours(plan_id: int) -> QuerySet[Revision, int]:
+    detours = Revision.objects.filter(plan=plan_id, why=Revision.Why.DETOUR)
+    return detours.values_list("pk", flat=True)
 
 
 def _never_approved(cycle: Cycle, demand: Demand) -> set[int]:

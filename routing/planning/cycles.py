@@ -16,17 +16,14 @@ from routing.models import Cycle, Plan, Reason, Zone
 from routing.network.zones import network_of
 from routing.news import tell_zone_and_hotspots
 from routing.planning.causes import open_hotspots
+from routing.planning.current import active_plan, open_cycle, pending_plan
 from routing.planning.demand import demand_of, listing_of, obstacle, reasons_in
 from routing.planning.fleet_size import ready_to_leave, spare_trucks
 from routing.planning.options import Options
-from routing.planning.queueing import active_plan, mark_stale, pending_plan, request_plan
-from routing.progress.following import catch_up
+from routing.planning.queueing import mark_stale, request_plan
+from routing.progress.following import catch_up_all
 from routing.push.revisions import announce_route
 from solver import MAX_DEMANDED_LINKS
-
-
-def open_cycle(zone: Zone) -> Cycle | None:
-    return zone.cycles.filter(ended_at=None).first()
 
 
 def lock_open_cycle(cycle: Cycle) -> Cycle:
@@ -81,8 +78,9 @@ def join_cycle(*, cycle: Cycle, truck: Truck) -> Plan:
 
 def close_cycle(cycle: Cycle, supervisor: User | None = None) -> None:
     """The caller holds the zone's lock."""
-    for assignment in lock_assignments(cycle=cycle):
-        catch_up(assignment, final=True)
+    assignments = lock_assignments(cycle=cycle)
+    catch_up_all(assignments, final=assignments)
+    for assignment in assignments:
         assignment.open = False
         assignment.save()
         announce_route(assignment.truck_id)

@@ -2,9 +2,12 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from datetime import timedelta
+from datetime import datetime, timedelta
 from typing import Any
 
+from django.db.models import QuerySet
+
+from fleet.prepared import prepared
 from routing.models import Assignment, Cycle, Hotspot, HotspotLink, Link, Pass, Plan, Reason
 from routing.network.streets import Network
 
@@ -24,20 +27,34 @@ def demand_of(cycle: Cycle) -> Demand:
     fixed: set[int] = set()
     recent: set[int] = set()
     if not cycle.callout:
-        links = Link.objects.filter(zone=cycle.zone_id, demanded=True, retired=False)
-        done = Pass.objects.filter(cycle=cycle).values_list("link", flat=True)
-        fixed = set(links.values_list("pk", flat=True)) - set(done)
+        fixed = set(_unsprayed(cycle.zone_id, cycle.pk))
         since = cycle.starts_at - timedelta(minutes=cycle.zone.respray_minutes)
-        earlier = Pass.objects.filter(at__gt=since, at__lte=cycle.starts_at).exclude(cycle=cycle)
-        recent = fixed & set(
-            earlier.filter(link__zone=cycle.zone_id).values_list("link", flat=True)
-        )
-    waiting = HotspotLink.objects.filter(
-        hotspot__zone=cycle.zone_id, state=HotspotLink.State.WAITING
+        recent = fixed & set(_sprayed_by_others(cycle.zone_id, cycle.pk, since, cycle.starts_at))
+    return Demand(
+        fixed - recent, recent, {row.link_id: row.hotspot for row in _dusty(cycle.zone_id)}
     )
+
+
+@prepared
+def _unsprayed(zone_id: int, cycle_id: int) -> QuerySet[Link, int]:
+    links = Link.objects.filter(zone=zone_id, demanded=True, retired=False)
+    done = Pass.objects.filter(cycle=cycle_id).values("link")
+    return links.exclude(pk__in=done).values_list("pk", flat=True)
+
+
+@prepared
+def _sprayed_by_others(
+    zone_id: int, cycle_id: int, since: datetime, until: datetime
+) -> QuerySet[Pass, int]:
+    passes = Pass.objects.filter(link__zone=zone_id, at__gt=since, at__lte=until)
+    return passes.exclude(cycle=cycle_id).values_list("link", flat=True)
+
+
+@prepared
+def _dusty(zone_id: int) -> QuerySet[HotspotLink]:
+    waiting = HotspotLink.objects.filter(hotspot__zone=zone_id, state=HotspotLink.State.WAITING)
     # Of two hotspots on one link, the older comes last and so sets the deadline.
-    rows = waiting.select_related("hotspot").order_by("-hotspot")
-    return Demand(fixed - recent, recent, {row.link_id: row.hotspot for row in rows})
+    return waiting.select_related("hotspot").order_by("-hotspot")
 
 
 def left_over_before(cycle: Cycle) -> set[int]:

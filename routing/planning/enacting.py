@@ -8,6 +8,7 @@ from django.utils.translation import gettext as _
 
 from fleet.clock import now
 from fleet.models import TankLevel
+from fleet.prepared import save_rows
 from routing.models import Assignment, Plan, Revision, Route
 from routing.network.streets import Network
 from routing.network.track import Track
@@ -36,6 +37,7 @@ def put_in_force(plan: Plan, assignments: list[Assignment]) -> None:
             for assignment in assignments:
                 if assignment.truck_id not in changed:
                     _keep(assignment)
+            save_rows(assignments)
     except IntegrityError as error:
         raise Outdated(_("One of its trucks has been sent out in another zone.")) from error
     if not assignments:
@@ -54,7 +56,6 @@ def _reroute(entry: Fitted, assignment: Assignment, plan: Plan, network: Network
     if course and (had_work or assignment.work or (entry.route and course.steps)):
         send_course(assignment, network, course, plan=plan, why=Revision.Why.APPROVED)
         assignment.due_at = assignment.sent.finishes_at
-    assignment.save()
 
 
 def _keep(assignment: Assignment) -> None:
@@ -63,7 +64,6 @@ def _keep(assignment: Assignment) -> None:
     steps = {step.link: step for step in sprays(followed_track(assignment).steps)[::-1]}
     assignment.work = [step for link, step in steps.items() if link in ahead][::-1]
     assignment.sent, assignment.due_at = assignment.followed, assignment.finishes_at
-    assignment.save()
 
 
 def send_out(route: Route, course: Course, network: Network, moment: datetime) -> None:

@@ -3,9 +3,11 @@
 from dataclasses import dataclass
 from datetime import datetime
 
+from django.db.models import QuerySet
 from django.utils.translation import gettext as _
 
 from fleet.models import Truck
+from fleet.prepared import prepared
 from routing.models import Assignment, Plan, Route
 from routing.network.streets import Network
 from routing.planning.demand import demand_of
@@ -40,7 +42,7 @@ def fit_plan(
     plan: Plan, assignments: list[Assignment], network: Network, moment: datetime
 ) -> list[Fitted]:
     """One entry for each truck, but for those that keep their routes."""
-    routes = {route.truck_id: route for route in plan.routes.select_related("truck", "depot")}
+    routes = {route.truck_id: route for route in _routes_of(plan.pk)}
     fitted = []
     for assignment in assignments:
         route = routes.pop(assignment.truck_id, None)
@@ -60,6 +62,12 @@ def fit_plan(
         _lay(entry, network, wanted)
     _check_distance(fitted, network)
     return fitted
+
+
+@prepared
+def _routes_of(plan_id: int) -> QuerySet[Route]:
+    routes = Route.objects.filter(plan=plan_id).select_related("truck", "depot")
+    return routes.defer("steps_before", "arrivals")
 
 
 def _lay(entry: Fitted, network: Network, wanted: set[int]) -> None:

@@ -9,16 +9,9 @@ from fleet.clock import now
 from routing.models import Cycle, Plan
 from routing.news import tell_zone_and_hotspots
 from routing.planning.causes import Cause, open_hotspots
+from routing.planning.current import active_plan, pending_plan
 from routing.planning.options import Options
 from routing.planning.solving import queue_solve
-
-
-def pending_plan(cycle: Cycle) -> Plan | None:
-    return cycle.plans.filter(state__in=Plan.PENDING).first()
-
-
-def active_plan(cycle: Cycle) -> Plan | None:
-    return cycle.plans.filter(state=Plan.State.ACTIVE).first()
 
 
 def request_plan(cycle: Cycle, causes: Iterable[Cause], options: Options | None = None) -> Plan:

@@ -9,9 +9,10 @@ from django.utils.translation import gettext as _
 from fleet.errors import BadInput, Conflict
 from routing.models import Plan
 from routing.planning.approval import turn_down
+from routing.planning.current import pending_plan
 from routing.planning.cycles import lock_open_cycle
 from routing.planning.options import Options
-from routing.planning.queueing import pending_plan, request_plan
+from routing.planning.queueing import request_plan
 
 LONGEST_WINDOW_MINUTES = 24 * 60
 

@@ -10,6 +10,7 @@ from django.utils.translation import gettext as _
 
 from fleet.clock import now
 from fleet.errors import BadInput, Conflict
+from fleet.prepared import save_rows
 from routing.hotspots.redrawn import follow_redrawn_streets
 from routing.hotspots.settling import settle_hotspots
 from routing.locks import lock_assignments, lock_zone
@@ -20,13 +21,14 @@ from routing.network.zones import network_of
 from routing.news import ask_review, tell_zone_and_hotspots
 from routing.planning.approval import approve_plan
 from routing.planning.causes import PATIENT, Cause, answered, causes_on_road, open_hotspots
-from routing.planning.cycles import close_cycle, open_cycle
+from routing.planning.current import active_plan, open_cycle, pending_plan
+from routing.planning.cycles import close_cycle
 from routing.planning.demand import demand_of
-from routing.planning.queueing import active_plan, mark_stale, pending_plan, request_plan
+from routing.planning.queueing import mark_stale, request_plan
 from routing.planning.schedule import off_shift, start_what_is_due
 from routing.planning.situation import in_service
 from routing.progress.stretch import never_left
-from routing.push.reconnecting import keep_route_true
+from routing.push.reconnecting import has_fault, mend_route
 
 logger = logging.getLogger(__name__)
 ASKED_FOR = {Plan.Cause.START, Plan.Cause.SUPERVISOR, Plan.Cause.JOINED}
@@ -49,13 +51,16 @@ def review_zone(*, zone_id: int) -> None:
         return
     cycle = open_cycle(zone)
     assignments = lock_assignments(cycle=cycle) if cycle else []
-    follow_redrawn_streets(zone_id)
-    settle_hotspots(zone_id)
+    if open_hotspots(zone_id):
+        follow_redrawn_streets(zone_id)
+        settle_hotspots(zone_id)
     if cycle:
         _review_cycle(cycle, assignments, moment)
-        cycle = open_cycle(zone)
-    if cycle is None or (zone.start_times and not _on_the_road(lock_assignments(cycle=cycle))):
-        start_what_is_due(zone, cycle, moment)
+    if cycle is None or cycle.ended_at:
+        start_what_is_due(zone, None, moment)
+    elif zone.start_times and not _on_the_road(lock_assignments(cycle=cycle)):
+        # Read again, because the review may have sent trucks out.
+        start_what_is_due(zone, open_cycle(zone), moment)
 
 
 def _review_cycle(cycle: Cycle, assignments: list[Assignment], moment: datetime) -> None:
@@ -69,9 +74,8 @@ def _review_cycle(cycle: Cycle, assignments: list[Assignment], moment: datetime)
             demand = demand_of(cycle)
         causes = causes_on_road(active, assignments, network, demand, moment)
     hotspots = open_hotspots(zone.pk)
-    _keep_proposal_current(cycle, [*(h.cause for h in hotspots), *causes], hotspots, moment)
-
-    pending = pending_plan(cycle)
+    causes = [*(hotspot.cause for hotspot in hotspots), *causes]
+    pending = _keep_proposal_current(cycle, causes, hotspots, moment)
     if active is None:
         if cycle.callout and not hotspots:
             close_cycle(cycle)
@@ -90,23 +94,26 @@ def _mend(
     """Drop the work that is done or withdrawn, and keep the route true. True if it changed."""
     work = [step for step in assignment.work if step[0] in wanted]
     changed, assignment.work = work != assignment.work, work
+    faulty = in_service(assignment.truck) and has_fault(assignment, network, moment)
+    if not (changed or faulty):
+        return False
     try:
         with transaction.atomic():
-            if in_service(assignment.truck):
-                changed |= keep_route_true(assignment, network, active, moment)
-            if changed:
-                assignment.save()
+            if faulty:
+                mend_route(assignment, network, active, moment)
+            save_rows([assignment])
     except (BadInput, RouteFault):
         # One truck's trouble must not hold up the zone's reports.
         logger.exception("Could not reconnect %s", assignment.truck)
         Assignment.objects.filter(pk=assignment.pk).update(stranded=True)
         assignment.refresh_from_db()
-    return changed
+        return changed
+    return True
 
 
 def _keep_proposal_current(
     cycle: Cycle, causes: list[Cause], hotspots: list[Hotspot], moment: datetime
-) -> None:
+) -> Plan | None:
     pending = pending_plan(cycle)
     if pending and not any(_holds(kind, about, causes) for kind, about in pending.causes):
         mark_stale(pending, _("It is no longer needed."))
@@ -115,12 +122,13 @@ def _keep_proposal_current(
     new = [cause for cause in causes if cause not in known]
     urgent = any(kind not in PATIENT for kind, _about in new)
     if urgent or (new and pending is None and not off_shift(cycle.zone, moment)):
-        request_plan(cycle, new)
+        return request_plan(cycle, new)
+    return pending
 
 
 def _holds(kind: str, about: str, causes: list[Cause]) -> bool:
     if kind == Plan.Cause.HOTSPOT:
-        return any(k == kind and a.partition(":")[0] == about.partition(":")[0] for k, a in causes)
+        return Hotspot.id_in(about) in {Hotspot.id_in(a) for k, a in causes if k == kind}
     return kind in ASKED_FOR or any(other == kind for other, _about in causes)
 
 

@@ -7,17 +7,18 @@ from django.db.models import Count
 
 from fleet.clock import now
 from fleet.models import Depot, Truck
-from fleet.prepared import save_row
+from fleet.prepared import save_rows
 from routing.hotspots.settling import settle_hotspots
 from routing.locks import lock_assignments
 from routing.models import Assignment, Cycle, Miss, Plan, Reason
 from routing.network.check import SPILL_LITRES
 from routing.network.streets import Network
 from routing.network.zones import network_of
+from routing.planning.current import active_plan
 from routing.planning.demand import Demand, demand_of, left_over_before, obstacle, reasons_in
 from routing.planning.fleet_size import Spare, in_order_of_use, spare_trucks
 from routing.planning.options import Options
-from routing.progress.following import catch_up, followed_track
+from routing.progress.following import catch_up_all, followed_track
 from routing.progress.stretch import Stretch, leads_home, never_left, stretch_of, unjudged_sprays
 
 MOST_MISSES = 3
@@ -68,10 +69,9 @@ class Situation:
 def bring_up_to_date(cycle: Cycle) -> list[Assignment]:
     """Lock the cycle's trucks, and take in their latest pings."""
     assignments = lock_assignments(cycle=cycle)
-    for assignment in assignments:
-        astray = assignment.off_route_since is not None
-        catch_up(assignment, final=astray or not in_service(assignment.truck))
-        save_row(assignment)
+    halted = [a for a in assignments if a.off_route_since or not in_service(a.truck)]
+    catch_up_all(assignments, final=halted)
+    save_rows(assignments)
     settle_hotspots(cycle.zone_id)
     return assignments
 
@@ -152,7 +152,7 @@ def _sort_links(situation: Situation, links: set[int], *, standby: bool) -> None
     causes = {cause for cause, _about in plan.causes}
     misses = Miss.objects.filter(cycle=plan.cycle).values("link").annotate(times=Count("pk"))
     hopeless = {row["link"] for row in misses.filter(times__gte=MOST_MISSES)}
-    active = plan.cycle.plans.filter(state=Plan.State.ACTIVE).first()
+    active = active_plan(plan.cycle)
     before = reasons_in(active.unserved) if active else {}
 
     situation.listed = dict.fromkeys(demand.recent - demand.hotspots.keys(), Reason.RECENT)

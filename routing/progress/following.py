@@ -1,6 +1,6 @@
 """Moves a truck along its route by its pings. Callers hold the assignment's lock, and save it."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import asdict
 from datetime import datetime, timedelta
 from itertools import takewhile
@@ -9,6 +9,7 @@ import numpy as np
 
 from fleet.clock import now
 from fleet.models import Ping
+from fleet.prepared import save_rows
 from routing.models import Assignment, Revision
 from routing.network.track import Track, track_of
 from routing.progress import tank
@@ -22,7 +23,7 @@ from routing.progress.evidence import (
 )
 from routing.progress.fixes import fixes_from, pings_after
 from routing.progress.matching import Matched, match
-from routing.progress.visits import drop_work, moment, record_visits
+from routing.progress.visits import Progress, drop_work, moment, record_visits, visits_of
 from routing.steps import common_start
 
 ARRIVED_M = 30
@@ -41,17 +42,22 @@ def tally_of(assignment: Assignment) -> Tally:
     return Tally(**assignment.tally)
 
 
-def catch_up(assignment: Assignment, *, final: bool = False) -> list[Verdict]:
+def catch_up(assignment: Assignment, *, final: bool = False) -> None:
     """Take in the stored pings. With `final`, wait for no later ping to confirm them."""
-    pings = pings_after(assignment.truck_id, moment(tally_of(assignment).at))
-    from_tablet = [ping for ping in pings if ping.revision is not None]
-    if from_tablet:
-        latest = from_tablet[-1]
-        assignment.heard_at = max(latest.at, assignment.heard_at or latest.at)
-        # A ping made under a revision proves that it arrived, even if its answer did not.
-        for number in sorted({ping.revision or 0 for ping in from_tablet}):
-            acknowledge(assignment, number)
-    return _advance(assignment, pings, final=final)
+    catch_up_all([assignment], final=[assignment] if final else [])
+
+
+def catch_up_all(
+    assignments: Sequence[Assignment], *, final: Collection[Assignment] = ()
+) -> list[Progress]:
+    """`catch_up` for several trucks, in as few trips to the database as for one."""
+    stored = pings_after.each([(a.truck_id, moment(tally_of(a).at)) for a in assignments])
+    made = []
+    for assignment, pings in zip(assignments, stored, strict=True):
+        _hear_tablet(assignment, [ping for ping in pings if ping.revision is not None])
+        made.append(_advance(assignment, pings, final=assignment in final))
+    _record(made)
+    return made
 
 
 def acknowledge(assignment: Assignment, number: int) -> bool:
@@ -64,7 +70,7 @@ def acknowledge(assignment: Assignment, number: int) -> bool:
     if (revision := known.get(number) or this_cycles.filter(number=number).first()) is None:
         return False
     revision.acknowledged_at = now()
-    revision.save(update_fields=["acknowledged_at"])
+    save_rows([revision], "acknowledged_at")
     if revision != held:
         _change_route(assignment, revision)
     if revision.number >= assignment.sent.number:
@@ -77,7 +83,9 @@ def step_past(assignment: Assignment, index: int, at: datetime, outcome: str) ->
     track, tally = followed_track(assignment), tally_of(assignment)
     end = float(track.starts[index + 1])
     verdicts = list(tally.cover(track, outcome, end, max(tally.at, at.timestamp())))
-    drop_work(assignment, record_visits(assignment, track, verdicts))
+    visits = visits_of(assignment, track, verdicts)
+    record_visits(visits)
+    drop_work(assignment, {visit.link_id for visit in visits})
     _move(assignment, track, end, moment(tally.at))
     assignment.tally, assignment.off_route_since = asdict(tally), None
     if not track.sprayed(end) and track.length - end <= HOME_M:
@@ -94,7 +102,15 @@ def refresh_outlook(assignment: Assignment) -> None:
     )
 
 
-def _advance(assignment: Assignment, pings: Sequence[Ping], *, final: bool) -> list[Verdict]:
+def _hear_tablet(assignment: Assignment, pings: Sequence[Ping]) -> None:
+    if pings:
+        assignment.heard_at = max(pings[-1].at, assignment.heard_at or pings[-1].at)
+    # A ping made under a revision proves that it arrived, even if its answer did not.
+    for number in sorted({ping.revision or 0 for ping in pings}):
+        acknowledge(assignment, number)
+
+
+def _advance(assignment: Assignment, pings: Sequence[Ping], *, final: bool) -> Progress:
     track, tally = followed_track(assignment), tally_of(assignment)
     pings = [ping for ping in pings if ping.at > moment(tally.at)]
     verdicts: list[Verdict] = []
@@ -114,16 +130,17 @@ def _advance(assignment: Assignment, pings: Sequence[Ping], *, final: bool) -> l
         if home:
             verdicts += tally.cover(track, UNKNOWN, track.length, tally.at)
             assignment.finished_at = pings[-1].at
-        drop_work(assignment, record_visits(assignment, track, verdicts))
     assignment.tally = asdict(tally)
-
-    if level := tank.last_measured(assignment):
-        assignment.litres = tank.litres_left(assignment, level, track, tally, path)
-        if verdicts or level.pk != assignment.measured_level:
-            tank.record_estimate(assignment, level)
-        assignment.measured_level = level.pk
     refresh_outlook(assignment)
-    return verdicts
+    return Progress(assignment, track, tally, verdicts, path)
+
+
+def _record(made: Sequence[Progress]) -> None:
+    visits = [visits_of(each.assignment, each.track, each.verdicts) for each in made]
+    record_visits([visit for own in visits for visit in own])
+    for each, own in zip(made, visits, strict=True):
+        drop_work(each.assignment, {visit.link_id for visit in own})
+    tank.update_levels(made)
 
 
 def _move(assignment: Assignment, track: Track, metres: float, at: datetime) -> None:
@@ -182,11 +199,11 @@ def _change_route(assignment: Assignment, revision: Revision) -> None:
 
 def _leave_route(assignment: Assignment, at: datetime) -> None:
     pings = pings_after(assignment.truck_id, moment(tally_of(assignment).at))
-    _advance(assignment, [ping for ping in pings if ping.at <= at], final=True)
+    _record([_advance(assignment, [ping for ping in pings if ping.at <= at], final=True)])
     track = followed_track(assignment)
     # The link stays in the truck's work: this only accounts for its water.
     if part := tally_of(assignment).abandon(track):
-        record_visits(assignment, track, [part])
+        record_visits(visits_of(assignment, track, [part]))
 
 
 def _first_position(assignment: Assignment, track: Track, at: datetime) -> float:

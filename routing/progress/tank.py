@@ -10,16 +10,28 @@ from django.db.models import QuerySet
 from fleet.models import TankLevel
 from fleet.prepared import prepared
 from routing.models import Assignment, Miss, Pass
-from routing.network.track import Track
-from routing.progress.evidence import Tally
-from routing.progress.matching import Matched
+from routing.progress.visits import Progress
 
 # An estimate this soon after a reading would add nothing to it.
 FRESH = timedelta(seconds=30)
 
 
-def last_measured(assignment: Assignment) -> TankLevel | None:
-    return next(iter(_last_measured(assignment.truck_id)), None)
+def update_levels(made: Sequence[Progress]) -> None:
+    """Set each truck's litres as of its position, and store those that are news."""
+    latest = _last_measured.each([(each.assignment.truck_id,) for each in made])
+    measured = [(each, levels[0]) for each, levels in zip(made, latest, strict=True) if levels]
+    visits = _visits_since.each(
+        [(each.assignment.cycle_id, level.truck_id, level.at) for each, level in measured]
+    )
+    estimated = []
+    for (each, level), since in zip(measured, visits, strict=True):
+        assignment = each.assignment
+        assignment.litres = _litres_left(each, level, since)
+        changed = each.verdicts or level.pk != assignment.measured_level
+        if changed and _adds_to(level, assignment.position_at):
+            estimated.append(assignment)
+        assignment.measured_level = level.pk
+    _store_estimates(estimated)
 
 
 @prepared
@@ -39,28 +51,35 @@ def _visits_since(cycle_id: int, truck_id: int, since: datetime) -> QuerySet[Any
     return passes.union(misses, all=True)
 
 
-def litres_left(
-    assignment: Assignment, level: TankLevel, track: Track, tally: Tally, path: Sequence[Matched]
+def _litres_left(
+    progress: Progress, level: TankLevel, visits: Sequence[tuple[datetime, datetime, float]]
 ) -> float:
-    """At the assignment's position. `path` holds the pings that are not yet settled."""
+    assignment, track, tally, _verdicts, unsettled = progress
     used = 0.0
-    for started_at, at, litres in _visits_since(assignment.cycle_id, level.truck_id, level.at):
+    for started_at, at, litres in visits:
         used += litres * ((at - level.at) / (at - started_at) if started_at < level.at else 1)
 
-    unjudged = [(tally.at, tally.metres), *((ping.fix.at, ping.metres) for ping in path)]
+    unjudged = [(tally.at, tally.metres), *((ping.fix.at, ping.metres) for ping in unsettled)]
     if tally.started_at is not None:
         unjudged.insert(0, (tally.started_at, float(track.starts[track.index_at(tally.metres)])))
     measured_from = float(np.interp(level.at.timestamp(), *np.transpose(unjudged)))
     return max(0, level.litres - used - track.litres(measured_from, assignment.position))
 
 
-def record_estimate(assignment: Assignment, level: TankLevel) -> None:
-    if assignment.position_at - level.at > FRESH or (
-        assignment.position_at > level.at and level.source == TankLevel.Source.DEPOT
-    ):
-        TankLevel.objects.update_or_create(
-            truck_id=assignment.truck_id,
-            at=assignment.position_at,
-            source=TankLevel.Source.ESTIMATE,
-            defaults={"litres": round(assignment.litres, 1)},
-        )
+def _adds_to(level: TankLevel, at: datetime) -> bool:
+    return at - level.at > FRESH or (at > level.at and level.source == TankLevel.Source.DEPOT)
+
+
+def _store_estimates(assignments: Sequence[Assignment]) -> None:
+    source = TankLevel.Source.ESTIMATE
+    TankLevel.objects.bulk_create(
+        [
+            TankLevel(
+                truck_id=a.truck_id, at=a.position_at, source=source, litres=round(a.litres, 1)
+            )
+            for a in assignments
+        ],
+        update_conflicts=True,
+        unique_fields=["truck", "at", "source"],
+        update_fields=["litres"],
+    )

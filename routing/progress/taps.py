@@ -17,7 +17,7 @@ from routing.locks import lock_assignment_of, lock_zone
 from routing.models import Assignment, Link, Miss, Pass, Tap
 from routing.network.zones import network_of
 from routing.news import ask_review, tell_zone
-from routing.planning.queueing import active_plan
+from routing.planning.current import active_plan
 from routing.progress.evidence import UNSEEN
 from routing.progress.following import (
     catch_up,

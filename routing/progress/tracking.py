@@ -1,6 +1,9 @@
 """Follows trucks in a worker as their pings arrive, a cycle's trucks together."""
 
+from collections.abc import Iterable
+from copy import copy
 from datetime import datetime, timedelta
+from operator import attrgetter
 
 from django.conf import settings
 from django.db import transaction
@@ -9,38 +12,41 @@ from django.utils import timezone
 
 from fleet.clock import now
 from fleet.messaging import enqueue
-from fleet.prepared import prepared, save_row, update_row
+from fleet.prepared import prepared, save_rows
 from routing.locks import open_assignments
 from routing.models import Assignment, Cycle, HotspotLink
 from routing.news import ask_review, tell_zone
-from routing.progress.following import catch_up, followed_track
+from routing.progress.following import catch_up_all
+from routing.progress.visits import Progress
 from routing.push.revisions import starts_behind
 from routing.push.status import announce_status
 
 HAS_MOVED = Q(truck__state__at__gt=F("matched_until"))
+STANDING = attrgetter("finished_at", "followed_id", "short_of_water")
 
 
-def queue_follow(truck_id: int) -> None:
+def queue_follows(truck_ids: Iterable[int]) -> None:
     """Pings come faster than they are worth matching, so most of them queue nothing."""
     wall = timezone.now()
     rested = wall - timedelta(seconds=settings.FOLLOW_SECONDS)
-    for cycle_id in _cycle_queued_before(truck_id, rested):
-        update_row(Cycle, cycle_id, follow_queued_at=wall)
+    found = _cycle_queued_before.each([(truck_id, rested) for truck_id in truck_ids])
+    due = dict(row for rows in found for row in rows)
+    for cycle_id, truck_id in due.items():
+        save_rows([Cycle(pk=cycle_id, follow_queued_at=wall)], "follow_queued_at")
         enqueue("routing.follow_truck", truck_id)
 
 
 @prepared
-def _cycle_queued_before(truck_id: int, wall: datetime) -> QuerySet[Assignment, int]:
+def _cycle_queued_before(truck_id: int, wall: datetime) -> QuerySet[Assignment, tuple[int, int]]:
     due = Assignment.objects.filter(truck=truck_id, open=True, cycle__follow_queued_at__lte=wall)
-    return due.values_list("cycle", flat=True)
+    return due.values_list("cycle", "truck")
 
 
 def queue_overdue_follows() -> None:
     """For the last pings before a silence, and for tasks that were lost."""
     rested = timezone.now() - timedelta(seconds=2 * settings.FOLLOW_SECONDS)
     behind = Assignment.objects.filter(HAS_MOVED, open=True, cycle__follow_queued_at__lte=rested)
-    for truck_id in dict(behind.values_list("cycle", "truck")).values():
-        queue_follow(truck_id)
+    queue_follows(dict(behind.values_list("cycle", "truck")).values())
 
 
 @transaction.atomic
@@ -53,27 +59,26 @@ def follow_truck(*, truck_id: int) -> None:
     assignments = [found for found in _with_those_moved(truck_id) if found.pk in locked]
     if not assignments:
         return
-    visited: list[int] = []
-    notable = [assignment for assignment in assignments if _follow(assignment, visited)]
-    if notable or (visited and _any_dusty(visited)):
-        ask_review(assignments[0].cycle.zone_id)
-    tell_zone(assignments[0].cycle.zone_id)
+    before = [copy(assignment) for assignment in assignments]
+    made = catch_up_all(assignments)
+    save_rows(assignments)
+    for assignment in assignments:
+        announce_status(assignment)
+    zone_id = assignments[0].cycle.zone_id
+    visited = {each.track.steps[verdict.step].link for each in made for verdict in each.verdicts}
+    if any(map(_calls_for_review, before, made)) or (visited and visited & set(_dusty_links())):
+        ask_review(zone_id)
+    tell_zone(zone_id)
 
 
-def _follow(assignment: Assignment, visited: list[int]) -> bool:
-    """Add the links that it has finished to `visited`. True if it calls for a review."""
-    before = assignment.finished_at, assignment.followed_id, assignment.short_of_water
-    litres_before = assignment.litres
-    verdicts = catch_up(assignment)
-    save_row(assignment)
-    announce_status(assignment)
-    visited += [followed_track(assignment).steps[verdict.step].link for verdict in verdicts]
+def _calls_for_review(before: Assignment, progress: Progress) -> bool:
+    after = progress.assignment
     return (
-        before != (assignment.finished_at, assignment.followed_id, assignment.short_of_water)
-        or assignment.litres > litres_before + assignment.truck.tank_litres / 10
-        or assignment.off_route_since is not None
-        or starts_behind(assignment, now())
-        or not all(verdict.sprayed for verdict in verdicts)
+        STANDING(before) != STANDING(after)
+        or after.litres > before.litres + after.truck.tank_litres / 10
+        or after.off_route_since is not None
+        or starts_behind(after, now())
+        or not all(verdict.sprayed for verdict in progress.verdicts)
     )
 
 
@@ -93,5 +98,7 @@ def _with_those_moved(truck_id: int) -> QuerySet[Assignment]:
     return open_assignments().filter(_itself_or_moved(truck_id))
 
 
-def _any_dusty(links: list[int]) -> bool:
-    return HotspotLink.objects.filter(link__in=links, state=HotspotLink.State.WAITING).exists()
+@prepared
+def _dusty_links() -> QuerySet[HotspotLink, int]:
+    waiting = HotspotLink.objects.filter(state=HotspotLink.State.WAITING)
+    return waiting.values_list("link", flat=True)

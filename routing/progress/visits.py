@@ -2,19 +2,33 @@
 
 from collections.abc import Sequence
 from datetime import UTC, datetime
+from typing import NamedTuple
 
+from fleet.prepared import insert_rows
 from routing.models import Assignment, Miss, Pass
 from routing.network.track import Track
-from routing.progress.evidence import Verdict
+from routing.progress.evidence import Tally, Verdict
+from routing.progress.matching import Matched
+
+
+class Progress(NamedTuple):
+    """What a truck's latest pings showed."""
+
+    assignment: Assignment
+    track: Track
+    tally: Tally
+    verdicts: list[Verdict]
+    unsettled: list[Matched]
 
 
 def moment(seconds: float) -> datetime:
     return datetime.fromtimestamp(seconds, UTC)
 
 
-def record_visits(assignment: Assignment, track: Track, verdicts: Sequence[Verdict]) -> set[int]:
-    """Store passes and misses, and return their links."""
-    passes, misses = [], []
+def visits_of(
+    assignment: Assignment, track: Track, verdicts: Sequence[Verdict]
+) -> list[Pass | Miss]:
+    visits: list[Pass | Miss] = []
     for verdict in verdicts:
         if verdict.step in assignment.tapped:
             continue
@@ -28,12 +42,15 @@ def record_visits(assignment: Assignment, track: Track, verdicts: Sequence[Verdi
             "litres": water * verdict.share,
         }
         if verdict.sprayed:
-            passes.append(Pass(evidence=verdict.outcome, **visit))
+            visits.append(Pass(evidence=verdict.outcome, **visit))
         else:
-            misses.append(Miss(cause=verdict.outcome, **visit))
-    Pass.objects.bulk_create(passes)
-    Miss.objects.bulk_create(misses)
-    return {visit.link_id for visit in passes} | {visit.link_id for visit in misses}
+            visits.append(Miss(cause=verdict.outcome, **visit))
+    return visits
+
+
+def record_visits(visits: Sequence[Pass | Miss]) -> None:
+    insert_rows([visit for visit in visits if isinstance(visit, Pass)])
+    insert_rows([visit for visit in visits if isinstance(visit, Miss)])
 
 
 def drop_work(assignment: Assignment, links: set[int]) -> None:

@@ -6,9 +6,9 @@ from collections.abc import Callable
 from typing import Any
 
 from channels.consumer import get_handler_name
-from channels.db import DatabaseSyncToAsync
 from channels.generic.websocket import AsyncWebsocketConsumer
 from django.conf import settings
+from django.db import close_old_connections
 from django.utils import translation
 
 from fleet.access.tokens import device_for, still_paired
@@ -93,14 +93,16 @@ class TabletConsumer(AsyncWebsocketConsumer):
             self.device = device
 
     def _answer(self, kind: object, number: int | None) -> list[Message] | None:
-        # Asked again each time, because the news of a revocation can be lost.
-        if self.device is None or not still_paired(self.device.pk):
+        if self.device is None:
+            return None
+        # Every answer checks the pairing again, because the news of a revocation can be lost.
+        if kind in ("hello", "heartbeat", "ack"):
+            self.held = number
+            return tablets.check_in(device=self.device, held=number)
+        if not still_paired(self.device.pk):
             return None
         if kind == "refuse" and number is not None and self.device.kind == Device.Kind.TABLET:
             tablets.refuse_revision(device=self.device, number=number)
-        elif kind in ("hello", "heartbeat", "ack"):
-            self.held = number
-            return tablets.check_in(device=self.device, held=number)
         return []
 
     async def _say(self, messages: list[Message]) -> None:
@@ -113,11 +115,12 @@ class TabletConsumer(AsyncWebsocketConsumer):
 
     async def _work(self, action: Callable[..., Any], **arguments: Any) -> Any:
         def in_language() -> Any:
+            close_old_connections()
             with translation.override(self.language):
                 return action(**arguments)
 
-        # Off the one shared thread, so that a tablet waiting for a lock holds up no other.
-        return await DatabaseSyncToAsync(in_language, thread_sensitive=False)()
+        # Off Channels' one shared thread, so that a tablet waiting for a lock holds up no other.
+        return await asyncio.get_running_loop().run_in_executor(None, in_language)
 
     async def _drop_stranger(self) -> None:
         await asyncio.sleep(HELLO_WITHIN_S)

@@ -19,13 +19,15 @@ LEAD_S = 30
 DRY_WITHIN_S = 180
 
 
-def keep_route_true(assignment: Assignment, network: Network, plan: Plan, moment: datetime) -> bool:
-    """Send a new revision if one is needed. True if the assignment must be saved."""
-    if _fault(assignment, network, moment) is None:
-        return False
+def has_fault(assignment: Assignment, network: Network, moment: datetime) -> bool:
+    return _fault(assignment, network, moment) is not None
+
+
+def mend_route(assignment: Assignment, network: Network, plan: Plan, moment: datetime) -> None:
+    """Send a new revision, unless the latest pings show that none is needed. The caller saves."""
     catch_up(assignment, final=assignment.off_route_since is not None)
     if (why := _fault(assignment, network, moment)) is None:
-        return True
+        return
     sent = assignment.sent
     refused = sent.refused_at is not None and sent.base_id == assignment.followed_id
     beyond = sent.handover if refused else -1
@@ -34,7 +36,6 @@ def keep_route_true(assignment: Assignment, network: Network, plan: Plan, moment
         why = _fault_in_route(assignment, network, moment)
     if why:
         reconnect(assignment, network, stretch, plan=plan, why=why)
-    return True
 
 
 def turn_back(assignment: Assignment, network: Network, plan: Plan) -> None:

@@ -2,10 +2,11 @@
 
 from datetime import datetime, timedelta
 
-from django.db.models import Max
+from django.db.models import QuerySet
 
 from fleet.clock import now
 from fleet.messaging import announce, truck_group
+from fleet.prepared import prepared
 from routing.models import Assignment, Plan, Revision
 from routing.network.streets import Network
 from routing.network.track import Track
@@ -21,10 +22,9 @@ ASTRAY_LASTS = timedelta(seconds=25)
 def create_revision(
     *, truck_id: int, plan: Plan, why: str, steps: list[Step], **fields: object
 ) -> Revision:
-    last = Revision.objects.filter(truck=truck_id).aggregate(number=Max("number"))["number"]
     revision = Revision.objects.create(
         truck_id=truck_id,
-        number=(last or 0) + 1,
+        number=(_last_number.first(truck_id) or 0) + 1,
         plan=plan,
         why=why,
         steps=steps,
@@ -33,6 +33,12 @@ def create_revision(
     )
     announce_route(truck_id)
     return revision
+
+
+@prepared
+def _last_number(truck_id: int) -> QuerySet[Revision, int]:
+    numbers = Revision.objects.filter(truck=truck_id).values_list("number", flat=True)
+    return numbers.order_by("-number")[:1]
 
 
 def send_course(

@@ -6,9 +6,10 @@ from typing import Any
 from django.db import transaction
 from django.db.models import QuerySet
 
+from fleet.access.tokens import still_paired
 from fleet.clock import now
 from fleet.models import Device, Truck
-from fleet.prepared import prepared, save_row, update_row
+from fleet.prepared import prepared, save_rows
 from routing.guidance.document import route_document
 from routing.locks import assignment_of, lock_assignment_of
 from routing.models import Assignment, Revision
@@ -29,20 +30,33 @@ HEARTBEAT_FIELDS = (
 )
 
 
-def check_in(*, device: Device, held: int | None) -> list[Message]:
-    """Answer a tablet that says which revision it holds."""
-    assignment = _assignment(device)
+def check_in(*, device: Device, held: int | None) -> list[Message] | None:
+    """Answer a tablet that says which revision it holds. None if the device has been revoked."""
+    assignment = _outline_for.first(device.pk)
+    if assignment is None and not still_paired(device.pk):
+        return None
     if assignment and device.kind == Device.Kind.TABLET:
         assignment = _hear(assignment, held)
     truck = assignment.truck if assignment else Truck.objects.get(pk=device.truck_id)
+    up_to_date = assignment and _due_to(device, assignment).number == held
     return [
-        *_route_for(device, assignment, held),
+        *([] if up_to_date else route_for(device=device, held=held)),
         {"type": "status", **status_of(truck, assignment)},
     ]
 
 
 def route_for(*, device: Device, held: int | None) -> list[Message]:
-    return _route_for(device, _assignment(device), held)
+    if (assignment := assignment_of.first(device.truck_id)) is None:
+        return [{"type": "idle"}]
+    revision = _due_to(device, assignment)
+    if revision.number == held:
+        return []
+    if revision == assignment.sent and _too_late(assignment):
+        ask_review(assignment.cycle.zone_id)
+        if held is not None:
+            return []
+        revision = assignment.followed
+    return [{"type": "route", "route": route_document(*_with_its_zone(revision.pk))}]
 
 
 @transaction.atomic
@@ -55,14 +69,15 @@ def refuse_revision(*, device: Device, number: int) -> None:
             ask_review(assignment.cycle.zone_id)
 
 
-def _assignment(device: Device) -> Assignment | None:
-    return next(iter(_outline_of(device.truck_id)), None)
+def _due_to(device: Device, assignment: Assignment) -> Revision:
+    return assignment.sent if device.kind == Device.Kind.TABLET else assignment.followed
 
 
 @prepared
-def _outline_of(truck_id: int) -> QuerySet[Assignment]:
+def _outline_for(device_id: int) -> QuerySet[Assignment]:
+    paired = Device.objects.filter(pk=device_id, revoked_at=None)
     return (
-        Assignment.objects.filter(open=True, truck=truck_id)
+        Assignment.objects.filter(open=True, truck__in=paired.values("truck"))
         .select_related("truck__state", "cycle", "sent", "followed")
         .only(*HEARTBEAT_FIELDS)
     )
@@ -72,7 +87,7 @@ def _hear(assignment: Assignment, held: int | None) -> Assignment | None:
     moment, followed = now(), assignment.followed
     was_silent = not assignment.heard_lately(moment)
     if assignment.heard_at is None or moment - assignment.heard_at >= HEARD_STEP:
-        update_row(Assignment, assignment.pk, heard_at=moment)
+        save_rows([Assignment(pk=assignment.pk, heard_at=moment)], "heard_at")
     if was_silent:
         ask_review(assignment.cycle.zone_id)
     if held is None or held < followed.number + (followed.acknowledged_at is not None):
@@ -80,30 +95,16 @@ def _hear(assignment: Assignment, held: int | None) -> Assignment | None:
     with transaction.atomic():
         for locked in lock_assignment_of(assignment.truck_id):
             if acknowledge(locked, held):
-                save_row(locked)
+                save_rows([locked])
                 tell_zone(locked.cycle.zone_id)
             return locked
     return None
 
 
-def _route_for(device: Device, assignment: Assignment | None, held: int | None) -> list[Message]:
-    if assignment is None:
-        return [{"type": "idle"}]
-    revision = assignment.sent if device.kind == Device.Kind.TABLET else assignment.followed
-    if revision.number == held:
-        return []
-    if revision == assignment.sent and _too_late(assignment):
-        ask_review(assignment.cycle.zone_id)
-        if held is not None:
-            return []
-        revision = assignment.followed
-    return [{"type": "route", "route": route_document(*_with_its_zone(revision.pk))}]
-
-
 @prepared
 def _with_its_zone(revision_id: int) -> QuerySet[Revision]:
     revisions = Revision.objects.select_related("plan__cycle__zone", "base")
-    return revisions.defer("plan__cycle__zone__boundary", "base__steps").filter(pk=revision_id)
+    return revisions.defer("plan__cycle__zone__boundary").filter(pk=revision_id)
 
 
 def _too_late(assignment: Assignment) -> bool:
@@ -111,10 +112,10 @@ def _too_late(assignment: Assignment) -> bool:
         return False
     state = getattr(assignment.truck, "state", None)
     if state is None or state.at <= assignment.matched_until:
-        return any(starts_behind(whole, now()) for whole in assignment_of(assignment.truck_id))
+        return starts_behind(assignment, now())
     with transaction.atomic():
         for locked in lock_assignment_of(assignment.truck_id):
             catch_up(locked)
-            save_row(locked)
+            save_rows([locked])
             return locked.sent_id != assignment.sent_id or starts_behind(locked, now())
     return True

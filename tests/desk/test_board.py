@@ -113,7 +113,7 @@ def test_a_burst_of_pings_makes_one_nudge_and_supervisors_share_one_look(monkeyp
     view = SharedView(lambda: looks.append(1) or {})
 
     for truck in range(500):
-        updates.nudge(signal=pings_stored, truck_id=truck)
+        updates.nudge(signal=pings_stored, truck_ids=[truck])
         view.look("en")
 
     assert (len(nudges), len(looks)) == (1, 1)

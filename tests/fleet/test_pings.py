@@ -97,8 +97,8 @@ def test_a_tablet_and_a_tracker_may_report_the_same_instant(make_tracker):
 def test_news_goes_up_after_commit(tracker, truck, django_capture_on_commit_callbacks):
     heard = []
 
-    def listen(truck_id, **signal):
-        heard.append(truck_id)
+    def listen(truck_ids, **signal):
+        heard.extend(truck_ids)
 
     pings_stored.connect(listen)
     with django_capture_on_commit_callbacks(execute=True):

@@ -1,0 +1,106 @@
+"""Stores the tablets' pings that arrive together in one transaction.
+
+Taken alone, a ping spends most of its time in middleware and on trips to the database. Only what
+the ordinary view would plainly accept is taken here. The rest goes to that view, for its refusal.
+"""
+
+import asyncio
+import json
+import logging
+from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
+from typing import Any, NamedTuple
+
+from django.conf import settings
+from django.db import close_old_connections
+from django.http.request import split_domain_port, validate_host
+
+from dustline.server.bodies import Headers
+from fleet.access.tokens import devices_for
+from fleet.errors import BadInput
+from fleet.pings.protocols import read_batch
+from fleet.pings.recording import Delivery, Receipt, record_deliveries
+
+logger = logging.getLogger(__name__)
+PATH = "/api/v1/pings/"
+# A long offline batch would hold up the pings behind it.
+MOST_BYTES = 4096
+MOST_TOGETHER = 200
+# Once pings come faster than one at a time, each waits up to this long for company.
+GATHER_S = 0.08
+
+
+class _Post(NamedTuple):
+    secret: str
+    body: bytes
+    receipt: asyncio.Future[Receipt | None]
+
+
+def is_plain_ping(scope: dict[str, Any], headers: Headers) -> bool:
+    if scope["path"] != PATH or scope["method"] != "POST" or scope["query_string"]:
+        return False
+    host = split_domain_port(headers.get(b"host", b"").decode("latin-1"))[0]
+    return (
+        headers.get(b"content-type") == b"application/json"
+        and 0 < int(headers.get(b"content-length", 0)) <= MOST_BYTES
+        and b"transfer-encoding" not in headers
+        and headers.get(b"authorization", b"").startswith(b"Bearer ")
+        and (scope["scheme"] == "https" or not settings.SECURE_SSL_REDIRECT)
+        and validate_host(host, settings.ALLOWED_HOSTS)
+    )
+
+
+class PingLane:
+    def __init__(self) -> None:
+        self._thread = ThreadPoolExecutor(1, "pings")
+        self._waiting: list[_Post] = []
+        self._draining: asyncio.Task[None] | None = None
+
+    async def store(self, headers: Headers, body: bytes) -> Receipt | None:
+        """The receipt, after commit. None leaves the request to the ordinary view."""
+        secret = headers[b"authorization"].removeprefix(b"Bearer ").decode("latin-1")
+        post = _Post(secret, body, asyncio.get_running_loop().create_future())
+        self._waiting.append(post)
+        if self._draining is None or self._draining.done():
+            self._draining = asyncio.create_task(self._drain())
+        return await post.receipt
+
+    async def _drain(self) -> None:
+        loop = asyncio.get_running_loop()
+        while posts := self._waiting[:MOST_TOGETHER]:
+            del self._waiting[:MOST_TOGETHER]
+            receipts = await loop.run_in_executor(self._thread, _store, posts)
+            for post, receipt in zip(posts, receipts, strict=True):
+                if not post.receipt.cancelled():
+                    post.receipt.set_result(receipt)
+            if len(posts) + len(self._waiting) > 1 and len(self._waiting) < MOST_TOGETHER:
+                await asyncio.sleep(GATHER_S)
+
+
+def _store(posts: Sequence[_Post]) -> list[Receipt | None]:
+    try:
+        close_old_connections()
+        plain = _deliveries(posts)
+        receipts = dict(zip(plain, record_deliveries(list(plain.values())), strict=True))
+    except Exception as error:
+        # Each is tried again alone, where a fault fails only its own request and is reported.
+        logger.debug("Could not store pings together: %r", error)
+        receipts = {}
+    return [receipts.get(place) for place in range(len(posts))]
+
+
+def _deliveries(posts: Sequence[_Post]) -> dict[int, Delivery]:
+    """By place among the posts, and one at most for each truck."""
+    found, trucks = {}, set()
+    for place, device in enumerate(devices_for([post.secret for post in posts])):
+        if device and device.is_on_truck and device.truck_id not in trucks:
+            with suppress(BadInput, ValueError, RecursionError):
+                body = json.loads(posts[place].body.decode(), parse_constant=_refuse)
+                found[place] = Delivery(device, read_batch(body))
+                trucks.add(device.truck_id)
+    return found
+
+
+def _refuse(constant: str) -> None:
+    raise ValueError(f"{constant} is not JSON")

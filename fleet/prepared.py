@@ -1,17 +1,19 @@
-"""Queries that run hundreds of times a second, compiled once and sent together.
+"""Queries that run hundreds of times a second, compiled once.
 
 For a short lookup, building its SQL costs Django several times what running it does, PostgreSQL
 spends longer planning a join than answering it, and the trip there and back costs more than both.
 """
 
+import json
 import threading
 from collections.abc import Callable, Iterable, Sequence
 from datetime import datetime
 from typing import Any, Generic, ParamSpec, TypeVar
 
+import psycopg
 from django.db import models, transaction
 from django.db.backends.postgresql.base import ServerBindingCursor
-from django.db.models import Expression, Model, QuerySet
+from django.db.models import Expression, QuerySet
 from django.db.models.expressions import RawSQL
 
 Arguments = ParamSpec("Arguments")
@@ -21,12 +23,15 @@ FIELDS: dict[type, Any] = {
     str: models.TextField(),
     datetime: models.DateTimeField(),
 }
+TIMES = psycopg.postgres.types["timestamptz"].oid
+# Written in C, unlike Django's. Both give UTC, which is the connection's time zone.
+TIME_LOADER: Any = psycopg.adapters.get_loader(TIMES, psycopg.pq.Format.TEXT)
 
 
 class Prepared(Generic[Arguments, Row]):
     def __init__(self, build: Callable[Arguments, QuerySet[Any, Row]]) -> None:
         self._build: Any = build
-        self._own = threading.local()
+        self._statement: _Statement | None = None
 
     def __call__(self, *values: Arguments.args, **_none: Arguments.kwargs) -> list[Row]:
         return self.each([values])[0]
@@ -38,19 +43,17 @@ class Prepared(Generic[Arguments, Row]):
         """The rows of several calls, which run in order and cost PostgreSQL one trip."""
         if not calls:
             return []
-        own, database = self._own, transaction.get_connection()
-        if getattr(own, "database", None) is not database:
+        if self._statement is None:
             slots = [_Slot(place, value) for place, value in enumerate(calls[0])]
-            own.statement = _Statement(self._build(*slots), database)
-            own.database = database
-        return own.statement.rows(calls)
+            self._statement = _Statement(self._build(*slots), slots)
+        return self._statement.rows(calls)
 
 
 def prepared(build: Callable[Arguments, QuerySet[Any, Row]]) -> Prepared[Arguments, Row]:
     """Turn a function that builds a queryset into one that returns its rows.
 
-    It is called once in each thread, with placeholders, so it may use its positional arguments
-    (integers, strings and times) only as the values of filters.
+    It is called once, with placeholders, so it may use its positional arguments (integers,
+    strings and times) only as the values of filters.
     """
     return Prepared(build)
 
@@ -60,42 +63,21 @@ def listed(numbers: Iterable[int]) -> RawSQL:
     return RawSQL(",".join(f"{number:d}" for number in numbers) or "NULL", [])
 
 
-def save_rows(rows: Sequence[Model], *names: str) -> None:
-    """`row.save()` for each, or only the named fields. Their model must do nothing on saving."""
-    if not rows:
-        return
-    table = rows[0]._meta
-    fields = [table.get_field(name) for name in names] or _all_but_key(rows[0])
-    changes = ", ".join(f'"{field.column}" = %s' for field in fields)  # type: ignore[union-attr]
-    sql = f'UPDATE "{table.db_table}" SET {changes} WHERE "{table.pk.column}" = %s'
-    _write(sql, rows, [*fields, table.pk])
+def preparing_cursor(database: Any) -> Any:
+    """Unlike Django's usual cursor, this lets PostgreSQL keep the plan."""
+    if database.vendor != "postgresql":
+        return database.cursor()
+    database.close_if_health_check_failed()
+    database.ensure_connection()
+    with database.wrap_database_errors:
+        cursor = ServerBindingCursor(database.connection)  # type: ignore[call-arg]
+        cursor.adapters.register_loader(TIMES, TIME_LOADER)  # type: ignore[attr-defined]
+        return database._prepare_cursor(cursor)
 
 
-def insert_rows(rows: Sequence[Model]) -> None:
-    """`bulk_create(rows, ignore_conflicts=True)`."""
-    if not rows:
-        return
-    table, fields = rows[0]._meta.db_table, _all_but_key(rows[0])
-    names, places = ", ".join(f'"{f.column}"' for f in fields), ", ".join(["%s"] * len(fields))
-    sql = f'INSERT INTO "{table}" ({names}) VALUES ({places}) ON CONFLICT DO NOTHING'
-    _write(sql, rows, fields)
-
-
-def _all_but_key(row: Model) -> list[Any]:
-    return [field for field in row._meta.concrete_fields if not field.primary_key]
-
-
-def _write(sql: str, rows: Iterable[Model], fields: list[Any]) -> None:
-    database = transaction.get_connection()
-    values = [
-        [field.get_db_prep_save(getattr(row, field.attname), database) for field in fields]
-        for row in rows
-    ]
-    with _cursor(database) as cursor:
-        if len(values) == 1:
-            cursor.execute(sql, values[0])
-        else:
-            cursor.executemany(sql, values)
+def as_json(records: list[dict[str, Any]]) -> str:
+    """Many records as one parameter, for PostgreSQL's recordset functions."""
+    return json.dumps(records, default=datetime.isoformat, allow_nan=False)
 
 
 class _Slot(Expression):
@@ -110,42 +92,56 @@ class _Slot(Expression):
 class _Statement:
     """Keeps the queryset's compiler, so that Django still turns rows into objects."""
 
-    def __init__(self, queryset: Any, database: Any) -> None:
-        self.queryset, self.database = queryset, database
+    def __init__(self, queryset: Any, slots: list[_Slot]) -> None:
+        database = transaction.get_connection()
+        self.queryset, self._lending = queryset, threading.Lock()
         self.compiler = compiler = queryset.query.get_compiler(connection=database)
         self.sql, self.parameters = compiler.as_sql()
         converters = compiler.get_converters([column[0] for column in compiler.select])
         compiler.get_converters = lambda _columns: converters
         queryset.query.get_compiler = lambda *_database, **_options: compiler
 
+        named = tuple(f"call.p{p.place}" if isinstance(p, _Slot) else "%s" for p in self.parameters)
+        columns = "".join(f", p{s.place} {s.output_field.db_type(database)}" for s in slots)
+        # OFFSET keeps the planner from merging the calls into one join, in an order of its own.
+        self.sql_for_many = (
+            f"SELECT call.place, found.* FROM json_to_recordset(%s) call(place int{columns}),"
+            f" LATERAL (SELECT * FROM ({self.sql % named}) one OFFSET 0) found"
+        )
+
     def rows(self, calls: Sequence[tuple[Any, ...]]) -> list[list[Any]]:
-        answers = self._fetch([self._filled_in(values) for values in calls])
-        self.compiler.execute_sql = lambda *_kind, **_chunks: answers
-        objects = iter(list(self.queryset._iterable_class(self.queryset)))
+        database = transaction.get_connection()
+        together = len(calls) > 1 and database.vendor == "postgresql"
+        with preparing_cursor(database) as cursor:
+            if together:
+                answers = self._fetch_together(cursor, calls)
+            else:
+                answers = [self._fetch(cursor, values) for values in calls]
+        if not any(answers):
+            return answers
+        with self._lending:
+            self.compiler.execute_sql = lambda *_kind, **_chunks: answers
+            objects = iter(list(self.queryset._iterable_class(self.queryset)))
         return [[next(objects) for _row in answer] for answer in answers]
 
-    def _filled_in(self, values: tuple[Any, ...]) -> list[Any]:
-        return [
-            p.output_field.get_db_prep_value(values[p.place], self.database)
+    def _fetch(self, cursor: Any, values: tuple[Any, ...]) -> list[Any]:
+        parameters = [
+            p.output_field.get_db_prep_value(values[p.place], cursor.db)
             if isinstance(p, _Slot)
             else p
             for p in self.parameters
         ]
+        cursor.execute(self.sql, parameters)
+        return cursor.fetchall()
 
-    def _fetch(self, calls: list[list[Any]]) -> list[list[Any]]:
-        with _cursor(self.database) as cursor, self.database.wrap_database_errors:
-            if len(calls) > 1 and self.database.vendor == "postgresql":
-                cursor.cursor.executemany(self.sql, calls, returning=True)
-                return [answer.fetchall() for answer in cursor.cursor.results()]
-            return [cursor.execute(self.sql, parameters).fetchall() for parameters in calls]
-
-
-def _cursor(database: Any) -> Any:
-    if database.vendor != "postgresql":
-        return database.cursor()
-    database.close_if_health_check_failed()
-    database.ensure_connection()
-    # Unlike Django's usual cursor, this lets the server keep the plan.
-    with database.wrap_database_errors:
-        cursor = ServerBindingCursor(database.connection)  # type: ignore[call-arg]
-        return database._prepare_cursor(cursor)
+    def _fetch_together(self, cursor: Any, calls: Sequence[tuple[Any, ...]]) -> list[list[Any]]:
+        records = [
+            {"place": place, **{f"p{n}": value for n, value in enumerate(values)}}
+            for place, values in enumerate(calls)
+        ]
+        constants = [p for p in self.parameters if not isinstance(p, _Slot)]
+        cursor.execute(self.sql_for_many, [as_json(records), *constants])
+        answers: list[list[Any]] = [[] for _values in calls]
+        for row in cursor.fetchall():
+            answers[row[0]].append(row[1:])
+        return answers

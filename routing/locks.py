@@ -3,7 +3,7 @@
 from django.db.models import QuerySet
 
 from fleet.prepared import prepared
-from routing.models import Assignment, Cycle, Zone
+from routing.models import Assignment, Zone
 
 
 def lock_zone(zone_id: int) -> Zone:
@@ -13,10 +13,10 @@ def lock_zone(zone_id: int) -> Zone:
     raise Zone.DoesNotExist
 
 
-def lock_assignments(*, cycle: Cycle) -> list[Assignment]:
+def lock_assignments(*, cycle_id: int) -> list[Assignment]:
     # Locked apart from the joins: PostgreSQL drops a joined row whose keys changed while it waited.
-    locked = _lock_in_cycle(cycle.pk)
-    return [assignment for assignment in _in_cycle(cycle.pk) if assignment.pk in locked]
+    locked = _lock_in_cycle(cycle_id)
+    return [assignment for assignment in _in_cycle(cycle_id) if assignment.pk in locked]
 
 
 def lock_assignment_of(truck_id: int) -> list[Assignment]:

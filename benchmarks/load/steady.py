@@ -1,6 +1,7 @@
 """Every truck on the road with a socket open, a board open, and dust reported every 10 s."""
 
 import asyncio
+import gc
 import os
 import random
 import time
@@ -75,6 +76,8 @@ async def _run(
     started = time.monotonic()
     await asyncio.gather(*(tablet.connect(empty=True) for tablet in tablets))
     say("all fetch a route, servers cold", f"{time.monotonic() - started:.1f} s")
+    # Or the collector would pause all the tablets at once, and the server would get the blame.
+    gc.freeze()
     await asyncio.sleep(SETTLE_S)
 
     watching = asyncio.create_task(_watch_board(url, people))

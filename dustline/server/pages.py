@@ -4,11 +4,9 @@ Django's own handler starts a thread for each request and crosses between it and
 every middleware. Here a request crosses once, and each thread keeps its database connection.
 """
 
-import asyncio
 import logging
 import time
 from collections import Counter
-from concurrent.futures import ThreadPoolExecutor
 from typing import IO, Any
 
 from django.conf import settings
@@ -20,6 +18,7 @@ from django.http import HttpResponse, HttpResponseBase, JsonResponse, StreamingH
 from dustline.operations.metrics import REQUESTS
 from dustline.server.bodies import Headers, Receive, Turnaway, limited, most_bytes
 from dustline.server.pings import PingLane, is_plain_ping
+from fleet.threads import Threads
 
 logger = logging.getLogger("dustline.requests")
 MOST_IN_HAND = 2000
@@ -35,7 +34,7 @@ KINDS = (
 class Pages(ASGIHandler):
     def __init__(self) -> None:
         self.load_middleware(is_async=False)
-        self._threads = ThreadPoolExecutor(settings.WEB_THREADS, "pages")
+        self._threads = Threads(settings.WEB_THREADS, "pages")
         self._pings = PingLane()
         self._in_hand: Counter[bytes] = Counter()
 
@@ -87,8 +86,7 @@ class Pages(ASGIHandler):
                 answer["Content-Length"] = len(answer.content)
                 return answer
             body.seek(0)
-        loop = asyncio.get_running_loop()
-        return await loop.run_in_executor(self._threads, self._respond, scope, body)
+        return await self._threads.run(self._respond, scope, body)
 
     def _respond(self, scope: dict[str, Any], body: IO[bytes]) -> HttpResponseBase:
         signals.request_started.send(sender=type(self), scope=scope)

@@ -8,12 +8,10 @@ import asyncio
 import json
 import logging
 from collections.abc import Sequence
-from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from typing import Any, NamedTuple
 
 from django.conf import settings
-from django.db import close_old_connections
 from django.http.request import split_domain_port, validate_host
 
 from dustline.server.bodies import Headers
@@ -21,6 +19,7 @@ from fleet.access.tokens import devices_for
 from fleet.errors import BadInput
 from fleet.pings.protocols import read_batch
 from fleet.pings.recording import Delivery, Receipt, record_deliveries
+from fleet.threads import Threads
 
 logger = logging.getLogger(__name__)
 PATH = "/api/v1/pings/"
@@ -53,7 +52,7 @@ def is_plain_ping(scope: dict[str, Any], headers: Headers) -> bool:
 
 class PingLane:
     def __init__(self) -> None:
-        self._thread = ThreadPoolExecutor(1, "pings")
+        self._thread = Threads(1, "pings")
         self._waiting: list[_Post] = []
         self._draining: asyncio.Task[None] | None = None
 
@@ -67,27 +66,24 @@ class PingLane:
         return await post.receipt
 
     async def _drain(self) -> None:
-        loop = asyncio.get_running_loop()
         while posts := self._waiting[:MOST_TOGETHER]:
             del self._waiting[:MOST_TOGETHER]
-            receipts = await loop.run_in_executor(self._thread, _store, posts)
-            for post, receipt in zip(posts, receipts, strict=True):
+            try:
+                receipts = await self._thread.run(_store, posts)
+            except Exception as error:
+                # Each is tried again alone, where a fault fails only its own request and is logged.
+                logger.debug("Could not store pings together: %r", error)
+                receipts = {}
+            for place, post in enumerate(posts):
                 if not post.receipt.cancelled():
-                    post.receipt.set_result(receipt)
+                    post.receipt.set_result(receipts.get(place))
             if len(posts) + len(self._waiting) > 1 and len(self._waiting) < MOST_TOGETHER:
                 await asyncio.sleep(GATHER_S)
 
 
-def _store(posts: Sequence[_Post]) -> list[Receipt | None]:
-    try:
-        close_old_connections()
-        plain = _deliveries(posts)
-        receipts = dict(zip(plain, record_deliveries(list(plain.values())), strict=True))
-    except Exception as error:
-        # Each is tried again alone, where a fault fails only its own request and is reported.
-        logger.debug("Could not store pings together: %r", error)
-        receipts = {}
-    return [receipts.get(place) for place in range(len(posts))]
+def _store(posts: Sequence[_Post]) -> dict[int, Receipt]:
+    plain = _deliveries(posts)
+    return dict(zip(plain, record_deliveries(list(plain.values())), strict=True))
 
 
 def _deliveries(posts: Sequence[_Post]) -> dict[int, Delivery]:

@@ -15,7 +15,8 @@ from fleet.coordinates import to_wgs84
 from fleet.models import Device, Discard, Ping, TankLevel, Truck, TruckState
 from fleet.pings.jumps import TOP_SPEED, Spot, Track
 from fleet.pings.readings import Reading
-from fleet.prepared import insert_rows, prepared, save_rows
+from fleet.prepared import prepared
+from fleet.rows import insert_rows, save_rows
 from fleet.tanks import announce_telemetry, store_levels, tank_can_hold
 
 Reason = Discard.Reason

@@ -1,6 +1,11 @@
 """Closes hotspots as passes come in. Callers hold the zone's lock."""
 
+from datetime import datetime
+
+from django.db.models import QuerySet
+
 from fleet.clock import now
+from fleet.prepared import prepared
 from routing.models import Hotspot, HotspotLink, Pass
 from routing.news import tell_zone
 from routing.signals import hotspot_changed, send_on_commit
@@ -9,16 +14,10 @@ State = HotspotLink.State
 
 
 def settle_hotspots(zone_id: int) -> None:
-    waiting = list(HotspotLink.objects.filter(hotspot__zone=zone_id, state=State.WAITING))
-    if not waiting:
-        return
-    passes = Pass.objects.filter(
-        link__in=[row.link_id for row in waiting], at__gte=min(row.counts_from for row in waiting)
-    )
-    latest = {done.link_id: done for done in passes.order_by("at")}
-    changed = set()
-    for row in waiting:
-        if (done := latest.get(row.link_id)) and done.at >= row.counts_from:
+    waiting, changed = _waiting_in(zone_id), set()
+    latest = _last_pass.each([(row.link_id, row.counts_from) for row in waiting])
+    for row, passes in zip(waiting, latest, strict=True):
+        for done in passes:
             row.state = State.SPRAYED if done.at >= row.seen_at else State.SKIPPED
             row.settled_by = done
             row.save(update_fields=["state", "settled_by"])
@@ -26,6 +25,16 @@ def settle_hotspots(zone_id: int) -> None:
     for hotspot_id in changed:
         close_if_done(hotspot_id)
         tell_zone(zone_id)
+
+
+@prepared
+def _waiting_in(zone_id: int) -> QuerySet[HotspotLink]:
+    return HotspotLink.objects.filter(hotspot__zone=zone_id, state=State.WAITING)
+
+
+@prepared
+def _last_pass(link_id: int, since: datetime) -> QuerySet[Pass]:
+    return Pass.objects.filter(link=link_id, at__gte=since).order_by("-at")[:1]
 
 
 def close_if_done(hotspot_id: int) -> None:

@@ -104,6 +104,12 @@ class Assignment(models.Model):
         return self.sent_id == self.followed_id
 
     @property
+    def has_moved(self) -> bool:
+        """A ping has come that is not yet matched to the route."""
+        state = getattr(self.truck, "state", None)
+        return state is not None and state.at > self.matched_until
+
+    @property
     def short_of_water(self) -> bool:
         return self.litres_needed > self.litres + GAUGE_ERROR * self.truck.tank_litres
 

@@ -6,11 +6,13 @@ from datetime import timedelta
 
 from django.contrib.auth.models import User
 from django.db import transaction
-from django.db.models import Max, Min
+from django.db.models import Max, Min, QuerySet
 from django.utils.translation import gettext as _
 
 from fleet.clock import now
 from fleet.errors import BadInput, Conflict
+from fleet.prepared import prepared
+from fleet.rows import save_rows
 from routing.locks import lock_zone, open_assignments
 from routing.models import Plan
 from routing.network.zones import network_of
@@ -51,7 +53,7 @@ def get_ready_to_approve(plan: Plan) -> None:
     if plan.state == Plan.State.PROPOSED:
         network_of(plan.cycle.zone)
         for assignment in open_assignments().filter(cycle=plan.cycle_id):
-            followed_track(assignment)
+            followed_track(assignment).grid  # noqa: B018
 
 
 def approve_plan(*, plan: Plan, supervisor: User | None, override_reason: str = "") -> None:
@@ -96,17 +98,21 @@ def turn_down(plan: Plan, states: Collection[str], supervisor: User, reason: str
 def _locked(plan: Plan, states: Collection[str]) -> Plan:
     zone = lock_zone(plan.cycle.zone_id)
     # Read again, because another supervisor may have decided a moment ago.
-    plan = Plan.objects.select_related("cycle").get(pk=plan.pk)
+    [plan] = _with_its_cycle(plan.pk)
     if plan.state not in states:
         raise AlreadyDecided(plan)
     plan.cycle.zone = zone
     return plan
 
 
+@prepared
+def _with_its_cycle(plan_id: int) -> QuerySet[Plan]:
+    return Plan.objects.select_related("cycle").filter(pk=plan_id)
+
+
 def _decide(plan: Plan, state: str, supervisor: User | None, reason: str) -> None:
-    Plan.objects.filter(pk=plan.pk).update(
-        state=state, decided_by=supervisor, decided_at=now(), reason=reason
-    )
+    plan.state, plan.decided_by, plan.decided_at, plan.reason = state, supervisor, now(), reason
+    save_rows([plan], "state", "decided_by", "decided_at", "reason")
     logger.info("Plan %s of %s is %s", plan.number, plan.cycle.zone, state)
     tell_zone_and_hotspots(plan.cycle.zone_id)
     ask_review(plan.cycle.zone_id)

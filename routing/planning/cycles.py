@@ -78,7 +78,7 @@ def join_cycle(*, cycle: Cycle, truck: Truck) -> Plan:
 
 def close_cycle(cycle: Cycle, supervisor: User | None = None) -> None:
     """The caller holds the zone's lock."""
-    assignments = lock_assignments(cycle=cycle)
+    assignments = lock_assignments(cycle_id=cycle.pk)
     catch_up_all(assignments, final=assignments)
     for assignment in assignments:
         assignment.open = False

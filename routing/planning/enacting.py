@@ -8,7 +8,7 @@ from django.utils.translation import gettext as _
 
 from fleet.clock import now
 from fleet.models import TankLevel
-from fleet.prepared import save_rows
+from fleet.rows import save_rows
 from routing.models import Assignment, Plan, Revision, Route
 from routing.network.streets import Network
 from routing.network.track import Track
@@ -19,7 +19,7 @@ from routing.progress.following import followed_track
 from routing.progress.stretch import unjudged_sprays
 from routing.push.courses import Course
 from routing.push.reconnecting import keep_work_of
-from routing.push.revisions import create_revision, send_course
+from routing.push.revisions import revision_for, send_revisions
 from routing.steps import links_sprayed, sprays
 
 
@@ -29,10 +29,9 @@ def put_in_force(plan: Plan, assignments: list[Assignment]) -> None:
     changed = {entry.truck.pk for entry in fitted}
     try:
         with transaction.atomic():
+            _reroute(fitted, plan, network)
             for entry in fitted:
-                if entry.assignment:
-                    _reroute(entry, entry.assignment, plan, network)
-                elif entry.route and entry.course and entry.course.onward:
+                if not entry.assignment and entry.route and entry.course and entry.course.onward:
                     send_out(entry.route, entry.course, network, moment)
             for assignment in assignments:
                 if assignment.truck_id not in changed:
@@ -46,7 +45,19 @@ def put_in_force(plan: Plan, assignments: list[Assignment]) -> None:
         plan.cycle.save(update_fields=["starts_at"])
 
 
-def _reroute(entry: Fitted, assignment: Assignment, plan: Plan, network: Network) -> None:
+def _reroute(fitted: list[Fitted], plan: Plan, network: Network) -> None:
+    revisions = {
+        assignment: revision_for(assignment, network, course, plan=plan, why=Revision.Why.APPROVED)
+        for entry in fitted
+        if (assignment := entry.assignment) and (course := _give_work(entry, assignment))
+    }
+    send_revisions(list(revisions.values()))
+    for assignment, revision in revisions.items():
+        assignment.sent, assignment.due_at = revision, revision.finishes_at
+
+
+def _give_work(entry: Fitted, assignment: Assignment) -> Course | None:
+    """Returns its course, if the tablet needs to be told of it."""
     course, had_work = entry.course, bool(assignment.work)
     assignment.stranded = course is None
     if course:
@@ -54,8 +65,8 @@ def _reroute(entry: Fitted, assignment: Assignment, plan: Plan, network: Network
     if entry.route is None or course is None:
         assignment.work = []
     if course and (had_work or assignment.work or (entry.route and course.steps)):
-        send_course(assignment, network, course, plan=plan, why=Revision.Why.APPROVED)
-        assignment.due_at = assignment.sent.finishes_at
+        return course
+    return None
 
 
 def _keep(assignment: Assignment) -> None:
@@ -70,7 +81,7 @@ def send_out(route: Route, course: Course, network: Network, moment: datetime) -
     truck, track, litres = route.truck, Track(network, course.steps), course.stretch.litres
     leaves_at = max(moment, route.leaves_at)
     finishes_at = leaves_at + timedelta(seconds=track.seconds(0))
-    revision = create_revision(
+    revision = Revision(
         truck_id=truck.pk,
         plan=route.plan,
         why=Revision.Why.APPROVED,
@@ -78,6 +89,7 @@ def send_out(route: Route, course: Course, network: Network, moment: datetime) -
         added=sorted(links_sprayed(course.steps)),
         finishes_at=finishes_at,
     )
+    send_revisions([revision])
     TankLevel.objects.update_or_create(
         truck=truck, at=moment, source=TankLevel.Source.DEPOT, defaults={"litres": round(litres, 3)}
     )

@@ -10,7 +10,7 @@ from django.utils.translation import gettext as _
 
 from fleet.clock import now
 from fleet.errors import BadInput, Conflict
-from fleet.prepared import save_rows
+from fleet.rows import save_rows
 from routing.hotspots.redrawn import follow_redrawn_streets
 from routing.hotspots.settling import settle_hotspots
 from routing.locks import lock_assignments, lock_zone
@@ -50,7 +50,7 @@ def review_zone(*, zone_id: int) -> None:
     except Zone.DoesNotExist:
         return
     cycle = open_cycle(zone)
-    assignments = lock_assignments(cycle=cycle) if cycle else []
+    assignments = lock_assignments(cycle_id=cycle.pk) if cycle else []
     if open_hotspots(zone_id):
         follow_redrawn_streets(zone_id)
         settle_hotspots(zone_id)
@@ -58,7 +58,7 @@ def review_zone(*, zone_id: int) -> None:
         _review_cycle(cycle, assignments, moment)
     if cycle is None or cycle.ended_at:
         start_what_is_due(zone, None, moment)
-    elif zone.start_times and not _on_the_road(lock_assignments(cycle=cycle)):
+    elif zone.start_times and not _on_the_road(lock_assignments(cycle_id=cycle.pk)):
         # Read again, because the review may have sent trucks out.
         start_what_is_due(zone, open_cycle(zone), moment)
 

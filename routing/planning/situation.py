@@ -7,7 +7,7 @@ from django.db.models import Count
 
 from fleet.clock import now
 from fleet.models import Depot, Truck
-from fleet.prepared import save_rows
+from fleet.rows import save_rows
 from routing.hotspots.settling import settle_hotspots
 from routing.locks import lock_assignments
 from routing.models import Assignment, Cycle, Miss, Plan, Reason
@@ -68,7 +68,7 @@ class Situation:
 
 def bring_up_to_date(cycle: Cycle) -> list[Assignment]:
     """Lock the cycle's trucks, and take in their latest pings."""
-    assignments = lock_assignments(cycle=cycle)
+    assignments = lock_assignments(cycle_id=cycle.pk)
     halted = [a for a in assignments if a.off_route_since or not in_service(a.truck)]
     catch_up_all(assignments, final=halted)
     save_rows(assignments)

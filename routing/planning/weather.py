@@ -2,11 +2,14 @@
 
 import math
 from datetime import datetime, timedelta
+from typing import Any
 
+from django.db.models import QuerySet
 from django.utils.translation import gettext as _
 
 from fleet.clock import now
 from fleet.errors import BadInput
+from fleet.prepared import prepared
 from routing.hours import read_periods, within
 from routing.models import Weather, Zone
 from routing.news import tell_zone
@@ -33,9 +36,9 @@ def record_weather(
 
 def bars(zone: Zone, at: datetime, until: datetime | None = None) -> list[str]:
     """Why the zone may not spray at that time, or at some time up to `until`."""
-    recent = Weather.objects.filter(zone=zone, at__gte=now() - COUNTS_FOR)
-    celsius = recent.exclude(celsius=None).values_list("celsius", flat=True).first()
-    rain_mm = recent.exclude(rain_mm=None).values_list("rain_mm", flat=True).first()
+    recent = _readings_since(zone.pk, now() - COUNTS_FOR)
+    celsius = next((celsius for celsius, _rain in recent if celsius is not None), None)
+    rain_mm = next((rain for _celsius, rain in recent if rain is not None), None)
     found = []
     if celsius is not None and zone.frost_celsius is not None and celsius <= zone.frost_celsius:
         found.append(
@@ -55,3 +58,9 @@ def bars(zone: Zone, at: datetime, until: datetime | None = None) -> list[str]:
                 % {"start": f"{start:%H:%M}", "end": f"{end:%H:%M}"}
             )
     return found
+
+
+@prepared
+def _readings_since(zone_id: int, moment: datetime) -> QuerySet[Weather, tuple[Any, Any]]:
+    """Newest first."""
+    return Weather.objects.filter(zone=zone_id, at__gte=moment).values_list("celsius", "rain_mm")

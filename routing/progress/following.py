@@ -9,7 +9,7 @@ import numpy as np
 
 from fleet.clock import now
 from fleet.models import Ping
-from fleet.prepared import save_rows
+from fleet.rows import save_rows
 from routing.models import Assignment, Revision
 from routing.network.track import Track, track_of
 from routing.progress import tank

@@ -1,13 +1,14 @@
 """How each truck on the road is doing, for the live board."""
 
-from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import datetime, timedelta
+from typing import Any
 
-from django.db.models import F
+from django.db.models import F, QuerySet
 
 from fleet.clock import now
 from fleet.models import Truck
+from fleet.prepared import prepared
 from routing.models import Assignment
 
 SILENT_AFTER = timedelta(minutes=2)
@@ -33,19 +34,21 @@ class TruckOverview:
     finished: bool
 
 
-def truck_overviews(zone_ids: Iterable[int] | None = None) -> list[TruckOverview]:
+def truck_overviews() -> list[TruckOverview]:
+    moment = now()
+    return [_overview(assignment, assignment.zone_id, moment) for assignment in _on_the_road()]
+
+
+@prepared
+def _on_the_road() -> QuerySet[Any]:
     # Narrower than `open_assignments`: the board reads this for a whole city every second or so.
-    assignments = (
+    return (
         Assignment.objects.filter(open=True)
         .select_related("truck__state", "sent")
         .only(*SHOWN, "sent__created_at", "sent__acknowledged_at")
         .annotate(zone_id=F("cycle__zone"))
         .order_by("pk")
     )
-    if zone_ids is not None:
-        assignments = assignments.filter(cycle__zone__in=zone_ids)
-    moment = now()
-    return [_overview(assignment, assignment.zone_id, moment) for assignment in assignments]
 
 
 def _overview(assignment: Assignment, zone_id: int, moment: datetime) -> TruckOverview:

@@ -7,13 +7,14 @@ from operator import attrgetter
 
 from django.conf import settings
 from django.db import transaction
-from django.db.models import F, Q, QuerySet
+from django.db.models import F, QuerySet
 from django.utils import timezone
 
 from fleet.clock import now
 from fleet.messaging import enqueue
-from fleet.prepared import prepared, save_rows
-from routing.locks import open_assignments
+from fleet.prepared import prepared
+from fleet.rows import save_rows
+from routing.locks import lock_assignments
 from routing.models import Assignment, Cycle, HotspotLink
 from routing.news import ask_review, tell_zone
 from routing.progress.following import catch_up_all
@@ -21,7 +22,6 @@ from routing.progress.visits import Progress
 from routing.push.revisions import starts_behind
 from routing.push.status import announce_status
 
-HAS_MOVED = Q(truck__state__at__gt=F("matched_until"))
 STANDING = attrgetter("finished_at", "followed_id", "short_of_water")
 
 
@@ -45,7 +45,8 @@ def _cycle_queued_before(truck_id: int, wall: datetime) -> QuerySet[Assignment, 
 def queue_overdue_follows() -> None:
     """For the last pings before a silence, and for tasks that were lost."""
     rested = timezone.now() - timedelta(seconds=2 * settings.FOLLOW_SECONDS)
-    behind = Assignment.objects.filter(HAS_MOVED, open=True, cycle__follow_queued_at__lte=rested)
+    moved = Assignment.objects.filter(open=True, truck__state__at__gt=F("matched_until"))
+    behind = moved.filter(cycle__follow_queued_at__lte=rested)
     queue_follows(dict(behind.values_list("cycle", "truck")).values())
 
 
@@ -55,8 +56,9 @@ def follow_truck(*, truck_id: int) -> None:
 
     Their zone is reviewed if anything calls for it.
     """
-    locked = {row.pk for row in _lock_with_those_moved(truck_id)}
-    assignments = [found for found in _with_those_moved(truck_id) if found.pk in locked]
+    cycle_id = _cycle_of.first(truck_id)
+    together = lock_assignments(cycle_id=cycle_id) if cycle_id else []
+    assignments = [each for each in together if each.truck_id == truck_id or each.has_moved]
     if not assignments:
         return
     before = [copy(assignment) for assignment in assignments]
@@ -82,20 +84,9 @@ def _calls_for_review(before: Assignment, progress: Progress) -> bool:
     )
 
 
-def _itself_or_moved(truck_id: int) -> Q:
-    its_cycle = Assignment.objects.filter(truck=truck_id, open=True).values("cycle")
-    return Q(open=True, cycle__in=its_cycle) & (Q(truck=truck_id) | HAS_MOVED)
-
-
 @prepared
-def _lock_with_those_moved(truck_id: int) -> QuerySet[Assignment]:
-    locking = Assignment.objects.select_for_update(no_key=True, of=["self"])
-    return locking.filter(_itself_or_moved(truck_id)).only("pk").order_by("pk")
-
-
-@prepared
-def _with_those_moved(truck_id: int) -> QuerySet[Assignment]:
-    return open_assignments().filter(_itself_or_moved(truck_id))
+def _cycle_of(truck_id: int) -> QuerySet[Assignment, int]:
+    return Assignment.objects.filter(truck=truck_id, open=True).values_list("cycle", flat=True)
 
 
 @prepared

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from datetime import UTC, datetime
 from typing import NamedTuple
 
-from fleet.prepared import insert_rows
+from fleet.rows import insert_rows
 from routing.models import Assignment, Miss, Pass
 from routing.network.track import Track
 from routing.progress.evidence import Tally, Verdict

@@ -8,12 +8,12 @@ from typing import Any
 from channels.consumer import get_handler_name
 from channels.generic.websocket import AsyncWebsocketConsumer
 from django.conf import settings
-from django.db import close_old_connections
 from django.utils import translation
 
 from fleet.access.tokens import device_for, still_paired
 from fleet.messaging import truck_group
 from fleet.models import Device, Driver
+from fleet.threads import Threads
 from routing.push import tablets
 from routing.push.tablets import Message
 
@@ -21,6 +21,7 @@ UNKNOWN_DEVICE, BAD_MESSAGE = 4401, 4400
 HELLO_WITHIN_S = 20
 LONGEST_MESSAGE = 2000
 LARGEST_REVISION = 2**31 - 1
+THREADS = Threads(8, "tablets")
 
 
 class TabletConsumer(AsyncWebsocketConsumer):
@@ -115,12 +116,11 @@ class TabletConsumer(AsyncWebsocketConsumer):
 
     async def _work(self, action: Callable[..., Any], **arguments: Any) -> Any:
         def in_language() -> Any:
-            close_old_connections()
             with translation.override(self.language):
                 return action(**arguments)
 
         # Off Channels' one shared thread, so that a tablet waiting for a lock holds up no other.
-        return await asyncio.get_running_loop().run_in_executor(None, in_language)
+        return await THREADS.run(in_language)
 
     async def _drop_stranger(self) -> None:
         await asyncio.sleep(HELLO_WITHIN_S)

@@ -9,7 +9,7 @@ from routing.network.track import track_of
 from routing.progress.following import catch_up, followed_track
 from routing.progress.stretch import Stretch, stretch_from, stretch_of, unjudged_sprays
 from routing.push.courses import Course, lay_course
-from routing.push.revisions import ASTRAY_LASTS, send_course, starts_behind
+from routing.push.revisions import ASTRAY_LASTS, revision_for, send_revisions, starts_behind
 from routing.steps import links_sprayed, read_steps
 
 Why = Revision.Why
@@ -67,7 +67,9 @@ def reconnect(
     if stretch.base and course.steps == followed_track(assignment).steps:
         assignment.sent = assignment.followed
     else:
-        send_course(assignment, network, course, plan=plan, why=why)
+        revision = revision_for(assignment, network, course, plan=plan, why=why)
+        send_revisions([revision])
+        assignment.sent = revision
 
 
 def keep_work_of(assignment: Assignment, course: Course) -> None:

@@ -1,5 +1,6 @@
 """Makes revisions, and says which one a tablet should be sent."""
 
+from collections.abc import Sequence
 from datetime import datetime, timedelta
 
 from django.db.models import QuerySet
@@ -13,26 +14,19 @@ from routing.network.track import Track
 from routing.progress.following import followed_track
 from routing.progress.stretch import unjudged_sprays
 from routing.push.courses import Course
-from routing.steps import Step, common_start, links_sprayed
+from routing.steps import common_start, links_sprayed
 
 # A route that starts on the street a truck strayed to is good for no longer than this.
 ASTRAY_LASTS = timedelta(seconds=25)
 
 
-def create_revision(
-    *, truck_id: int, plan: Plan, why: str, steps: list[Step], **fields: object
-) -> Revision:
-    revision = Revision.objects.create(
-        truck_id=truck_id,
-        number=(_last_number.first(truck_id) or 0) + 1,
-        plan=plan,
-        why=why,
-        steps=steps,
-        created_at=now(),
-        **fields,
-    )
-    announce_route(truck_id)
-    return revision
+def send_revisions(revisions: Sequence[Revision]) -> None:
+    """Number, store and announce them. The caller holds their trucks' assignments."""
+    moment, last = now(), _last_number.each([(revision.truck_id,) for revision in revisions])
+    for revision, numbers in zip(revisions, last, strict=True):
+        revision.number, revision.created_at = max(numbers, default=0) + 1, moment
+    for revision in Revision.objects.bulk_create(revisions):
+        announce_route(revision.truck_id)
 
 
 @prepared
@@ -41,10 +35,10 @@ def _last_number(truck_id: int) -> QuerySet[Revision, int]:
     return numbers.order_by("-number")[:1]
 
 
-def send_course(
+def revision_for(
     assignment: Assignment, network: Network, course: Course, *, plan: Plan, why: str
-) -> None:
-    """Make the course the truck's next revision. The caller holds the lock, and saves."""
+) -> Revision:
+    """The course as the truck's next revision, not yet sent."""
     stretch, steps = course.stretch, course.steps
     before = unjudged_sprays(assignment)
     after = stretch.sprays | links_sprayed(course.onward)
@@ -53,7 +47,7 @@ def send_course(
         # The tablet can take it for as long as the two routes run together.
         handover = common_start(followed_track(assignment).steps, steps)
     seconds = stretch.seconds + Track(network, course.onward).seconds(0)
-    assignment.sent = create_revision(
+    return Revision(
         truck_id=assignment.truck_id,
         plan=plan,
         why=why,

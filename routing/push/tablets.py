@@ -9,7 +9,8 @@ from django.db.models import QuerySet
 from fleet.access.tokens import still_paired
 from fleet.clock import now
 from fleet.models import Device, Truck
-from fleet.prepared import prepared, save_rows
+from fleet.prepared import prepared
+from fleet.rows import save_rows
 from routing.guidance.document import route_document
 from routing.locks import assignment_of, lock_assignment_of
 from routing.models import Assignment, Revision
@@ -110,8 +111,7 @@ def _with_its_zone(revision_id: int) -> QuerySet[Revision]:
 def _too_late(assignment: Assignment) -> bool:
     if assignment.in_step:
         return False
-    state = getattr(assignment.truck, "state", None)
-    if state is None or state.at <= assignment.matched_until:
+    if not assignment.has_moved:
         return starts_behind(assignment, now())
     with transaction.atomic():
         for locked in lock_assignment_of(assignment.truck_id):

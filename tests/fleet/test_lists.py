@@ -38,7 +38,7 @@ def queries_of(client, url):
         answer = client.get(url)
     assert answer.status_code == 200
     assert "<b>row" not in answer.text or url.startswith("/api/")
-    return [query["sql"] for query in queries]
+    return [str(query["sql"]) for query in queries]
 
 
 @pytest.mark.parametrize("url", LISTS)

@@ -117,7 +117,7 @@ def test_a_ping_takes_few_queries_and_a_batch_no_more(tracker):
         with CaptureQueriesContext(connection) as queries:
             tracker.post({"pings": [tracker.ping(after(first + n)) for n in range(count)]})
         # The device, the simulated clock, the state, the pings and the state again.
-        assert sum("SAVEPOINT" not in query["sql"] for query in queries) == 5
+        assert sum("SAVEPOINT" not in str(query["sql"]) for query in queries) == 5
 
 
 @pytest.mark.parametrize("body", [[], "ping", {"pings": 3}, {"pings": [{}] * 5001}])

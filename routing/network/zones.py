@@ -80,8 +80,9 @@ def _load(zone_id: int, *, stamp: UUID, depots: Places, tonnes: float, height: f
 
 
 def _links_around(zone_id: int, depots: Places) -> QuerySet[Link]:
-    demand = Link.objects.current().filter(zone=zone_id, demanded=True, reachable=True)
-    wanted, tried = set(demand.values_list("pk", flat=True)), []
+    # Not only the demanded links, since dust can be reported on any.
+    own = Link.objects.current().filter(zone=zone_id, reachable=True)
+    wanted, tried = set(own.values_list("pk", flat=True)), []
     for margin in MARGINS_M:
         links = Link.objects.current().touching(*_extent(zone_id, depots, margin))
         if not (cut_off := wanted - main_network(links)):

@@ -171,10 +171,13 @@ def test_the_clock_and_the_side_of_the_road_are_guessed_from_the_place():
     assert local_settings(-8.6, 41.1) == {"time_zone": "Europe/Lisbon", "left_hand_traffic": False}
 
 
-def test_a_street_whose_way_back_is_far_outside_the_zone_is_sprayed(town):
-    expressway = town.add_link((4, 0), (5, 0), oneway=True, demanded=True)
+@pytest.mark.parametrize("demanded", [True, False], ids=["demanded", "reported"])
+def test_a_street_whose_way_back_is_far_outside_the_zone_is_sprayed(town, demanded):
+    expressway = town.add_link((4, 0), (5, 0), oneway=True, demanded=demanded)
     for start, end in pairwise([(5, 0), (16, 0), (16, 4), (4, 4)]):
         town.add_link(start, end, oneway=True, zone=None)
+    if not demanded:
+        town.report(expressway)
 
     plan = town.propose()
 

@@ -57,6 +57,7 @@ class Tally:
         for ping in path:
             if not ping.on_route:
                 self.strayed += 1
+                self.spraying = ping.fix.spraying
                 continue
             signal = _signal(track, ping)
             for outcome, end in self._stretches(track, ping, signal):
@@ -98,7 +99,8 @@ class Tally:
         start, end = self.metres, max(self.metres, ping.metres)
         if ping.fix.at - self.at > LONGEST_GAP_S and end - start > TOLERANCE_M:
             return [(UNSEEN, end)]
-        if ping.skipped or (self.strayed >= STRAY_PINGS and end - start > 2 * OVERHANG_M):
+        # A bad fix does not turn the sprayer off.
+        if ping.skipped or self.strayed >= (1 if self.spraying is False else STRAY_PINGS):
             return [(BYPASSED, end)]
         # Between two pings with the sprayer off, or just beside one, only so much can be sprayed.
         room = {2: 0.8, 1: 3}.get([self.spraying, ping.fix.spraying].count(False), math.inf)

@@ -13,7 +13,7 @@ from routing.network.track import Track
 from routing.progress.matching import Fix
 
 MOST_AT_ONCE = 5000
-# Below this speed (m/s) a heading is noise.
+# Below this speed (m/s) a heading is noise, and some devices send 0 for a speed that they lack.
 MOVING = 1.5
 # With a tablet and a tracker in one truck, only some pings carry the sprayer's signal.
 SIGNAL_LASTS_S = 35
@@ -25,7 +25,11 @@ def pings_after(truck_id: int, after: datetime) -> QuerySet[Ping]:
 
 
 def heading_of(ping: Ping) -> float | None:
-    return ping.heading if (ping.speed or 0) >= MOVING else None
+    return ping.heading if _moving(ping) else None
+
+
+def _moving(ping: Ping) -> bool:
+    return (ping.speed or 0) >= MOVING
 
 
 def fixes_from(track: Track, pings: Sequence[Ping]) -> list[Fix]:
@@ -37,5 +41,6 @@ def fixes_from(track: Track, pings: Sequence[Ping]) -> list[Fix]:
             signal, signal_at = ping.spraying, at
         direction = None if heading is None else cmath.rect(1, math.radians(90 - heading))
         spraying = signal if at - signal_at <= SIGNAL_LASTS_S else None
-        fixes.append(Fix(at, complex(place), spraying, direction, ping.accuracy))
+        speed = ping.speed if _moving(ping) else None
+        fixes.append(Fix(at, complex(place), spraying, direction, ping.accuracy, speed))
     return fixes

@@ -28,6 +28,8 @@ CREDIBLE_COST = 8
 # Explanations this near the best are still in doubt.
 DOUBT = 9
 OFF_ROUTE_SPACING_M = 30
+# A receiver's speed is far surer than its place. The cap forgives one that is set up wrongly.
+ACCELERATION, MOST_OUTRUN_COST = 1.0, 5.0
 
 
 class Fix(NamedTuple):
@@ -36,6 +38,7 @@ class Fix(NamedTuple):
     spraying: bool | None = None
     direction: complex | None = None  # of unit length
     accuracy: float | None = None
+    speed: float | None = None  # m/s, by the receiver
 
 
 class Matched(NamedTuple):
@@ -63,8 +66,9 @@ def match(grid: Grid, start: float, start_at: float, fixes: Sequence[Fix]) -> li
     point = np.array([min(round(start / GRID_M), len(grid.metres) - 1)])
     yes = np.ones(1, dtype=bool)
     layers = [_States(point, np.zeros(1), np.array([start_at]), yes, point * 0, ~yes)]
-    for fix in fixes:
-        options = zip(_on_route(grid, layers[-1], fix), _off_route(layers[-1]), strict=True)
+    for last, fix in zip([None, *fixes], fixes, strict=False):
+        on_route = _on_route(grid, layers[-1], fix, _reach(last, fix))
+        options = zip(on_route, _off_route(layers[-1]), strict=True)
         states = _States._make(map(np.concatenate, options))
         layers.append(states.take(np.flatnonzero(np.isfinite(states.cost))))
 
@@ -84,7 +88,15 @@ def _noise(fix: Fix) -> float:
     return min(max(fix.accuracy or 0, LEAST_NOISE_M), MOST_NOISE_M)
 
 
-def _on_route(grid: Grid, before: _States, fix: Fix) -> _States:
+def _reach(last: Fix | None, fix: Fix) -> float:
+    """How far the truck can have gone between two fixes, by the speeds that they give."""
+    if last is None or last.speed is None or fix.speed is None:
+        return np.inf
+    seconds = fix.at - last.at
+    return max(last.speed, fix.speed) * seconds + ACCELERATION * seconds**2 / 4
+
+
+def _on_route(grid: Grid, before: _States, fix: Fix, reach: float) -> _States:
     first = before.point.min()
     sigmas = np.abs(grid.place[first:] - np.complex64(fix.place)) / _noise(fix)
     near = np.flatnonzero(sigmas <= SEARCH_SIGMAS)
@@ -98,6 +110,8 @@ def _on_route(grid: Grid, before: _States, fix: Fix) -> _States:
 
     driving, skipping = _move_costs(grid, before.point[:, None], points, fix.at - before.seen_at)
     totals = before.cost[:, None] + np.minimum(driving, skipping)
+    beyond = grid.metres[points] - grid.metres[before.point[:, None]] - reach
+    totals += before.on_route[:, None] * np.clip(beyond / GRID_M, 0, MOST_OUTRUN_COST)
     parent, each = totals.argmin(axis=0), np.arange(len(points))
     return _States(
         points,

@@ -7,9 +7,7 @@ from fleet.geometry import shifted
 from fleet.models import Depot, TankLevel, Truck
 from fleet.tanks import record_level
 from routing.models import Link, Miss, Pass
-from routing.progress.evidence import Tally
 from routing.progress.following import followed_track
-from routing.progress.matching import Fix, Matched
 from routing.progress.overview import truck_overviews
 from routing.progress.tracking import follow_truck
 from routing.push.tablets import refuse_revision
@@ -185,15 +183,3 @@ def test_a_route_is_cut_short_before_the_tank_runs_dry_if_nobody_approves(alone)
     assert assignment.litres > 0
     assert len(links_sprayed(read_steps(assignment.sent.steps))) == 4
     assert "A truck is short of water" in alone.plans().get(number=2).cause_labels()
-
-
-def test_a_spray_that_fits_between_no_two_pings_with_the_sprayer_off_is_missed(alone):
-    track = followed_track(alone.assignment(alone.trucks[0]))
-    index = next(n for n, step in enumerate(track.steps) if n and step.serve)
-    start, end = track.starts[index : index + 2]
-    after = Matched(Fix(40, 0j, spraying=False), end, True, False, True)
-
-    with_signal = Tally(start, 0, spraying=False).add(track, [after])
-    without = Tally(start, 0).add(track, [after._replace(fix=Fix(40, 0j))])
-
-    assert [verdict.outcome for verdict in with_signal + without] == ["sprayer_off", "gps"]

@@ -16,7 +16,7 @@ from benchmarks.load.stage import People, add_people, say, spread
 from fleet.models import Ping, Truck
 
 BATCH, SENDERS = 500, 4
-LOOKS = 3
+LOOKS = 7
 # Longer than the board reuses a look, so that each is made afresh.
 BETWEEN_LOOKS_S = 4
 Tablets = list[tuple[Truck, Client]]
@@ -38,11 +38,13 @@ async def _measure(url: str, people: People, tablets: Tablets, start: datetime) 
     times = (start + timedelta(seconds=n / 10) for n in count())
     await _one_at_a_time(tablets, times)  # Opens the connections.
     say("  one ping", spread(await _one_at_a_time(tablets, times)))
-    say("  whole board", spread([await _look(url, people) for _look_number in range(LOOKS)]))
-    started = time.monotonic()
+    seconds, sizes = zip(*[await _look(url, people) for _number in range(LOOKS)], strict=True)
+    say("  whole board", f"{spread(seconds)}; {max(sizes) / 1000:.0f} kB")
     shares = [tablets[n:100:SENDERS] for n in range(SENDERS)]
-    taken = sum(await asyncio.gather(*(_batches(share, times) for share in shares)))
-    say(f"  batches of {BATCH}", f"{taken / (time.monotonic() - started):,.0f} pings a second")
+    for kind, more in (("", {}), (" with a tank level", {"tank": 4000})):
+        started = time.monotonic()
+        taken = sum(await asyncio.gather(*(_batches(share, times, more) for share in shares)))
+        say(f"  batches{kind}", f"{taken / (time.monotonic() - started):,.0f} pings a second")
 
 
 def _ping(truck: Truck, at: datetime) -> dict[str, object]:
@@ -60,21 +62,22 @@ async def _one_at_a_time(tablets: Tablets, times: Iterator[datetime]) -> list[fl
     return seconds
 
 
-async def _batches(tablets: Tablets, times: Iterator[datetime]) -> int:
+async def _batches(tablets: Tablets, times: Iterator[datetime], more: dict[str, int]) -> int:
     stored = 0
     for truck, client in tablets:
-        batch = [_ping(truck, next(times)) for _number in range(BATCH)]
+        batch = [_ping(truck, next(times)) | more for _number in range(BATCH)]
         stored += (await client.ask("pings/", {"pings": batch}))[1]["stored"]
     return stored
 
 
-async def _look(url: str, people: People) -> float:
+async def _look(url: str, people: People) -> tuple[float, int]:
+    """The seconds until the board's first message, and its size."""
     await asyncio.sleep(BETWEEN_LOOKS_S)
     async with people.board(url) as board:
         started = time.monotonic()
         await board.send('{"type": "hello"}')
-        await board.recv()
-        return time.monotonic() - started
+        message = await board.recv()
+        return time.monotonic() - started, len(message)
 
 
 def _store_history(pings: int) -> None:

@@ -73,7 +73,7 @@ def _image_path(text: str) -> Path:
     if Path(text).suffix[1:].lower() not in IMAGE_KINDS:
         raise argparse.ArgumentTypeError("the name must end in .png, .svg or .pdf")
     if find_spec("matplotlib") is None:
-        raise argparse.ArgumentTypeError("needs matplotlib: pip install 'dustline[plot]'")
+        raise argparse.ArgumentTypeError("needs matplotlib: pip install matplotlib")
     return Path(text)
 
 

@@ -67,8 +67,8 @@ def match(grid: Grid, start: float, start_at: float, fixes: Sequence[Fix]) -> li
     yes = np.ones(1, dtype=bool)
     layers = [_States(point, np.zeros(1), np.array([start_at]), yes, point * 0, ~yes)]
     for last, fix in zip([None, *fixes], fixes, strict=False):
-        on_route = _on_route(grid, layers[-1], fix, _reach(last, fix))
-        options = zip(on_route, _off_route(layers[-1]), strict=True)
+        following = _on_route(grid, layers[-1], fix, _reach(last, fix))
+        options = zip(following, _off_route(layers[-1]), strict=True)
         states = _States._make(map(np.concatenate, options))
         layers.append(states.take(np.flatnonzero(np.isfinite(states.cost))))
 

@@ -155,11 +155,17 @@ def _is_home(track: Track, path: Sequence[Matched]) -> bool:
     unsettled = [ping for ping in path[settled_count(path) :] if ping.on_route]
     if any(ping.skipped for ping in unsettled) and track.sprayed(path[0].metres):
         return False
-    if last.on_route:
-        # A route may pass its depot just before it ends there, which no later ping can rule out.
-        arrived = [ping.on_route and track.length - ping.metres <= ARRIVED_M for ping in path]
-        return arrived[-1] and (last.certain or sum(arrived) >= STRAY_PINGS)
-    return not track.sprayed(last.metres) and abs(last.fix.place - track.grid.place[-1]) <= HOME_M
+    near_end = track.length - last.metres <= ARRIVED_M
+    if not last.on_route:
+        done = near_end or not track.sprayed(last.metres)
+        return done and abs(last.fix.place - track.grid.place[-1]) <= HOME_M
+    # A route may end in a spray, and its driver must not be told to stop short.
+    spraying = last.fix.spraying is not False and track.sprayed(track.length - ARRIVED_M) > 0
+    if not near_end or (spraying and last.fix.speed):
+        return False
+    # A route may pass its depot just before it ends there, which no later ping can rule out.
+    arrived = sum(ping.on_route and track.length - ping.metres <= ARRIVED_M for ping in path)
+    return last.certain or arrived >= STRAY_PINGS
 
 
 def _strayed_at(

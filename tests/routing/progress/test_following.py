@@ -6,7 +6,7 @@ from fleet.clock import now
 from fleet.geometry import shifted
 from fleet.models import Depot, TankLevel, Truck
 from fleet.tanks import record_level
-from routing.models import Link, Miss, Pass
+from routing.models import Assignment, Link, Miss, Pass
 from routing.progress.following import followed_track
 from routing.progress.overview import truck_overviews
 from routing.progress.tracking import follow_truck
@@ -80,6 +80,31 @@ def test_only_the_carriageway_being_driven_is_sprayed(db):
     assert passed() == [out.pk]
     town.drive(truck, noise=15)
     assert passed() == [out.pk, back.pk]
+
+
+@pytest.mark.parametrize("spraying", [True, None])
+@pytest.mark.parametrize("parks_at", [(0, 0), (-0.5, 0)])
+def test_a_truck_is_not_home_until_its_last_spray_is_done(db, spraying, parks_at):
+    town = Town(size=1, trucks=0)
+    Depot.objects.filter(name="Town north").delete()
+    truck = Truck.objects.create(plate="T1", depot=town.depots[0])
+    town.add_link((0, 0), (1, 1), oneway=True)
+    town.add_link((1, 1), (1, 0), oneway=True)
+    last = town.add_link((1, 0), (0, 0), oneway=True, demanded=True)
+    town.start()
+    track = followed_track(town.assignment(truck))
+    town.drive(truck, track.length - 60, sprayer=spraying)
+
+    def ping(place, spraying, speed):
+        town.ping(truck, [(now() + timedelta(seconds=10), place, spraying)], speed=speed)
+
+    ping(track.point(track.length - 20), spraying, 3)
+    assert not passed()
+    assert not town.assignment(truck).finished_at
+
+    ping(town.point(*parks_at), spraying and False, 0)
+    assert passed() == [last.pk]
+    assert Assignment.objects.get().finished_at
 
 
 def test_a_link_driven_with_the_sprayer_off_goes_back_to_be_planned(alone):

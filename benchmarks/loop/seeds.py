@@ -1,13 +1,11 @@
 """Many bad days on real streets: python -m benchmarks.loop.seeds STREETS [STREETS …]"""
 
 import argparse
-import json
-import subprocess
-import sys
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from pathlib import Path
-from typing import Any
+
+from benchmarks.loop.runs import simulate
 
 CONDITIONS = "--reports 5 --mistakes 5 --gps-noise 15 --approval-delay 180 --offline-share 0.2"
 COLUMNS = (
@@ -15,17 +13,6 @@ COLUMNS = (
     *("links_unaccounted", "routes_started_behind", "tanks_run_dry", "passes_missed"),
     *("passes_false", "mistakes_made", "plans_approved", "plans_stale"),
 )
-
-
-def simulate(streets: Path, seed: int) -> dict[str, Any]:
-    command = [sys.executable, "-m", "dustline", "simulate", "--json", *CONDITIONS.split()]
-    done = subprocess.run(
-        [*command, "--streets", str(streets), "--seed", str(seed)], capture_output=True, text=True
-    )
-    if not done.stdout:
-        raise SystemExit(f"seed {seed} on {streets} failed:\n{done.stderr}")
-    print(streets.name, seed, done.stdout.strip(), file=sys.stderr, flush=True)
-    return dict(json.loads(done.stdout))
 
 
 def main() -> None:
@@ -38,7 +25,9 @@ def main() -> None:
     totals = {}
     with ThreadPoolExecutor(arguments.jobs) as pool:
         for streets in arguments.streets:
-            runs = list(pool.map(partial(simulate, streets), range(1, arguments.seeds + 1)))
+            runs = list(
+                pool.map(partial(simulate, CONDITIONS, streets), range(1, arguments.seeds + 1))
+            )
             totals[streets.name] = {name: sum(run[name] for run in runs) for name in COLUMNS}
     print(f"| Over {arguments.seeds} seeds |", " | ".join(totals), "|")
     print("|---" * (len(totals) + 1) + "|")

@@ -62,6 +62,7 @@ def run(arguments: Namespace) -> int:
     if arguments.json:
         print(json.dumps(summary))
     else:
+        del summary["timings"]
         print(*(f"{name:24}{value}" for name, value in summary.items()), sep="\n")
     sprayed = summary["links_sprayed"], summary["hotspots_sprayed"]
     return 0 if sprayed == (summary["links_demanded"], summary["hotspots"]) else DEMAND_UNSERVED

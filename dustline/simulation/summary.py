@@ -66,6 +66,10 @@ def summarise(city: City, convoy: Convoy, record: Record, cycle: dict[str, Any])
         "passes_missed": (really - recorded).total(),
         "passes_false": (recorded - really).total(),
         "cycle_minutes": round(record.minutes, 1),
+        "timings": {
+            "report_to_proposal_s": [round(seconds, 3) for seconds in record.report_to_proposal],
+            "approval_to_tablet_s": [round(seconds, 3) for seconds in record.approval_to_tablet],
+        },
     }
 
 

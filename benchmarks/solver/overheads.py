@@ -8,11 +8,12 @@ import tempfile
 import time
 from argparse import Namespace
 from collections.abc import Iterator
+from statistics import median
 from typing import NamedTuple
 
 from benchmarks.solver.suite import CITIES, Case, Suite, print_table
 
-ITERATIONS = 40_000
+ITERATIONS, RUNS = 40_000, 5
 
 
 class Usage(NamedTuple):
@@ -32,15 +33,16 @@ def run(suite: Suite, _: Namespace) -> None:
 
 
 def _rows(cases: list[Case]) -> Iterator[tuple[str, ...]]:
-    for case in cases:
-        usage = _command(case, {})
-        solution = case.solve(iterations=ITERATIONS, threads=1)
+    # A child starts with its parent's peak memory, so the commands run before this process solves.
+    commands = [[_command(case, {}) for _ in range(RUNS)] for case in cases]
+    for case, usages in zip(cases, commands, strict=True):
+        solutions = [case.solve(iterations=ITERATIONS, threads=1) for _ in range(RUNS)]
         yield (
             case.name,
-            f"{usage.setup:.2f} s",
-            f"{usage.seconds - usage.search:.2f} s",
-            f"{usage.megabytes:.0f} MB",
-            f"{1e6 * solution.search_seconds / solution.iterations:.0f} µs",
+            f"{median(usage.setup for usage in usages):.2f} s",
+            f"{median(usage.seconds - usage.search for usage in usages):.2f} s",
+            f"{median(usage.megabytes for usage in usages):.0f} MB",
+            f"{median(1e6 * each.search_seconds / each.iterations for each in solutions):.0f} µs",
         )
 
 

@@ -1,5 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
+# Packages are installed uncompiled, which is quicker only if Python may cache what it imports.
+unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: demo test lint
 demo: .venv/product

@@ -18,7 +18,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from dustline.cli.startup import start_django
+from dustline.startup import start_django
 
 SPARE_WATER = 1.15
 
@@ -85,8 +85,8 @@ def add_fleet(depots: int) -> None:
     from scipy.cluster.vq import kmeans2
 
     from fleet.models import Depot, Truck
+    from routing.city.zones.scoring import sprayable
     from routing.models import Link, Zone
-    from routing.zones.scoring import sprayable
 
     links = [link for link in Link.objects.current() if sprayable(link)]
     junctions = np.array([link.geometry[0] for link in links])

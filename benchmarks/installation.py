@@ -17,7 +17,7 @@ from typing import Any
 
 import kombu
 
-from dustline.simulation.scratch import database_beside
+from dustline.simulator.scratch import database_beside
 
 ROOT = Path(__file__).resolve().parents[1]
 SERVICES = {

@@ -5,7 +5,7 @@ from typing import Any
 from rest_framework.response import Response
 from rest_framework.views import exception_handler
 
-from fleet.errors import Refused
+from common.errors import Refused
 
 
 def answer_refusal(error: Exception, context: dict[str, Any]) -> Response | None:

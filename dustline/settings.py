@@ -8,7 +8,7 @@ import environ
 from django.core.exceptions import ImproperlyConfigured
 
 from dustline import environment as env
-from dustline.operations.logs import logging_settings
+from dustline.logs import logging_settings
 from dustline.secret import stored_secret
 
 django_stubs_ext.monkeypatch()
@@ -120,12 +120,12 @@ if DATABASES["default"]["ENGINE"].endswith("sqlite3"):
         "init_command": "PRAGMA journal_mode=WAL;" + "PRAGMA synchronous=OFF;" * SIMULATION,
     }
 else:
-    DATABASES["default"]["ENGINE"] = "dustline.postgresql"
+    DATABASES["default"]["ENGINE"] = "common.db.postgresql"
     DATABASES["default"]["OPTIONS"] = {
         "connect_timeout": 5,
         "keepalives_idle": 30,
         "tcp_user_timeout": 15_000,
-        "prepare_threshold": 2,  # Only fleet.prepared uses cursors that can.
+        "prepare_threshold": 2,  # Only common.db.prepared uses cursors that can.
         **DATABASES["default"].get("OPTIONS", {}),
     }
 # Threads are few and fixed, so each keeps its connection, and tests it before each request.
@@ -134,11 +134,11 @@ DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 
 if REDIS_URL:
     _layer: dict[str, Any] = {
-        "BACKEND": "fleet.layers.RedisLayer",
+        "BACKEND": "common.messaging.channel_layers.RedisLayer",
         "CONFIG": {"url": REDIS_URL, "topic": f"{NAMESPACE}.news"},
     }
 else:
-    _layer = {"BACKEND": "fleet.layers.LocalLayer"}
+    _layer = {"BACKEND": "common.messaging.channel_layers.LocalLayer"}
 CHANNEL_LAYERS = {"default": _layer}
 
 AUTH_PASSWORD_VALIDATORS = [

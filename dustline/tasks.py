@@ -3,8 +3,8 @@ import time
 from celery import shared_task
 from django.conf import settings
 
-from dustline.operations.workers import TASKS, record_pulse
-from fleet import signals
+from fleet import events
+from fleet.models import Pulse
 
 _last_sweep = [0.0]
 
@@ -14,8 +14,8 @@ def sweep(sent_at: float) -> None:
     """Have each app pick up what is due or stuck."""
     # Sweeps pile up behind a backlog, and one of them does for all.
     if time.monotonic() - _last_sweep[0] >= settings.SWEEP_SECONDS / 2:
-        record_pulse(TASKS, waited=max(0, time.time() - sent_at))
-        signals.sweep.send_robust(None)
+        Pulse.record(Pulse.TASKS, waited=max(0, time.time() - sent_at))
+        events.sweep.send_robust(None)
         _last_sweep[0] = time.monotonic()
 
 

@@ -7,8 +7,8 @@ from drf_spectacular.views import SpectacularAPIView, SpectacularSwaggerView
 urlpatterns = [
     path("", include("fleet.urls")),  # First, because most requests are pings.
     path("", RedirectView.as_view(pattern_name="admin:index")),
-    path("admin/proof/", include("dustline.proof.urls")),
-    path("admin/tables/", include("dustline.tables.urls")),
+    path("admin/proof/", include("dustline.desk.proof.urls")),
+    path("admin/tables/", include("dustline.desk.tables.urls")),
     path("admin/", admin.site.urls),
     path("api/schema/", SpectacularAPIView.as_view(), name="schema"),
     path("api/docs/", SpectacularSwaggerView.as_view(), name="api-docs"),
@@ -17,5 +17,5 @@ urlpatterns = [
     path("i18n/catalog.js", JavaScriptCatalog.as_view(packages=["dustline"]), name="catalog"),
     path("", include("dustline.operations.urls")),
     path("", include("inspections.urls")),
-    path("", include("routing.guidance.urls")),
+    path("", include("routing.driver.urls")),
 ]

@@ -14,8 +14,8 @@ class FleetConfig(AppConfig):
         from fleet.access.logs import hide_tracker_secrets
         from fleet.access.roles import grant_permissions
         from fleet.access.tokens import end_logins_on_new_password
+        from fleet.events import sweep
         from fleet.pruning import prune
-        from fleet.signals import sweep
 
         import_module("fleet.access.schema")
         post_migrate.connect(grant_permissions)

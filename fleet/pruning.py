@@ -6,7 +6,7 @@ from typing import Any
 from django.conf import settings
 from django.db.models import Exists, OuterRef, QuerySet
 
-from fleet import clock
+from common import clock
 from fleet.access.limits import forget_old_attempts
 from fleet.models import Discard, Ping, TankLevel, Truck
 

@@ -10,10 +10,10 @@ from django.db import transaction
 from django.db.models import Q
 from django.utils.translation import gettext as _
 
-from fleet.bursts import bursts
-from fleet.errors import BadInput
+from common.clock import split_by_gap
+from common.errors import BadInput
+from fleet.events import pings_stored
 from fleet.models import TankLevel, Truck
-from fleet.signals import pings_stored
 
 # A rise of this share of the tank is more than sloshing.
 REFILL_SHARE = 0.15
@@ -63,7 +63,7 @@ def store_levels(truck: Truck, litres_at: Mapping[datetime, float], source: str)
     held = {at: min(max(litres, 0), truck.tank_litres) for at, litres in litres_at.items()}
     return sum(
         _store_burst(truck, {at: held[at] for at in times}, source)
-        for times in bursts(held, gap=REFILL_SPAN)
+        for times in split_by_gap(held, gap=REFILL_SPAN)
     )
 
 

@@ -7,4 +7,4 @@ class InspectionsConfig(AppConfig):
     verbose_name = _("Inspections")
 
     def ready(self) -> None:
-        from inspections import news, sweep  # noqa: F401 (they connect to signals)
+        from inspections import events, sweep  # noqa: F401 (they connect to signals)

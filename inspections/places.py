@@ -6,11 +6,13 @@ from typing import TypeVar
 from shapely import intersects_xy
 from shapely.geometry import shape
 
-from fleet.geometry import Point, distance
+from common.geo.geometry import Point, distance
 from inspections.models.place import Place
+from routing.city.streets.nearby import links_near
 from routing.models import Zone
 
 AnyPlace = TypeVar("AnyPlace", bound=Place)
+FARTHEST_STREET_M = 100
 
 
 class ZoneMap:
@@ -31,3 +33,9 @@ class ZoneMap:
 def nearest(places: Iterable[AnyPlace], point: Point, *, within: float) -> AnyPlace | None:
     close = [place for place in places if distance(place.point, point) <= within]
     return min(close, key=lambda place: distance(place.point, point), default=None)
+
+
+def street_at(*, lon: float, lat: float) -> str:
+    """The name of the nearest street that has one."""
+    around = links_near(lon=lon, lat=lat, metres=FARTHEST_STREET_M)
+    return next((link.name for link, _metres in around if link.name), "")

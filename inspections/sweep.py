@@ -4,7 +4,7 @@ from typing import Any
 
 from django.dispatch import receiver
 
-from fleet.signals import sweep
+from fleet.events import sweep
 from inspections.alerts.dispatch import move_overdue_alerts
 from inspections.detection.sensors import flag_silent_sensors
 from inspections.models import Report

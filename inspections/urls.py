@@ -1,8 +1,9 @@
 from django.urls import include, path, re_path
 
-from inspections.api import alerts, phone, photos, reports, sources
+from inspections.api import alerts, photos, reports, sources
 from inspections.open311 import views as open311
-from inspections.pages import PHONE
+from inspections.phone import views as phone
+from inspections.phone.page import PHONE
 
 api = [
     path("reports/", reports.ReportsView.as_view()),

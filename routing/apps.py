@@ -9,5 +9,4 @@ class RoutingConfig(AppConfig):
     verbose_name = _("Routing")
 
     def ready(self) -> None:
-        import_module("routing.receivers")
-        import_module("routing.streets.uploads")
+        import_module("routing.tasks")  # It connects to signals.

@@ -1,8 +1,11 @@
 """Row locks. Always take a zone's before its assignments', so that no two wait for each other."""
 
+from collections.abc import Sequence
+
 from django.db.models import QuerySet
 
-from fleet.prepared import prepared
+from common.db import save_all
+from common.db.prepared import prepared
 from routing.models import Assignment, Zone
 
 
@@ -57,3 +60,8 @@ def open_assignments() -> QuerySet[Assignment]:
         .defer("sent__steps", "followed__steps", "cycle__zone__boundary")
         .order_by("pk")
     )
+
+
+def save_assignments(assignments: Sequence[Assignment]) -> None:
+    # Naming the keys would take a stronger lock than the one that the caller holds.
+    save_all(assignments, but=("cycle", "truck"))

@@ -1,8 +1,17 @@
-from celery import shared_task
+"""What routing does in the background: its Celery tasks, and the signals that queue them."""
 
+from typing import Any
+
+from celery import shared_task
+from django.dispatch import receiver
+
+from fleet.events import pings_stored, sweep
+from routing.city import uploads
+from routing.dispatch import tracking
+from routing.dispatch.tracking import queue_follows, queue_overdue_follows
 from routing.planning import review, solving
-from routing.progress import tracking
-from routing.streets import uploads
+from routing.planning.review import queue_reviews
+from routing.planning.solving import requeue_stuck
 
 
 @shared_task(name="routing.long.solve_plan")
@@ -23,3 +32,15 @@ def follow_truck(truck_id: int) -> None:
 @shared_task(name=uploads.TASK)
 def import_streets(upload_id: int) -> None:
     uploads.run_import(upload_id)
+
+
+@receiver(pings_stored)
+def follow_pings(truck_ids: list[int], **_signal: Any) -> None:
+    queue_follows(truck_ids)
+
+
+@receiver(sweep)
+def sweep_routing(**_signal: Any) -> None:
+    requeue_stuck()
+    queue_overdue_follows()
+    queue_reviews()

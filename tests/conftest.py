@@ -33,7 +33,7 @@ def repeatable_plans(monkeypatch):
 
     planner = SimpleNamespace(**{name: getattr(solver, name) for name in solver.__all__})
     planner.solve = solve
-    monkeypatch.setattr("routing.planning.drafting.solver", planner)
+    monkeypatch.setattr("routing.planning.proposals.solver", planner)
 
 
 @pytest.fixture(scope="session")

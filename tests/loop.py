@@ -5,20 +5,19 @@ from datetime import timedelta
 
 import numpy as np
 
+from common.clock import now, set_clock
 from fleet.access.tokens import add_device
-from fleet.clock import now, set_clock
 from fleet.models import Device, Ping, TruckState
+from routing.dispatch.tracking import follow_truck
+from routing.driver.messages import check_in
 from routing.hotspots.actions import raise_hotspot
 from routing.locks import open_assignments
 from routing.models import Assignment, Plan
 from routing.planning.approval import approve_plan
-from routing.planning.current import open_cycle
 from routing.planning.cycles import plan_cycle
 from routing.planning.review import review_zone
 from routing.planning.solving import solve_plan
-from routing.progress.following import followed_track
-from routing.progress.tracking import follow_truck
-from routing.push.tablets import check_in
+from routing.progress.route_progress import followed_track
 
 
 class Loop:
@@ -38,7 +37,7 @@ class Loop:
         """Solve whatever is queued, or else a new cycle."""
         plan = self.pending()
         if plan is None:
-            assert open_cycle(self.zone) is None, "nothing calls for a replan"
+            assert self.zone.open_cycle() is None, "nothing calls for a replan"
             plan = plan_cycle(zone=self.zone)
         solve_plan(plan_id=plan.pk)
         # With the `server` fixture, a real worker may have taken it first.
@@ -84,7 +83,7 @@ class Loop:
         track, start = followed_track(assignment), assignment.position
         end = track.length if metres is None else min(track.length, start + metres)
         begins, random = max(now(), assignment.leaves_at), np.random.default_rng(seed)
-        seconds = track.seconds(start, end)
+        seconds = track.driving_seconds(start, end)
         fixes = []
         for elapsed in [*np.arange(every, seconds, every), seconds]:
             position = track.ahead(start, elapsed)

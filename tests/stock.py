@@ -9,9 +9,9 @@ from django.contrib.auth.models import User
 from PIL import Image
 from rest_framework.test import APIClient
 
+from common.clock import now, set_clock
 from fleet.access.roles import INSPECTORS, SUPERVISORS, add_user
 from fleet.access.tokens import add_device, issue_token, save_with_secret
-from fleet.clock import now, set_clock
 from fleet.models import Device, Driver, TraccarServer
 from inspections.detection.keys import add_key
 from inspections.models import Sensor, SourceKey

@@ -2,8 +2,8 @@
 
 import pytest
 
-from dustline.simulation.city import City, Login
-from dustline.simulation.cycle import Conditions, simulate_cycle
+from dustline.simulator.city import City, Login
+from dustline.simulator.cycle import Conditions, simulate_cycle
 from fleet.access.tokens import issue_token
 from routing.models import Plan, Revision
 from tests.world import Town

@@ -25,7 +25,7 @@ def test_every_message_is_translated_and_compiled(domain):
 def test_every_message_in_the_python_source_is_in_the_catalogue():
     marked = {
         node.args[0].value
-        for package in ("dustline", "fleet", "inspections", "routing")
+        for package in ("common", "dustline", "fleet", "inspections", "routing")
         for path in (ROOT / package).rglob("*.py")
         for node in ast.walk(ast.parse(path.read_text()))
         if isinstance(node, ast.Call) and getattr(node.func, "id", "") in ("_", "gettext")

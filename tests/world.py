@@ -4,7 +4,7 @@ from itertools import product
 
 from shapely.geometry import box, mapping
 
-from fleet.geometry import shifted
+from common.geo.geometry import shifted
 from fleet.models import Depot, Truck
 from routing.models import Link, Zone
 from tests.loop import Loop

@@ -4,8 +4,8 @@ from itertools import product
 
 from shapely.geometry import box, mapping
 
+from common.geo.geometry import Point, shifted
 from fleet.access.tokens import add_device
-from fleet.geometry import Point, shifted
 from fleet.models import Depot, Truck
 from routing.models import Link, Zone
 from routing.planning.cycles import plan_cycle

@@ -17,7 +17,7 @@ from benchmarks.load.city import pair_tablets
 from benchmarks.load.client import Client
 from benchmarks.load.stage import People, add_people, say, spread
 from benchmarks.load.tablet import Tablet
-from fleet.geometry import Point
+from common.geo.geometry import Point
 from fleet.models import Ping, Pulse
 from routing.models import Assignment, Link, Miss, Pass, Revision, Zone
 

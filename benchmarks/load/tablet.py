@@ -14,7 +14,7 @@ from websockets.asyncio.client import ClientConnection, connect
 from websockets.exceptions import ConnectionClosed
 
 from benchmarks.load.client import Client
-from fleet.geometry import bearing, shifted
+from common.geo.geometry import bearing, shifted
 
 PING_S, HEARTBEAT_S = 5, 10
 PATIENCE_S = 120

@@ -13,9 +13,9 @@ import shapely
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 
+from common.geo.plane import Plane
+from routing.network.steps import Way
 from routing.network.streets import Network
-from routing.steps import Way
-from routing.streets.plane import Plane
 
 SEARCH_M, NOISE_M, DETOUR_M = 50, 10, 30
 LONGEST_HOP_M = 1500

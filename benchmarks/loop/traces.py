@@ -9,11 +9,13 @@ from itertools import islice
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from dustline.simulation.scratch import scratch_installation
+from dustline.simulator.scratch import scratch_installation
+from routing.dispatch.activation import send_out
+from routing.dispatch.revisions import ConnectedRoute
 
 if TYPE_CHECKING:
     from routing.models import Zone
-    from routing.steps import Way
+    from routing.network.steps import Way
 
 Trace = list[list[float]]
 PING_EVERY = timedelta(seconds=15)
@@ -35,17 +37,16 @@ def is_followed(zone: "Zone", ways: "list[Way]", trace: Trace) -> bool:
     from django.db import transaction
     from django.db.models import Sum
 
+    from common.clock import now
     from fleet.access.tokens import add_device
-    from fleet.clock import now
     from fleet.models import Ping, Truck
+    from routing.dispatch.frozen_prefix import FrozenPrefix
     from routing.locks import open_assignments
     from routing.models import Route
+    from routing.network.steps import Step
     from routing.network.zones import network_of
-    from routing.planning.enacting import send_out
-    from routing.progress.following import catch_up, followed_track
-    from routing.progress.stretch import Stretch
-    from routing.push.courses import Course
-    from routing.steps import Step
+    from routing.progress.passes import record_progress
+    from routing.progress.route_progress import followed_track
 
     # A trip starts and ends part of the way along a link.
     steps = [Step(*way, serve=0 < n < len(ways) - 1) for n, way in enumerate(ways)]
@@ -55,15 +56,20 @@ def is_followed(zone: "Zone", ways: "list[Way]", trace: Trace) -> bool:
         device, cycle = add_device(truck=truck)[0], zone.cycles.create(starts_at=start)
         plan = cycle.plans.create(number=1, created_at=start)
         route = Route(plan=plan, truck=truck, depot=depot, leaves_at=start)
-        send_out(route, Course(Stretch(truck.tank_litres), steps, False), network_of(zone), start)
+        send_out(
+            route,
+            ConnectedRoute(FrozenPrefix(truck.tank_litres), steps, False),
+            network_of(zone),
+            start,
+        )
         assignment = open_assignments().get()
         pings = (
             Ping(device=device, truck=truck, at=start + n * PING_EVERY, lon=lon, lat=lat)
             for n, (lon, lat) in enumerate(trace, 2)
         )
         while Ping.objects.bulk_create(islice(pings, 4)):
-            catch_up(assignment)
-        catch_up(assignment, final=True)
+            record_progress([assignment])
+        record_progress([assignment], final=[assignment])
         track = followed_track(assignment)
         passed = cycle.passes.aggregate(metres=Sum("link__length"))["metres"] or 0
         transaction.set_rollback(True)
@@ -86,9 +92,9 @@ def main() -> None:
     arguments = parser.parse_args()
     with scratch_installation(sweep_seconds=60):
         from benchmarks.loop.trace_routes import RouteMaker
+        from routing.city.importing import import_streets
+        from routing.city.zones.sample import sample_zone
         from routing.network.zones import network_of
-        from routing.streets.importing import import_streets
-        from routing.zones.sample import sample_zone
 
         import_streets(path=arguments.streets)
         zone = sample_zone(name="City")

@@ -13,8 +13,8 @@ from django.db import DataError, IntegrityError, connection, transaction
 from django.db.migrations.executor import MigrationExecutor
 from django.db.models import Model
 
+from common.errors import BadInput, Conflict
 from dustline.backups.format import MANIFEST, VERSION, Migration, columns_of, tables_after
-from fleet.errors import BadInput, Conflict
 
 # What `migrate` or an idle server writes in a new installation.
 NOBODYS_WORK = {

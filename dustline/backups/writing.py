@@ -13,8 +13,8 @@ from django.db.migrations.loader import MigrationLoader
 from django.db.models import BinaryField, Model
 from django.utils import timezone
 
+from common.errors import BadInput
 from dustline.backups.format import MANIFEST, VERSION, as_text, columns_of, tables_after
-from fleet.errors import BadInput
 
 
 def write_backup(*, path: Path) -> dict[str, int]:

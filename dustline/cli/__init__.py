@@ -6,7 +6,7 @@ import os
 import sys
 from importlib import import_module
 
-from dustline.cli.startup import start_django
+from dustline.startup import start_django
 
 COMMANDS = {
     "demo": "run everything, with simulated trucks",
@@ -65,7 +65,7 @@ def _cause_for_user(error: Exception) -> str | None:
     from django.core.exceptions import ImproperlyConfigured
     from django.db import OperationalError
 
-    from fleet.errors import Refused
+    from common.errors import Refused
     from solver import InstanceError
 
     if isinstance(error, OSError):

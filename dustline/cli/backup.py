@@ -1,7 +1,7 @@
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
-from dustline.cli.startup import start_django
+from dustline.startup import start_django
 
 
 def add_arguments(parser: ArgumentParser) -> None:

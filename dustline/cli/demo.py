@@ -4,7 +4,7 @@ from pathlib import Path
 
 from dustline.cli.numbers import between
 from dustline.server.lifetime import stop_on_terminate
-from dustline.simulation.scratch import scratch_installation
+from dustline.simulator.scratch import scratch_installation
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -26,8 +26,8 @@ def run(arguments: Namespace) -> int:
 
         from dustline.server.embedded import running
         from dustline.server.web import Web
-        from dustline.simulation import demo
-        from dustline.simulation.city import build_city
+        from dustline.simulator import demo
+        from dustline.simulator.city import build_city
 
         web = Web("127.0.0.1", arguments.port)
         city = build_city(arguments.streets)

@@ -2,7 +2,7 @@ import argparse
 import sys
 
 from dustline.cli.import_ import KINDS
-from dustline.cli.startup import start_django
+from dustline.startup import start_django
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -11,8 +11,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     start_django()
-    from dustline.tables.transfer import export_table
-    from fleet.tabular import csv_lines
+    from common.tabular import csv_lines
+    from dustline.desk.tables.transfer import export_table
 
     # Bytes, so that it is UTF-8 whatever the terminal's code page.
     sys.stdout.buffer.writelines(map(str.encode, csv_lines(export_table(kind=arguments.kind))))

@@ -3,8 +3,8 @@ import json
 import sys
 from pathlib import Path
 
-from dustline.cli.startup import start_django
-from fleet.coordinates import System
+from common.geo.coordinates import System
+from dustline.startup import start_django
 
 KINDS = ["depots", "trucks", "drivers", "sensors", "scores"]
 
@@ -25,8 +25,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     start_django()
-    from dustline.tables.transfer import import_table
-    from fleet.tabular import MOST_BYTES
+    from common.tabular import MOST_BYTES
+    from dustline.desk.tables.transfer import import_table
 
     with arguments.file.open("rb") as file:
         data = file.read(MOST_BYTES + 1)

@@ -4,7 +4,7 @@ import argparse
 import json
 from pathlib import Path
 
-from dustline.cli.startup import start_django
+from dustline.startup import start_django
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -18,8 +18,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     start_django()
-    from fleet.errors import BadInput
-    from fleet.tabular import MOST_BYTES
+    from common.errors import BadInput
+    from common.tabular import MOST_BYTES
     from inspections.detection.files import load_readings
     from inspections.models import Sensor
 

@@ -7,10 +7,10 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from dustline.cli.startup import start_django
+from dustline.startup import start_django
 
 if TYPE_CHECKING:
-    from routing.streets.report import ImportReport
+    from routing.city.streets.report import ImportReport
 
 FIELD_OPTIONS = {
     "name_field": "the property that holds a street's name",
@@ -38,8 +38,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     start_django()
-    from routing.streets.geojson.fields import FieldMap
-    from routing.streets.importing import import_streets
+    from routing.city.formats.geojson.fields import FieldMap
+    from routing.city.importing import import_streets
 
     stages: list[str] = []
 

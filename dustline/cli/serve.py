@@ -1,7 +1,7 @@
 from argparse import ArgumentParser, Namespace
 
-from dustline.cli.startup import check_installation, start_django
 from dustline.server.lifetime import run_while, stop_on_terminate
+from dustline.startup import check_installation, start_django
 
 
 def add_arguments(parser: ArgumentParser) -> None:

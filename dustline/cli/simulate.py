@@ -6,7 +6,7 @@ from pathlib import Path
 
 from dustline.cli.numbers import between
 from dustline.server.lifetime import stop_on_terminate
-from dustline.simulation.scratch import scratch_installation
+from dustline.simulator.scratch import scratch_installation
 
 DEMAND_UNSERVED = 3
 
@@ -51,8 +51,8 @@ def run(arguments: Namespace) -> int:
     stop_on_terminate()
     with scratch_installation(sweep_seconds=5):
         from dustline.server.embedded import running
-        from dustline.simulation.city import build_city
-        from dustline.simulation.cycle import Conditions, simulate_cycle
+        from dustline.simulator.city import build_city
+        from dustline.simulator.cycle import Conditions, simulate_cycle
 
         conditions = Conditions(**{f.name: getattr(arguments, f.name) for f in fields(Conditions)})
         city = build_city(arguments.streets)

@@ -1,9 +1,9 @@
 import os
 from argparse import ArgumentParser, Namespace
 
-from dustline.cli.startup import check_installation, start_django
+from common.errors import BadInput
 from dustline.server.lifetime import run_while, stop_on_terminate
-from fleet.errors import BadInput
+from dustline.startup import check_installation, start_django
 
 
 def add_arguments(parser: ArgumentParser) -> None:

@@ -5,7 +5,7 @@ import sys
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from dustline.cli.startup import start_django
+from dustline.startup import start_django
 
 if TYPE_CHECKING:
     from routing.models import Zone
@@ -49,7 +49,7 @@ def run(arguments: argparse.Namespace) -> int:
 
 
 def _list(arguments: argparse.Namespace) -> None:
-    from routing.zones.overview import with_totals
+    from routing.city.zones.overview import with_totals
 
     print("sections  sprayed km  trucks  zone")
     for zone in with_totals().values("name", "sections", "demanded_metres", "truck_count"):
@@ -58,7 +58,7 @@ def _list(arguments: argparse.Namespace) -> None:
 
 
 def _import(arguments: argparse.Namespace) -> None:
-    from routing.zones.importing import import_zones
+    from routing.city.zones.importing import import_zones
 
     options = {"name_field": arguments.name_field, "system": arguments.system}
     print(import_zones(path=arguments.file, **options))
@@ -66,15 +66,15 @@ def _import(arguments: argparse.Namespace) -> None:
 
 
 def _split(arguments: argparse.Namespace) -> None:
-    from routing.zones.splitting import split_city
+    from routing.city.zones.splitting import split_city
 
     print(split_city(by_water=not arguments.nearest))
     _list(arguments)
 
 
 def _score(arguments: argparse.Namespace) -> None:
-    from routing.zones.preview import preview_scoring
-    from routing.zones.scoring import apply_scoring, check_settings
+    from routing.city.zones.scoring import apply_scoring, check_settings
+    from routing.planning.demand_preview import preview_scoring
 
     zones = _named(arguments.names)
     for zone in zones:
@@ -95,7 +95,7 @@ def _score(arguments: argparse.Namespace) -> None:
 
 
 def _plan(arguments: argparse.Namespace) -> int:
-    from routing.zones.planning import plan_zones
+    from routing.planning.cycles import plan_zones
 
     plans, refusals = plan_zones(zones=_named(arguments.names))
     print(f"Cycles queued: {len(plans)}.")
@@ -105,7 +105,7 @@ def _plan(arguments: argparse.Namespace) -> int:
 
 
 def _named(names: list[str]) -> "list[Zone]":
-    from fleet.errors import BadInput
+    from common.errors import BadInput
     from routing.models import Zone
 
     zones = {zone.name: zone for zone in Zone.objects.all()}

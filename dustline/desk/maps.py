@@ -20,7 +20,7 @@ def city_time_zone() -> str | None:
 
 @gzip_page
 def streets(request: HttpRequest) -> JsonResponse:
-    from routing.streets.features import streets_geojson
+    from routing.city.streets.features import streets_geojson
 
     try:
         west, south, east, north = box = [float(request.GET.get(side, "")) for side in SIDES]

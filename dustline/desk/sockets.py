@@ -16,12 +16,12 @@ from django.contrib.auth import get_user
 from django.http import HttpRequest
 from django.urls import path, re_path
 
+from common.clock import now
 from dustline.desk.board.state import board_state
 from dustline.desk.updates import GROUP, NUDGE_SECONDS, Look, Sections, SharedView, changes
 from fleet.access.roles import is_supervisor
-from fleet.clock import now
+from routing.city import uploads
 from routing.models import Plan, StreetImport
-from routing.streets import uploads
 
 logger = logging.getLogger(__name__)
 NOT_A_SUPERVISOR = 4401

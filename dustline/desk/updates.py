@@ -15,10 +15,10 @@ from typing import Any
 from django.dispatch import receiver
 from django.utils import translation
 
-from fleet.messaging import announce
-from fleet.signals import pings_stored
-from inspections.signals import alert_changed
-from routing.signals import hotspot_changed, zone_changed
+from common.messaging import announce
+from fleet.events import pings_stored
+from inspections.events import alert_changed
+from routing.events import hotspot_changed, zone_changed
 
 Sections = dict[str, dict[Any, Any]]
 GROUP = "desk"

@@ -7,10 +7,11 @@ from collections.abc import Callable
 
 from django.conf import settings
 from django.db import connection
+from django.utils import timezone
 
+from common.messaging.channel_layers import channel_layer
 from dustline.celery import app
-from dustline.operations.workers import check_workers
-from fleet.layers import channel_layer
+from fleet.models import Pulse
 
 logger = logging.getLogger(__name__)
 # Anyone may ask, so an answer is reused for this long.
@@ -55,9 +56,22 @@ def _check_broker() -> None:
             broker.connect()
 
 
+def worker_silences() -> dict[str, float]:
+    """Seconds since each queue's workers were heard from, for those that ever were."""
+    wall = timezone.now()
+    return {pulse.queue: (wall - pulse.at).total_seconds() for pulse in Pulse.objects.all()}
+
+
+def _check_workers() -> None:
+    patience = max(settings.STUCK_SECONDS, 3 * settings.SWEEP_SECONDS)
+    heard = {queue for queue, seconds in worker_silences().items() if seconds <= patience}
+    if silent := {Pulse.TASKS, Pulse.SOLVES} - heard:
+        raise TimeoutError(f"no worker for {' or '.join(sorted(silent))} has been heard from")
+
+
 CHECKS: dict[str, Callable[[], None]] = {
     "database": _check_database,
     "broker": _check_broker,
     "channel_layer": lambda: channel_layer().check(),
-    "workers": check_workers,
+    "workers": _check_workers,
 }

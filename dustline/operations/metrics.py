@@ -5,28 +5,24 @@ from collections.abc import Iterator
 from django.conf import settings
 from django.db.models import Count, Min, Q, Sum
 from django.utils import timezone
-from prometheus_client import CollectorRegistry, Gauge, Histogram, Metric, ProcessCollector
+from prometheus_client import Metric, ProcessCollector, generate_latest
 from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, HistogramMetricFamily
 from prometheus_client.registry import Collector
 
-from dustline.operations import workers
-from dustline.operations.health import health
-from fleet import messaging
-from fleet.clock import now
-from fleet.layers import RedisLayer, channel_layer
+from common import messaging
+from common.clock import now
+from common.messaging.channel_layers import RedisLayer, channel_layer
+from common.metrics import REGISTRY
+from dustline.operations.health import health, worker_silences
 from fleet.models import Pulse
 from routing.models import Assignment, Hotspot, Plan
 
 SOLVE_BUCKETS_S = (0.5, 1, 2, 5, 10, 30, 60, 300)
-REGISTRY = CollectorRegistry()
-REQUESTS = Histogram(
-    "dustline_request_seconds",
-    "From a request's last byte to its answer, in this process",
-    ["kind", "status"],
-    buckets=(0.01, 0.05, 0.1, 0.25, 0.5, 1, 5, 30),
-    registry=REGISTRY,
-)
-SOCKETS = Gauge("dustline_open_sockets", "Sockets open to this process", registry=REGISTRY)
+
+
+def metrics_page() -> bytes:
+    """Every metric, in Prometheus's text format."""
+    return generate_latest(REGISTRY)
 
 
 class Services(Collector):
@@ -37,7 +33,7 @@ class Services(Collector):
         )
         dropped.add_metric(["broker"], messaging.broker.dropped)
         if isinstance(layer := channel_layer(), RedisLayer):
-            dropped.add_metric(["channel_layer"], layer.outbox.dropped)
+            dropped.add_metric(["channel_layer"], layer.sender.dropped)
         yield dropped
 
 
@@ -46,7 +42,7 @@ class City(Collector):
         if not health()["database"]:
             return
         yield _gauges("queue_age_seconds", "How long work has waited", "queue", _queue_ages())
-        yield _gauges("worker_silence_seconds", "Since a sign of life", "queue", workers.silences())
+        yield _gauges("worker_silence_seconds", "Since a sign of life", "queue", worker_silences())
         yield _solve_times()
         counts = dict(Plan.objects.order_by().values_list("state").annotate(Count("pk")))
         yield _gauges("plans", "Plans", "state", {s: counts.get(s, 0) for s in Plan.State.values})
@@ -74,11 +70,11 @@ class City(Collector):
 
 def _queue_ages() -> dict[str, float]:
     oldest = Plan.objects.filter(state=Plan.State.QUEUED).aggregate(at=Min("created_at"))["at"]
-    ages = {workers.SOLVES: max(0, (now() - oldest).total_seconds()) if oldest else 0}
-    if sweep := Pulse.objects.filter(queue=workers.TASKS).first():
+    ages = {Pulse.SOLVES: max(0, (now() - oldest).total_seconds()) if oldest else 0}
+    if sweep := Pulse.objects.filter(queue=Pulse.TASKS).first():
         # A sweep that is overdue is itself waiting in the queue.
         overdue = (timezone.now() - sweep.at).total_seconds() - settings.SWEEP_SECONDS
-        ages[workers.TASKS] = max(sweep.waited, overdue)
+        ages[Pulse.TASKS] = max(sweep.waited, overdue)
     return ages
 
 

@@ -3,10 +3,10 @@ from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.utils.crypto import constant_time_compare
 from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_safe
-from prometheus_client import CONTENT_TYPE_PLAIN_0_0_4, generate_latest
+from prometheus_client import CONTENT_TYPE_PLAIN_0_0_4
 
 from dustline.operations.health import health
-from dustline.operations.metrics import REGISTRY
+from dustline.operations.metrics import metrics_page
 from fleet.access.roles import is_supervisor
 from fleet.access.tokens import user_for
 
@@ -28,6 +28,6 @@ def metrics(request: HttpRequest) -> HttpResponse:
     token = request.headers.get("Authorization", "").removeprefix("Bearer ")
     scraper = settings.METRICS_TOKEN and constant_time_compare(token, settings.METRICS_TOKEN)
     if scraper or is_supervisor(user_for(token) if token else request.user):
-        return HttpResponse(generate_latest(REGISTRY), content_type=CONTENT_TYPE_PLAIN_0_0_4)
+        return HttpResponse(metrics_page(), content_type=CONTENT_TYPE_PLAIN_0_0_4)
     refusal = {"detail": "Send DUSTLINE_METRICS_TOKEN, or a supervisor's token, as a bearer."}
     return JsonResponse(refusal, status=401, headers={"WWW-Authenticate": "Bearer"})

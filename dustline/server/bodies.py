@@ -11,7 +11,7 @@ from django.contrib.auth import SESSION_KEY
 from django.http import parse_cookie
 
 from inspections.reports.photos import MOST_MEGABYTES as PHOTO_MEGABYTES
-from routing.streets.limits import FILE_BYTES, MB
+from routing.city.streets.limits import FILE_BYTES, MB
 
 Headers = dict[bytes, bytes]
 Receive = Callable[[], Awaitable[Any]]

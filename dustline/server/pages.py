@@ -15,10 +15,10 @@ from django.core.exceptions import RequestAborted
 from django.core.handlers.asgi import ASGIHandler
 from django.http import HttpResponse, HttpResponseBase, JsonResponse, StreamingHttpResponse
 
-from dustline.operations.metrics import REQUESTS
+from common.db.threads import Threads
+from common.metrics import REQUESTS
 from dustline.server.bodies import Headers, Receive, Turnaway, limited, most_bytes
 from dustline.server.pings import PingLane, is_plain_ping
-from fleet.threads import Threads
 
 logger = logging.getLogger("dustline.requests")
 MOST_IN_HAND = 2000

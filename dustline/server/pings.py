@@ -14,12 +14,12 @@ from typing import Any, NamedTuple
 from django.conf import settings
 from django.http.request import split_domain_port, validate_host
 
+from common.db.threads import Threads
+from common.errors import BadInput
 from dustline.server.bodies import Headers
 from fleet.access.tokens import devices_for
-from fleet.errors import BadInput
 from fleet.pings.protocols import read_batch
 from fleet.pings.recording import Delivery, Receipt, record_deliveries
-from fleet.threads import Threads
 
 logger = logging.getLogger(__name__)
 PATH = "/api/v1/pings/"

@@ -11,7 +11,7 @@ from django.conf import settings
 from django.db import InterfaceError, OperationalError
 from django.http.request import split_domain_port, validate_host
 
-from dustline.operations.metrics import SOCKETS
+from common.metrics import SOCKETS
 from dustline.server.bodies import Headers, Receive
 
 logger = logging.getLogger(__name__)

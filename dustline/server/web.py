@@ -8,7 +8,7 @@ from importlib import import_module
 import uvicorn
 from django.conf import settings
 
-from fleet.errors import BadInput
+from common.errors import BadInput
 
 LONGEST_SOCKET_MESSAGE = 64 * 1024
 

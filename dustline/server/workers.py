@@ -11,10 +11,10 @@ from django.conf import settings
 from django.db import connections
 
 import solver
+from common.db.heartbeat import heartbeat
+from common.messaging import send_task
 from dustline.celery import SHORT_TASKS, SOLVES, app
-from dustline.operations import workers
-from fleet.messaging import send_task
-from fleet.pulses import pulsing
+from fleet.models import Pulse
 
 
 class Workers:
@@ -22,7 +22,7 @@ class Workers:
         self.queues = queues
         self._threads: list[threading.Thread] = []
         self._stopping = threading.Event()
-        self._pulse = ExitStack()
+        self._heartbeat = ExitStack()
 
     def start(self) -> None:
         """Return once each takes tasks, which for solves is after the solver has compiled."""
@@ -38,12 +38,12 @@ class Workers:
                 if not thread.is_alive():
                     raise RuntimeError(f"the worker for {queue} did not start")
             if queue == SHORT_TASKS:
-                workers.record_pulse(workers.TASKS)
+                Pulse.record(Pulse.TASKS)
                 self._spawn("sweep", self._sweep)
             else:
-                beat = partial(workers.record_pulse, workers.SOLVES)
+                beat = partial(Pulse.record, Pulse.SOLVES)
                 beat()
-                self._pulse.enter_context(pulsing(beat, every=settings.STUCK_SECONDS / 4))
+                self._heartbeat.enter_context(heartbeat(beat, every=settings.STUCK_SECONDS / 4))
 
     def alive(self) -> bool:
         return all(thread.is_alive() for thread in self._threads)
@@ -59,7 +59,7 @@ class Workers:
         deadline = time.monotonic() + seconds
         for thread in self._threads:
             thread.join(max(0, deadline - time.monotonic()))
-        self._pulse.close()
+        self._heartbeat.close()
 
     def _spawn(self, name: str, job: Callable[..., None], *arguments: object) -> threading.Thread:
         thread = threading.Thread(target=job, name=name, args=arguments, daemon=True)

@@ -3,8 +3,8 @@ from typing import Any
 from django.contrib.admin.forms import AdminAuthenticationForm
 from django.core.exceptions import ValidationError
 
+from common.errors import TooManyAttempts
 from fleet.access.limits import login_attempt
-from fleet.errors import TooManyAttempts
 
 
 class LimitedLoginForm(AdminAuthenticationForm):

@@ -9,7 +9,7 @@ from django.utils import timezone
 from django.utils.crypto import salted_hmac
 from django.utils.translation import gettext as _
 
-from fleet.errors import TooManyAttempts
+from common.errors import TooManyAttempts
 from fleet.models import Attempt
 
 WINDOW_MINUTES = 10

@@ -10,8 +10,8 @@ from django.utils import timezone
 from django.utils.crypto import salted_hmac
 from django.utils.translation import gettext as _
 
+from common.errors import BadInput
 from fleet.access.tokens import add_device
-from fleet.errors import BadInput
 from fleet.models import Device, PairingCode, Truck
 
 CODE_MINUTES = 15

@@ -10,8 +10,7 @@ from django.db import connections
 from django.db.models import QuerySet
 from django.utils.translation import gettext_lazy as _
 
-from fleet.errors import BadInput
-from fleet.prepared import prepared
+from common.errors import BadInput
 
 SUPERVISORS = "Supervisors"
 INSPECTORS = "Inspectors"
@@ -71,9 +70,4 @@ def grant_permissions(*, app_config: AppConfig, using: str, **signal: Any) -> No
 
 
 def _in(user: User, role: str) -> bool:
-    return bool(_membership(user.pk, role))
-
-
-@prepared
-def _membership(user_id: int, role: str) -> QuerySet[Group, int]:
-    return Group.objects.filter(user=user_id, name=role).values_list("pk", flat=True)
+    return user.groups.filter(name=role).exists()

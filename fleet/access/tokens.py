@@ -8,9 +8,10 @@ from django.contrib.auth.models import User
 from django.db.models import QuerySet
 from django.utils import timezone
 
-from fleet.messaging import announce, truck_group
+from common.db.prepared import prepared
+from common.messaging import announce
+from fleet.events import truck_group
 from fleet.models import Device, TraccarServer, Truck, UserToken
-from fleet.prepared import prepared
 
 MOST_LOGINS_PER_PERSON = 50
 
@@ -82,9 +83,8 @@ def _devices_with(secret_hash: str) -> QuerySet[Device]:
     return Device.objects.select_related("truck").filter(secret_hash=secret_hash, revoked_at=None)
 
 
-@prepared
-def still_paired(device_id: int) -> QuerySet[Device, int]:
-    return Device.objects.filter(pk=device_id, revoked_at=None).values_list("pk", flat=True)
+def still_paired(device_id: int) -> bool:
+    return Device.objects.filter(pk=device_id, revoked_at=None).exists()
 
 
 def traccar_server_for(secret: str) -> TraccarServer | None:
@@ -92,9 +92,4 @@ def traccar_server_for(secret: str) -> TraccarServer | None:
 
 
 def user_for(secret: str) -> User | None:
-    return _users_with.first(hash_secret(secret))
-
-
-@prepared
-def _users_with(secret_hash: str) -> QuerySet[User]:
-    return User.objects.filter(tokens__secret_hash=secret_hash, is_active=True)
+    return User.objects.filter(tokens__secret_hash=hash_secret(secret), is_active=True).first()

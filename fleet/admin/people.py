@@ -11,10 +11,10 @@ from django.db.models import QuerySet
 from django.http import HttpRequest
 from django.utils.translation import gettext_lazy as _
 
+from common.errors import BadInput
 from fleet.access.roles import ROLES, check_keeps_access, people_managed_by, set_roles
 from fleet.admin.parts import TitledAdmin
 from fleet.admin.secrets import SecretAdmin
-from fleet.errors import BadInput
 from fleet.models import UserToken
 
 admin.site.unregister([Group, User])

@@ -8,9 +8,9 @@ from django.http import HttpRequest
 from django.utils.timezone import localtime
 from django.utils.translation import gettext_lazy as _
 
-from fleet import clock
+from common import clock
+from common.errors import BadInput
 from fleet.admin.parts import ReadOnlyAdmin, Row
-from fleet.errors import BadInput
 from fleet.models import Discard, Ping, TankLevel
 from fleet.tanks import check_level, record_level
 

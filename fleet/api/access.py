@@ -10,13 +10,13 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
 
+from common.errors import BadInput
 from fleet.access.authentication import UserTokenAuthentication
 from fleet.access.limits import login_attempt, pairing_attempt
 from fleet.access.pairing import pair_tablet
 from fleet.access.roles import is_inspector, is_supervisor
 from fleet.access.tokens import issue_token, revoke_token
 from fleet.api.refusals import refusals
-from fleet.errors import BadInput
 
 
 class LoginSerializer(serializers.Serializer[None]):

@@ -10,8 +10,8 @@ from drf_spectacular.utils import extend_schema
 from rest_framework import serializers
 from rest_framework.viewsets import ReadOnlyModelViewSet
 
+from common.clock import now
 from fleet.api.refusals import refusals
-from fleet.clock import now
 
 Row = TypeVar("Row", bound=Model)
 LARGEST_ID = 2**63 - 1

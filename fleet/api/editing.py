@@ -10,8 +10,8 @@ from django.utils.translation import gettext as _
 from drf_spectacular.utils import extend_schema_view
 from rest_framework import mixins, serializers
 
+from common.errors import Conflict
 from fleet.api.base import Id, SupervisorViewSet, documented, reading
-from fleet.errors import Conflict
 from fleet.models import Truck
 
 Row = TypeVar("Row", bound=Model)

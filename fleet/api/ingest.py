@@ -19,15 +19,15 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
 
-from fleet import clock
+from common import clock
+from common.errors import BadInput
 from fleet.access.authentication import DeviceAuthentication, TraccarAuthentication
 from fleet.access.permissions import IsOnTruck, IsTraccarServer
 from fleet.access.tokens import device_for
 from fleet.api.refusals import refusals
-from fleet.errors import BadInput
 from fleet.models import Device
 from fleet.pings import protocols
-from fleet.pings.readings import read_object
+from fleet.pings.protocols import read_object
 from fleet.pings.recording import record_pings
 
 

@@ -12,11 +12,11 @@ from rest_framework.pagination import Cursor, CursorPagination
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from fleet import clock
+from common import clock
+from common.errors import BadInput
 from fleet.api.base import NearbyTime, documented, reading
-from fleet.errors import BadInput
 from fleet.models import Ping, TankLevel, Truck
-from fleet.pings.readings import read_time
+from fleet.pings.protocols import read_time
 from fleet.pings.recording import CLOCK_SKEW
 from fleet.tanks import record_level
 

@@ -1,5 +1,5 @@
+from common.clock import SimulatedClock
 from fleet.models.access import Attempt, Device, PairingCode, TraccarServer, UserToken
-from fleet.models.clock import SimulatedClock
 from fleet.models.pulse import Pulse
 from fleet.models.telemetry import Discard, Ping, TankLevel, TruckState
 from fleet.models.vehicles import Depot, Driver, Truck

@@ -4,7 +4,7 @@ from django.db import models
 from django.db.models import Q
 from django.utils.translation import gettext_lazy as _
 
-from fleet.coordinates import System
+from common.geo.coordinates import System
 from fleet.models.vehicles import Truck
 
 

@@ -1,8 +1,11 @@
 from django.db import models
+from django.utils import timezone
 
 
 class Pulse(models.Model):
     """The latest sign of life from the workers of a queue, on whichever machine. Wall time."""
+
+    TASKS, SOLVES = "tasks", "solves"
 
     queue = models.CharField(primary_key=True, max_length=10)
     at = models.DateTimeField()
@@ -10,3 +13,12 @@ class Pulse(models.Model):
 
     def __str__(self) -> str:
         return self.queue
+
+    @staticmethod
+    def record(queue: str, *, waited: float = 0) -> None:
+        Pulse.objects.bulk_create(
+            [Pulse(queue, timezone.now(), waited)],
+            update_conflicts=True,
+            unique_fields=["queue"],
+            update_fields=["at", "waited"],
+        )

@@ -61,6 +61,10 @@ class Truck(models.Model):
     def __str__(self) -> str:
         return self.plate
 
+    @property
+    def in_service(self) -> bool:
+        return self.status == self.Status.IN_SERVICE
+
     def has_history(self) -> bool:
         """Then it cannot be deleted. Django would say so only after loading all of its pings."""
         return self.devices.exists() or self.tank_levels.exists()

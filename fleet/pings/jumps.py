@@ -3,7 +3,7 @@
 from bisect import bisect, insort
 from collections.abc import Iterable, Sequence
 
-from fleet.geometry import distance
+from common.geo.geometry import distance
 
 Spot = tuple[float, float, float]  # epoch seconds, lon, lat
 TOP_SPEED = 45.0  # metres a second

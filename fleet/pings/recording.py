@@ -9,14 +9,14 @@ from django.conf import settings
 from django.db import transaction
 from django.db.models import QuerySet
 
-from fleet import clock
-from fleet.bursts import bursts
-from fleet.coordinates import to_wgs84
+from common import clock
+from common.clock import split_by_gap
+from common.db import save_all
+from common.db.prepared import prepared
+from common.geo.coordinates import to_wgs84
 from fleet.models import Device, Discard, Ping, TankLevel, Truck, TruckState
 from fleet.pings.jumps import TOP_SPEED, Spot, Track
-from fleet.pings.readings import Reading
-from fleet.prepared import prepared
-from fleet.rows import insert_rows, save_rows
+from fleet.pings.protocols import Reading
 from fleet.tanks import announce_telemetry, store_levels, tank_can_hold
 
 Reason = Discard.Reason
@@ -53,21 +53,21 @@ def record_pings(*, device: Device, readings: Sequence[Reading]) -> Receipt:
 def record_deliveries(deliveries: Sequence[Delivery]) -> list[Receipt]:
     """`record_pings` for several trucks in one transaction. No two may be of the same truck."""
     now = clock.now()
-    sifted = [_Sifted(*delivery, now) for delivery in deliveries]
+    screened = [_Screened(*delivery, now) for delivery in deliveries]
     with transaction.atomic():
-        _store_fixes([each for each in sifted if each.fixes])
+        _store_fixes([each for each in screened if each.fixes])
         changed = [
             each.device.truck_id
-            for each in sifted
+            for each in screened
             if store_levels(each.device.truck, each.levels, TankLevel.Source.SENSOR) or each.new
         ]
-        insert_rows([discard for each in sifted for discard in each.discarded(now)])
+        Discard.objects.bulk_create(discard for each in screened for discard in each.discarded(now))
         if changed:
             announce_telemetry(changed)
-    return [each.receipt() for each in sifted]
+    return [each.receipt() for each in screened]
 
 
-class _Sifted:
+class _Screened:
     """One delivery, sorted into what can be used and what cannot."""
 
     def __init__(self, device: Device, readings: Sequence[Reading], now: datetime) -> None:
@@ -168,7 +168,7 @@ def _usable_levels(
     return levels
 
 
-def _store_fixes(deliveries: list[_Sifted]) -> None:
+def _store_fixes(deliveries: list[_Screened]) -> None:
     states = _locked_states(sorted(each.device.truck_id for each in deliveries))
     for each in deliveries:
         state = states.get(each.device.truck_id)
@@ -180,11 +180,12 @@ def _store_fixes(deliveries: list[_Sifted]) -> None:
             vars(state).update(changes)
         else:
             TruckState.objects.create(truck_id=each.device.truck_id, **changes)
-    insert_rows([ping for each in deliveries for ping in each.new])
-    save_rows(list(states.values()))
+    pings = [ping for each in deliveries for ping in each.new]
+    Ping.objects.bulk_create(pings, ignore_conflicts=True)
+    save_all(list(states.values()))
 
 
-def _admit(delivery: _Sifted, state: TruckState | None) -> list[Spot]:
+def _admit(delivery: _Screened, state: TruckState | None) -> list[Spot]:
     """Pick the fixes that are new and no jumps. Returns the jumps that are still in doubt."""
     late = [ping.at for ping, _reading in delivery.fixes if state and ping.at <= state.at]
     known, seen = _stored_near(delivery.device, late)
@@ -221,7 +222,7 @@ def _lock_state(truck_id: int) -> QuerySet[TruckState]:
 def _stored_near(device: Device, times: list[datetime]) -> tuple[list[Spot], set[datetime]]:
     """The truck's positions around those times, and when this device has reported already."""
     spots, seen = [], set()
-    for burst in bursts(times, gap=2 * NEIGHBOURS_WITHIN):
+    for burst in split_by_gap(times, gap=2 * NEIGHBOURS_WITHIN):
         near = Ping.objects.filter(
             truck_id=device.truck_id,
             at__range=(burst[0] - NEIGHBOURS_WITHIN, burst[-1] + NEIGHBOURS_WITHIN),

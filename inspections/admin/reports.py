@@ -11,8 +11,8 @@ from django.utils.html import format_html_join
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
+from common.errors import Conflict
 from fleet.admin.parts import badge, page_of
-from fleet.errors import Conflict
 from inspections.admin.parts import city_time, lines
 from inspections.models import Report
 from inspections.reports.filing import plan_report_again

@@ -8,8 +8,8 @@ from django.http import HttpRequest, HttpResponse
 from django.urls import path, reverse
 from django.utils.translation import gettext_lazy as _
 
+from common.tabular import MOST_BYTES
 from fleet.admin.parts import badge
-from fleet.tabular import MOST_BYTES
 from inspections.admin.chart import readings_chart
 from inspections.detection.files import load_readings
 from inspections.models import Sensor, TrafficCount, TrafficSite

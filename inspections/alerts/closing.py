@@ -6,10 +6,10 @@ from django.contrib.auth.models import User
 from django.db import transaction
 from django.utils.translation import gettext as _
 
-from fleet import clock
-from fleet.errors import BadInput, Conflict
+from common import clock
+from common.errors import BadInput, Conflict
+from inspections.events import announce_alert
 from inspections.models import Alert, Report, Rules
-from inspections.news import tell_of_alert
 from inspections.places import ZoneMap, nearest
 
 
@@ -51,4 +51,4 @@ def _close(alert: Alert, state: str, user: User, reason: str = "") -> None:
     alert.state, alert.reason, alert.answer_by = state, reason, None
     alert.closed_at, alert.closed_by = clock.now(), user
     alert.save()
-    tell_of_alert(alert)
+    announce_alert(alert)

@@ -8,13 +8,13 @@ from django.db.models import QuerySet
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from fleet import clock
+from common import clock
+from common.errors import BadInput, Conflict
+from common.geo.geometry import Point, distance
 from fleet.access.roles import INSPECTORS, is_inspector
-from fleet.errors import BadInput, Conflict
-from fleet.geometry import Point, distance
 from inspections.alerts.closing import lock_open
+from inspections.events import announce_alert, announce_work
 from inspections.models import Alert, Duty, Offer, Rules
-from inspections.news import tell_inspectors, tell_of_alert
 
 # An older position says nothing of where the inspector is now.
 POSITION_LASTS = timedelta(hours=2)
@@ -55,7 +55,7 @@ def assign_alert(*, alert: Alert, inspector: User, supervisor: User) -> None:
         raise BadInput(_("%(name)s is not an inspector.") % {"name": inspector})
     alert = lock_open(alert)
     if alert.inspector_id != inspector.pk:
-        tell_inspectors(alert.inspector_id)
+        announce_work(alert.inspector_id)
         _record_answer(alert, Offer.Answer.REASSIGNED)
         metres = metres_away(Duty.objects.filter(inspector=inspector).first(), alert)
         _offer(alert, inspector, metres=metres, assigned_by=supervisor)
@@ -95,7 +95,7 @@ def set_duty(*, inspector: User, on: bool, point: Point | None = None) -> None:
     else:
         _pass_on(Alert.objects.filter(inspector=inspector), Offer.Answer.OFF_DUTY)
         Duty.objects.filter(inspector=inspector).update(lon=None, lat=None, located_at=None)
-    tell_inspectors(inspector.pk)
+    announce_work(inspector.pk)
 
 
 def locate_inspector(*, inspector: User, lon: float, lat: float) -> None:
@@ -120,7 +120,7 @@ def _offer_unanswered() -> None:
 
 def _pass_on(alerts: QuerySet[Alert], answer: str) -> None:
     for alert in alerts.filter(state__in=Alert.OPEN).select_for_update().order_by("pk"):
-        tell_inspectors(alert.inspector_id)
+        announce_work(alert.inspector_id)
         _record_answer(alert, answer)
         if not offer_to_next(alert):
             _hand(alert, Alert.State.UNANSWERED, None)
@@ -137,7 +137,7 @@ def _hand(alert: Alert, state: str, inspector: User | None, minutes: int = 0) ->
     alert.state, alert.inspector = state, inspector
     alert.answer_by = timezone.now() + timedelta(minutes=minutes) if inspector else None
     alert.save()
-    tell_of_alert(alert)
+    announce_alert(alert)
 
 
 def _record_answer(alert: Alert, answer: str) -> None:

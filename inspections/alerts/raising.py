@@ -2,23 +2,24 @@
 
 from datetime import datetime, timedelta
 
-from django.db import connection, transaction
+from django.db import transaction
 from django.db.models import Q
 
-from fleet import clock
+from common import clock
+from common.db import advisory_lock
 from inspections.alerts.dispatch import FRESH, offer_to_next
+from inspections.events import announce_alert
 from inspections.models import Alert, Detection, Rules
-from inspections.news import tell_of_alert
-from inspections.places import ZoneMap, nearest
-from inspections.reports.picking import street_at
+from inspections.places import ZoneMap, nearest, street_at
 
+# Two detections that arrive together must see each other.
 MERGING_LOCK = 0x44555354
 
 
 @transaction.atomic
 def raise_alert(*, detection: Detection, zones: ZoneMap | None = None) -> tuple[Detection, bool]:
     """Store a detection once, in an alert, and say whether it is new."""
-    _one_at_a_time()
+    advisory_lock(MERGING_LOCK)
     if known := Detection.objects.filter(pk=detection.pk).first():
         return known, False
     zone_id = (zones or ZoneMap()).zone_id_at(detection.point)
@@ -40,7 +41,7 @@ def raise_alert(*, detection: Detection, zones: ZoneMap | None = None) -> tuple[
     if alert:
         _detected_again(alert, detection.until)
     elif fresh and not offer_to_next(detection.alert):
-        tell_of_alert(detection.alert)
+        announce_alert(detection.alert)
     return detection, True
 
 
@@ -51,7 +52,7 @@ def prolong(detection: Detection, *, at: datetime, until: datetime, level: float
     detection.level = max(detection.level or 0, level)
     if (detection.at, detection.until, detection.level) == before:
         return
-    _one_at_a_time()
+    advisory_lock(MERGING_LOCK)
     detection.save(update_fields=["at", "until", "level"])
     alert = Alert.objects.select_for_update().get(pk=detection.alert_id)
     _detected_again(alert, detection.until)
@@ -60,7 +61,7 @@ def prolong(detection: Detection, *, at: datetime, until: datetime, level: float
         alert.state, alert.raised_at, alert.closed_at = Alert.State.UNANSWERED, clock.now(), None
         alert.save()
         if not offer_to_next(alert):
-            tell_of_alert(alert)
+            announce_alert(alert)
 
 
 def _alert_to_join(detection: Detection, rules: Rules, *, fresh: bool) -> Alert | None:
@@ -83,11 +84,4 @@ def _alert_to_join(detection: Detection, rules: Rules, *, fresh: bool) -> Alert 
 def _detected_again(alert: Alert, at: datetime) -> None:
     Alert.objects.filter(pk=alert.pk, last_detected_at__lt=at).update(last_detected_at=at)
     if alert.is_open:
-        tell_of_alert(alert)
-
-
-def _one_at_a_time() -> None:
-    """Two detections at once must see each other. SQLite has only one writer in any case."""
-    if connection.vendor == "postgresql":
-        with connection.cursor() as cursor:
-            cursor.execute("SELECT pg_advisory_xact_lock(%s)", [MERGING_LOCK])
+        announce_alert(alert)

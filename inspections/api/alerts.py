@@ -1,7 +1,7 @@
 from typing import Any
 
 from django.contrib.auth.models import User
-from django.db.models import Prefetch, QuerySet
+from django.db.models import QuerySet
 from django.shortcuts import get_object_or_404
 from django.utils.translation import gettext as _
 from drf_spectacular.utils import OpenApiParameter, extend_schema
@@ -10,47 +10,18 @@ from rest_framework.generics import GenericAPIView, ListAPIView, RetrieveAPIView
 from rest_framework.request import Request
 from rest_framework.response import Response
 
+from common.errors import BadInput
+from common.serializers import validated
 from fleet.access.permissions import IsInspector, IsSupervisor
 from fleet.access.roles import is_supervisor
 from fleet.api.refusals import refusals
-from fleet.errors import BadInput
+from inspections.access import PersonView
 from inspections.alerts.closing import dismiss_alert
 from inspections.alerts.dispatch import accept_alert, assign_alert, decline_alert
-from inspections.api.fields import validated
-from inspections.api.views import PersonView
-from inspections.models import Alert, Detection
+from inspections.models import Alert
 from inspections.reports.filing import confirm_alert
+from inspections.serializers import AlertSerializer, with_detections
 from routing.models import Hotspot
-
-DETECTIONS_SHOWN = 20
-
-
-class DetectionSerializer(serializers.ModelSerializer[Detection]):
-    summary = serializers.CharField(source="__str__", read_only=True)
-
-    class Meta:
-        model = Detection
-        fields = read_only_fields = (
-            *("id", "source", "origin", "summary", "at", "until"),
-            *("lat", "lon", "level", "usual", "note"),
-        )
-
-
-class AlertSerializer(serializers.ModelSerializer[Alert]):
-    inspector = serializers.CharField(source="inspector.username", allow_null=True, read_only=True)
-    detections = DetectionSerializer(
-        source="latest",
-        many=True,
-        read_only=True,
-        help_text=f"The latest {DETECTIONS_SHOWN}, newest first.",
-    )
-
-    class Meta:
-        model = Alert
-        fields = read_only_fields = (
-            *("id", "state", "source", "lat", "lon", "street", "zone", "raised_at"),
-            *("last_detected_at", "inspector", "closed_at", "reason", "detections"),
-        )
 
 
 class AssignmentOfAlertSerializer(serializers.Serializer[Any]):
@@ -64,11 +35,6 @@ class DismissalSerializer(serializers.Serializer[Any]):
 class ConfirmationSerializer(serializers.Serializer[Any]):
     severity = serializers.ChoiceField(Hotspot.Severity.choices, default=Hotspot.Severity.MODERATE)
     note = serializers.CharField(max_length=2000, required=False, allow_blank=True)
-
-
-def with_detections(alerts: QuerySet[Alert]) -> QuerySet[Alert]:
-    latest = Prefetch("detections", Detection.objects.order_by("-at")[:DETECTIONS_SHOWN], "latest")
-    return alerts.select_related("inspector").prefetch_related(latest)
 
 
 def _schema(request: type[serializers.Serializer[Any]] | None = None) -> Any:

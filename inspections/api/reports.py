@@ -1,24 +1,21 @@
-from typing import Any
 from uuid import UUID
 
 from django.db.models import QuerySet
-from django.urls import reverse
-from drf_spectacular.utils import extend_schema, extend_schema_field, extend_schema_view
+from drf_spectacular.utils import extend_schema, extend_schema_view
 from rest_framework import serializers
 from rest_framework.generics import GenericAPIView, ListAPIView, RetrieveAPIView
 from rest_framework.request import Request
 from rest_framework.response import Response
 
+from common.serializers import Identifier, Located, Moment, Number, validated
 from fleet.access.roles import is_supervisor
 from fleet.api.refusals import refusals
-from inspections.api.fields import Identifier, Located, Moment, Number, validated
-from inspections.api.views import PersonView
+from inspections.access import PersonView
 from inspections.detection.sensors import MOST_MICROGRAMS
 from inspections.models import Report
 from inspections.reports.filing import file_report
-from inspections.reports.status import ReportStage, report_status
 from inspections.reports.withdrawal import withdraw_report
-from routing.hotspots.status import Statuses
+from inspections.serializers import ReportSerializer, with_details
 from routing.models import Hotspot
 
 MOST_LINKS = 100
@@ -41,58 +38,6 @@ class NewReportSerializer(Located):
     cause = serializers.ChoiceField(Report.Cause.choices, required=False, allow_blank=True)
     note = serializers.CharField(max_length=2000, required=False, allow_blank=True)
     pm10 = Number(min_value=0, max_value=MOST_MICROGRAMS, required=False, allow_null=True)
-
-
-class SkippedLinkSerializer(serializers.Serializer[Any]):
-    link = serializers.IntegerField()
-    street = serializers.CharField()
-    sprayed_at = serializers.DateTimeField()
-
-
-class ReportStatusSerializer(serializers.Serializer[Any]):
-    stage = serializers.ChoiceField(ReportStage.choices)
-    reason = serializers.CharField(allow_blank=True)
-    due_at = serializers.DateTimeField(allow_null=True)
-    sprayed_at = serializers.DateTimeField(allow_null=True)
-    truck = serializers.CharField(allow_blank=True)
-    skipped = SkippedLinkSerializer(many=True)
-    time_zone = serializers.CharField(allow_blank=True)
-
-
-class ReportListSerializer(serializers.ListSerializer[Any]):
-    def to_representation(self, data: Any) -> list[Any]:
-        reports = list(data)
-        self.statuses = Statuses(report.hotspot for report in reports if report.hotspot)
-        return super().to_representation(reports)
-
-
-class ReportSerializer(serializers.ModelSerializer[Report]):
-    links = serializers.SerializerMethodField()
-    photos = serializers.SerializerMethodField()
-    status = serializers.SerializerMethodField()
-
-    class Meta:
-        model = Report
-        list_serializer_class = ReportListSerializer
-        fields = read_only_fields = (
-            *("id", "outcome", "lat", "lon", "accuracy", "street", "severity", "cause", "note"),
-            *("pm10", "seen_at", "received_at", "alert", "hotspot", "links", "photos", "status"),
-        )
-
-    def get_links(self, report: Report) -> list[int]:
-        return [asked.link_id for asked in report.links.all()]
-
-    def get_photos(self, report: Report) -> list[str]:
-        return [reverse("photo", args=[photo.pk]) for photo in report.photos.all()]
-
-    @extend_schema_field(ReportStatusSerializer)
-    def get_status(self, report: Report) -> dict[str, Any]:
-        statuses = getattr(self.parent, "statuses", None)
-        return ReportStatusSerializer(report_status(report, statuses)).data
-
-
-def with_details(reports: QuerySet[Report]) -> QuerySet[Report]:
-    return reports.select_related("hotspot__zone").prefetch_related("photos", "links__link")
 
 
 class OwnReports(PersonView, GenericAPIView[Report]):

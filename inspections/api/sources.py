@@ -15,14 +15,14 @@ from rest_framework import serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from fleet import clock
+from common import clock
+from common.errors import BadInput
+from common.geo.coordinates import to_wgs84
+from common.serializers import Located, Moment, Number, describe, validated
 from fleet.access.views import TabletView
 from fleet.api.refusals import refusals
-from fleet.coordinates import to_wgs84
-from fleet.errors import BadInput
 from fleet.models import Device
-from inspections.api.fields import Located, Moment, Number, describe, validated
-from inspections.api.views import SourceView
+from inspections.access import SourceView
 from inspections.detection.sensors import MOST_MICROGRAMS, Receipt, record_readings
 from inspections.detection.sightings import Sighting, flag_dust, record_sightings
 from inspections.detection.traffic import Count, record_counts

@@ -10,8 +10,8 @@ from zoneinfo import ZoneInfo, available_timezones
 from django.conf import settings
 from django.utils.translation import gettext as _
 
-from fleet.errors import BadInput
-from fleet.tabular import Column, Row, read_table
+from common.errors import BadInput
+from common.tabular import Column, Row, read_table
 from inspections.detection.sensors import MOST_MICROGRAMS, Receipt, record_readings
 from inspections.detection.times import Stamp, read_stamp
 from inspections.models import Reading, Sensor

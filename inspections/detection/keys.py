@@ -2,8 +2,8 @@
 
 from django.utils import timezone
 
+from common.geo.coordinates import System
 from fleet.access.tokens import hash_secret, new_secret
-from fleet.coordinates import System
 from inspections.models import Sensor, SourceKey
 
 

@@ -8,7 +8,7 @@ from functools import cache
 
 from django.db import transaction
 
-from fleet import clock
+from common import clock
 from inspections.alerts.raising import prolong, raise_alert
 from inspections.detection.episodes import (
     LONGEST_INTERVAL,

@@ -7,14 +7,14 @@ from uuid import UUID, uuid4
 
 from django.db import transaction
 
-from fleet import clock
+from common import clock
+from common.clock import believable
 from fleet.models import Truck
 from inspections.alerts.raising import raise_alert
 from inspections.detection.sensors import Receipt, background_at
 from inspections.models import Detection, Rules, SourceKey
 from inspections.models.alerts import Source
 from inspections.places import ZoneMap
-from inspections.reports.filing import believable
 
 
 @dataclass(frozen=True)

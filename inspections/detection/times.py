@@ -7,7 +7,7 @@ from datetime import UTC, date, datetime, time, timedelta, timezone, tzinfo
 
 from django.utils.translation import gettext as _
 
-from fleet.errors import BadInput
+from common.errors import BadInput
 
 MONTHS = "january february march april may june july august september october november december"
 EXCEL_EPOCH = date(1899, 12, 30)

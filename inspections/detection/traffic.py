@@ -10,8 +10,8 @@ from django.db import transaction
 from django.db.models import Q
 from django.utils.translation import gettext as _
 
-from fleet import clock
-from fleet.errors import BadInput
+from common import clock
+from common.errors import BadInput
 from inspections.alerts.raising import prolong, raise_alert
 from inspections.detection.sensors import CLOCK_SLACK, Receipt
 from inspections.models import Detection, Rules, TrafficCount, TrafficSite

@@ -2,7 +2,7 @@ from django.core.exceptions import ValidationError
 from django.db import models
 from django.utils.translation import gettext_lazy as _
 
-from fleet.coordinates import System
+from common.geo.coordinates import System
 from fleet.validators import between
 from inspections.models.place import Place
 

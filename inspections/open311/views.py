@@ -14,10 +14,10 @@ from django.views.decorators.csrf import csrf_exempt
 from django.views.decorators.http import require_http_methods
 from rest_framework import serializers
 
-from fleet import clock
-from fleet.coordinates import to_wgs84
-from fleet.errors import BadInput, Refused
-from inspections.api.fields import Moment, Number, describe, validated
+from common import clock
+from common.errors import BadInput, Refused
+from common.geo.coordinates import to_wgs84
+from common.serializers import Moment, Number, describe, validated
 from inspections.detection.keys import key_for
 from inspections.detection.sightings import record_complaint
 from inspections.models import SourceKey

@@ -2,28 +2,28 @@
 
 import logging
 from collections.abc import Sequence
-from datetime import datetime, timedelta
+from datetime import datetime
 from uuid import UUID, uuid4
 
 from django.contrib.auth.models import User
 from django.db import transaction
 from django.utils.translation import gettext as _
 
-from fleet import clock
+from common import clock
+from common.clock import believable
+from common.errors import BadInput, Conflict
 from fleet.access.roles import is_supervisor
-from fleet.errors import BadInput, Conflict
 from inspections.alerts.closing import alert_answered_by, close_by_report, lock_open
+from inspections.events import announce_work
 from inspections.models import Alert, Report, ReportLink
-from inspections.news import tell_inspectors
-from inspections.reports.picking import pick_links, street_at
+from inspections.places import street_at
+from inspections.reports.picking import pick_links
+from routing.city.streets.nearby import links_near
 from routing.hotspots.actions import raise_hotspot
 from routing.models import Hotspot, HotspotLink, Link
-from routing.streets.nearby import links_near
 
 logger = logging.getLogger(__name__)
 FARTHEST_LINK_M = 1000
-# A time further back than this, or in the future, comes from a clock that is wrong.
-OLDEST = timedelta(days=30)
 
 
 @transaction.atomic
@@ -75,7 +75,7 @@ def file_report(
         _ask_for(report, _chosen_links(report, link_ids))
     report.street = report.street or street_at(lon=lon, lat=lat)
     report.save()
-    tell_inspectors(inspector.pk)
+    announce_work(inspector.pk)
     return report, True
 
 
@@ -105,12 +105,8 @@ def plan_report_again(*, report: Report) -> Report:
         _ask_for(report, _chosen_links(report, link_ids))
         report.save()
         if not report.obstacle:
-            tell_inspectors(report.inspector_id)
+            announce_work(report.inspector_id)
     return report
-
-
-def believable(at: datetime | None, now: datetime) -> datetime:
-    return at if at and now - OLDEST <= at <= now else now
 
 
 def _own_alert(user: User, alert_id: int | None) -> Alert | None:

@@ -7,9 +7,9 @@ from django.db import transaction
 from django.utils.translation import gettext as _
 from PIL import Image, ImageOps
 
-from fleet.errors import BadInput, Conflict, Refused
+from common.errors import BadInput, Conflict, Refused
+from inspections.events import announce_work
 from inspections.models import Photo, Report
-from inspections.news import tell_inspectors
 
 MOST_PHOTOS = 6
 MOST_MEGABYTES = 10
@@ -35,7 +35,7 @@ def add_photo(*, report: Report, id: UUID, data: bytes) -> tuple[Photo, bool]:
             raise Conflict(_("A photo with this id belongs to another report."))
         if Photo.objects.filter(report=report).count() > MOST_PHOTOS:
             raise Conflict(_("A report holds at most %(count)s photos.") % {"count": MOST_PHOTOS})
-        tell_inspectors(report.inspector_id)
+        announce_work(report.inspector_id)
     return photo, created
 
 

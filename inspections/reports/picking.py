@@ -7,11 +7,11 @@ from dataclasses import dataclass
 
 from shapely import LineString, Point
 
-from fleet.geometry import offset
+from common.geo.geometry import offset
+from inspections.places import FARTHEST_STREET_M
+from routing.city.streets.nearby import links_near
 from routing.models import Link
-from routing.streets.nearby import links_near
 
-FARTHEST_STREET_M = 100
 # Measured along the streets, from the pin to the near end of a link.
 REACH_M = 50
 # Within this much of the nearest link, GPS cannot tell which one the inspector is on.
@@ -41,12 +41,6 @@ def pick_links(*, lon: float, lat: float, accuracy: float | None = None) -> list
     # People stand on the ground, and a street that trucks may use is the one to spray.
     start = min(likely, key=lambda near: (near.link.layer != 0, not _usable(near.link)))
     return _spread(start, around)
-
-
-def street_at(*, lon: float, lat: float) -> str:
-    """The name of the nearest street that has one."""
-    around = links_near(lon=lon, lat=lat, metres=FARTHEST_STREET_M)
-    return next((link.name for link, _metres in around if link.name), "")
 
 
 def _spread(start: Nearby, around: list[Nearby]) -> list[Link]:

@@ -8,8 +8,8 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
 from inspections.models import Report
-from routing.hotspots.status import Stage, Statuses
 from routing.models import Reason
+from routing.planning.hotspot_status import Stage, Statuses
 
 
 class ReportStage(models.TextChoices):

@@ -4,11 +4,11 @@ from django.db import transaction
 from django.db.models import Q
 from django.utils.translation import gettext as _
 
-from fleet import clock
-from fleet.errors import Conflict
+from common import clock
+from common.errors import Conflict
 from inspections.alerts.dispatch import reopen_alert
+from inspections.events import announce_work
 from inspections.models import Report, ReportLink
-from inspections.news import tell_inspectors
 from inspections.reports.status import ReportStage, report_status
 from routing.hotspots.actions import withdraw_links
 from routing.locks import lock_zone
@@ -36,4 +36,4 @@ def withdraw_report(*, report: Report) -> None:
         wanted = asked.filter(Q(report__withdrawn_at=None) | Q(ordered_before=True))
         freed = report.links.exclude(link__in=wanted.values("link"))
         withdraw_links(hotspot=hotspot, link_ids=list(freed.values_list("link", flat=True)))
-    tell_inspectors(report.inspector_id)
+    announce_work(report.inspector_id)

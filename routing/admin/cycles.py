@@ -12,8 +12,8 @@ from django.utils.html import format_html_join
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
+from common.clock import now
 from fleet.admin.parts import badge, page_of
-from fleet.clock import now
 from fleet.models import Truck
 from routing.admin.parts import RecordAdmin, Tool, link_to, plan_badge, supervisor_of, zone_time
 from routing.models import Cycle, Link, Pass, Reason, Zone

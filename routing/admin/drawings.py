@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from typing import Any
 
 from routing.models import Link
-from routing.steps import read_steps
+from routing.network.steps import read_steps
 
 Line = list[list[float]]
 

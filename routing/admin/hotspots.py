@@ -14,10 +14,15 @@ from fleet.access.roles import is_supervisor
 from fleet.admin.parts import badge, page_of
 from routing.admin.cycles import OpenFilter
 from routing.admin.parts import RecordAdmin, Tool, link_to, supervisor_of, zone_time
-from routing.hotspots.actions import withdraw_links
-from routing.hotspots.by_hand import MOST_METRES, REACH_METRES, links_around, raise_by_hand
-from routing.hotspots.status import hotspot_status
+from routing.hotspots.actions import (
+    MOST_METRES,
+    REACH_METRES,
+    links_around,
+    raise_by_hand,
+    withdraw_links,
+)
 from routing.models import Hotspot, HotspotLink, Reason
+from routing.planning.hotspot_status import hotspot_status
 
 State = HotspotLink.State
 TONES: dict[str, str] = {State.WAITING: "dust", State.SPRAYED: "good", State.SKIPPED: "good"}

@@ -14,9 +14,9 @@ from django.shortcuts import redirect
 from django.utils.html import format_html
 from django.utils.safestring import SafeString
 
+from common.errors import Refused
 from fleet.access.roles import is_supervisor
 from fleet.admin.parts import ReadOnlyAdmin, TitledAdmin, badge, page_of
-from fleet.errors import Refused
 from routing.models import Plan, Zone
 
 Row = TypeVar("Row", bound=Model)

@@ -111,7 +111,7 @@ class RevisionAdmin(RecordAdmin[Revision]):
     def tools(self, row: Revision) -> list[Tool]:
         forms = {"print": gettext("Print"), "gpx": "GPX", "geojson": "GeoJSON"}
         return [
-            Tool(label, reverse(f"guidance:{form}", args=[row.pk])) for form, label in forms.items()
+            Tool(label, reverse(f"driver:{form}", args=[row.pk])) for form, label in forms.items()
         ]
 
     @admin.display(description=_("revision"), ordering="pk")

@@ -6,11 +6,11 @@ from django.http import HttpRequest, HttpResponse
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
+from common.clock import now
 from fleet.access.roles import is_supervisor
-from fleet.clock import now
 from routing.admin.parts import RecordAdmin, zone_time
 from routing.models import Weather, Zone
-from routing.planning.weather import bars, record_weather
+from routing.planning.weather import record_weather, spraying_bans
 
 
 class WeatherForm(forms.Form):
@@ -40,7 +40,7 @@ class WeatherAdmin(RecordAdmin[Weather]):
             for each in zones:
                 record_weather(zone=each, **reading)
             messages.success(request, _("The weather is recorded."))
-            for bar in dict.fromkeys(bar for each in zones for bar in bars(each, now())):
+            for bar in dict.fromkeys(bar for each in zones for bar in spraying_bans(each, now())):
                 messages.warning(request, bar)
             return reverse("admin:routing_weather_changelist")
 

@@ -7,10 +7,15 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from fleet.api.base import Id, SupervisorViewSet, documented, reading
-from routing.hotspots.actions import withdraw_links
-from routing.hotspots.by_hand import MOST_LINKS, MOST_METRES, REACH_METRES, raise_by_hand
-from routing.hotspots.status import Stage, hotspot_status
+from routing.hotspots.actions import (
+    MOST_LINKS,
+    MOST_METRES,
+    REACH_METRES,
+    raise_by_hand,
+    withdraw_links,
+)
 from routing.models import Hotspot, HotspotLink
+from routing.planning.hotspot_status import Stage, hotspot_status
 
 
 class HotspotLinkSerializer(serializers.ModelSerializer[HotspotLink]):

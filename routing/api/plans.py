@@ -9,10 +9,17 @@ from rest_framework.response import Response
 
 from fleet.api.base import LONGEST_REASON, Id, SupervisorViewSet, documented, reading
 from routing.models import Plan, Reason, Route
-from routing.planning.approval import approve_plan, get_ready_to_approve, reject_plan
+from routing.network.steps import read_steps
+from routing.planning.approval import (
+    LONGEST_WINDOW_MINUTES,
+    approve_plan,
+    cancel_solve,
+    preload_for_approval,
+    reject_plan,
+    solve_again,
+    stop_solve,
+)
 from routing.planning.options import Options
-from routing.planning.requests import LONGEST_WINDOW_MINUTES, cancel_solve, solve_again, stop_solve
-from routing.steps import read_steps
 
 MOST_TRUCKS = 1000
 
@@ -129,7 +136,7 @@ class PlanViewSet(SupervisorViewSet[Plan]):
 
     def retrieve(self, request: Request, *args: Any, **kwargs: Any) -> Response:
         plan = self.get_object()
-        get_ready_to_approve(plan)
+        preload_for_approval(plan)
         return plan_answer(plan)
 
     @documented("Approve a proposal", PlanStepsSerializer, body=ApprovalSerializer)

@@ -1,4 +1,3 @@
-from django.urls import include, path
 from rest_framework.routers import SimpleRouter
 
 from routing.api.cycles import CycleViewSet
@@ -14,4 +13,4 @@ router.register("plans", PlanViewSet)
 router.register("passes", PassViewSet)
 router.register("hotspots", HotspotViewSet)
 
-urlpatterns = [*router.urls, path("", include("routing.progress.urls"))]
+urlpatterns = router.urls

@@ -6,12 +6,12 @@ from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
 
+from common.clock import now
 from fleet.api.base import NearbyTime, SupervisorViewSet, documented, reading
-from fleet.clock import now
 from routing.api.plans import PlanStepsSerializer, plan_answer
 from routing.models import Zone
 from routing.planning.cycles import plan_cycle
-from routing.planning.weather import bars, record_weather
+from routing.planning.weather import record_weather, spraying_bans
 
 
 class ZoneSerializer(serializers.ModelSerializer[Zone]):
@@ -62,4 +62,4 @@ class ZoneViewSet(SupervisorViewSet[Zone]):
     def weather(self, request: Request, pk: str) -> Response:
         zone = self.get_object()
         record_weather(zone=zone, **self.read(WeatherSerializer))
-        return Response({"barred": bars(zone, now())})
+        return Response({"barred": spraying_bans(zone, now())})

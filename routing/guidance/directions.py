@@ -5,11 +5,11 @@ from dataclasses import dataclass
 from datetime import datetime
 from itertools import accumulate
 
-from fleet.geometry import Point
+from common.geo.geometry import Point
 from routing.guidance.manoeuvres import MERGE_METRES, Manoeuvres, find_manoeuvres
 from routing.guidance.roads import Road, Roads
 from routing.guidance.turns import Manoeuvre
-from routing.steps import Step
+from routing.network.steps import Step
 
 TOWARDS_METRES = 1500
 

@@ -2,18 +2,19 @@
 
 from collections.abc import Sequence
 from datetime import datetime, tzinfo
+from itertools import pairwise
 from typing import Any
 
 from django.db.models import QuerySet
 from django.utils.translation import get_language
 
-from fleet.prepared import prepared
+from common.db.prepared import prepared
 from routing.guidance import wording
 from routing.guidance.changes import describe_change
 from routing.guidance.directions import Direction, find_directions
 from routing.guidance.roads import Roads
 from routing.models import Assignment, HotspotLink, Revision
-from routing.steps import Step, read_steps
+from routing.network.steps import Step, read_steps
 
 
 def route_document(revision: Revision) -> dict[str, Any]:
@@ -30,6 +31,7 @@ def route_document(revision: Revision) -> dict[str, Any]:
         steps, roads, keeps_left=zone.left_hand_traffic, deadlines=deadlines
     )
     ends = [direction.position for direction in directions[1:] + directions[-1:]]
+    u_turns = [False, *(before.reverses(road) for before, road in pairwise(roads.route))]
     return {
         "revision": revision.number,
         "base": revision.base.number if revision.base else None,
@@ -52,6 +54,7 @@ def route_document(revision: Revision) -> dict[str, Any]:
                 "geometry": road.points,
                 "name": road.name,
                 "hotspot": index in deadlines,
+                **({"turn_seconds": zone.u_turn_seconds} if u_turns[index] else {}),
             }
             for index, (step, road) in enumerate(zip(steps, roads.route, strict=True))
         ],

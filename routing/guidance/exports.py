@@ -6,7 +6,7 @@ from itertools import groupby
 from typing import Any
 from xml.etree.ElementTree import Element, SubElement, tostring
 
-from fleet.geometry import Point
+from common.geo.geometry import Point
 
 GPX_NAMESPACE = "http://www.topografix.com/GPX/1/1"
 NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")

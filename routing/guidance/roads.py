@@ -10,11 +10,11 @@ from uuid import UUID
 
 from django.db.models import Q
 
-from fleet.geometry import Point, bearing, distance
-from fleet.prepared import listed
+from common.db import id_list
+from common.geo.geometry import Point, bearing, distance
 from routing.models import Link, Zone
+from routing.network.steps import Step, Way, is_u_turn
 from routing.network.zones import ZONES_KEPT
-from routing.steps import Step, Way
 
 # Far enough to look past the kerb's rounding, near enough that a ramp's curve does not count.
 SIGHT_METRES = 15
@@ -79,9 +79,7 @@ class Road:
         return (other.bearing_out - self.bearing_in + 180) % 360 - 180
 
     def reverses(self, other: "Road") -> bool:
-        if self.link.id == other.link.id:
-            return self.forward != other.forward
-        return self.link.opposite_id == other.link.id
+        return is_u_turn(self.way, other.way, self.link.opposite_id)
 
 
 class Roads:
@@ -116,7 +114,7 @@ class _Atlas:
     def roads_of(self, steps: Sequence[Step]) -> list[Road]:
         with self._reading:
             if links := {step.link for step in steps if step.way not in self._ways}:
-                self._add(_read(Q(pk__in=listed(links))))
+                self._add(_read(Q(pk__in=id_list(links))))
             route = [self._ways[step.way] for step in steps]
             if nodes := {road.end for road in route} - self._leaving.keys():
                 self._read_junctions(nodes)
@@ -133,7 +131,7 @@ class _Atlas:
             self._ways.setdefault((link.id, forward), Road(link, forward))
 
     def _read_junctions(self, nodes: set[int]) -> None:
-        links = _read(Q(from_node__in=listed(nodes)) | Q(to_node__in=listed(nodes)))
+        links = _read(Q(from_node__in=id_list(nodes)) | Q(to_node__in=id_list(nodes)))
         links = [link for link in links if not link.retired or link.id in self._retired]
         self._add(links)
         leaving: dict[int, list[Road]] = {node: [] for node in nodes}

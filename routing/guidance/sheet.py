@@ -4,7 +4,7 @@ from datetime import datetime
 from typing import Any
 from zoneinfo import ZoneInfo
 
-from fleet.geometry import Point, offset
+from common.geo.geometry import Point, offset
 from routing.guidance.exports import stretches
 from routing.guidance.surroundings import streets_around
 from routing.models import Revision

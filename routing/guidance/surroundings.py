@@ -2,10 +2,10 @@
 
 from typing import Any
 
-from fleet.geometry import shifted
+from common.geo.geometry import shifted
+from routing.city.streets.features import streets_geojson
 from routing.models import Link, Revision
-from routing.steps import read_steps
-from routing.streets.features import streets_geojson
+from routing.network.steps import read_steps
 
 MARGIN_METRES = 700
 

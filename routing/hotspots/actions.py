@@ -9,14 +9,18 @@ from django.db import transaction
 from django.db.models import Q
 from django.utils.translation import gettext as _
 
-from fleet.clock import now
-from fleet.errors import BadInput
+from common.clock import now
+from common.errors import BadInput
+from routing.city.streets.nearby import links_near
+from routing.events import announce_zone, queue_review
 from routing.hotspots.settling import close_if_done, settle_hotspots
 from routing.locks import lock_zone
 from routing.models import Assignment, Hotspot, HotspotLink, Link, Zone
-from routing.news import ask_review, tell_zone
 
 State = HotspotLink.State
+REACH_METRES = 60
+MOST_METRES = 500
+MOST_LINKS = 200
 
 
 @transaction.atomic
@@ -57,8 +61,8 @@ def raise_hotspot(
         hotspot.version += 1
         hotspot.save()
     close_if_done(hotspot.pk)
-    ask_review(zone.pk)
-    tell_zone(zone.pk)
+    queue_review(zone.pk)
+    announce_zone(zone.pk)
     hotspot.refresh_from_db()
     return hotspot
 
@@ -72,8 +76,8 @@ def withdraw_links(*, hotspot: Hotspot, link_ids: Iterable[int] | None = None) -
         rows = rows.filter(Q(link__in=(ids := list(link_ids))) | Q(follows__in=ids))
     if rows.update(state=State.WITHDRAWN):
         close_if_done(hotspot.pk)
-        ask_review(hotspot.zone_id)
-        tell_zone(hotspot.zone_id)
+        queue_review(hotspot.zone_id)
+        announce_zone(hotspot.zone_id)
 
 
 def _add_links(hotspot: Hotspot, zone: Zone, links: Sequence[Link], seen_at: datetime) -> bool:
@@ -96,3 +100,33 @@ def _add_links(hotspot: Hotspot, zone: Zone, links: Sequence[Link], seen_at: dat
         )
     settle_hotspots(zone.pk)
     return not set(waiting.all()) <= before
+
+
+@transaction.atomic
+def raise_by_hand(
+    *,
+    supervisor: User,
+    lon: float,
+    lat: float,
+    severity: int,
+    metres: float = REACH_METRES,
+    link_ids: Sequence[int] = (),
+) -> Hotspot:
+    """Raise a hotspot on the given links, or else on those within `metres` of the place."""
+    links = _chosen(link_ids) if link_ids else links_around(lon, lat, metres)
+    if not links:
+        raise BadInput(_("There is no street within %(metres)d m of there.") % {"metres": metres})
+    return raise_hotspot(
+        links=links, lon=lon, lat=lat, severity=severity, seen_at=now(), user=supervisor
+    )
+
+
+def links_around(lon: float, lat: float, metres: float) -> list[Link]:
+    return [link for link, _distance in links_near(lon=lon, lat=lat, metres=metres)[:MOST_LINKS]]
+
+
+def _chosen(link_ids: Sequence[int]) -> list[Link]:
+    found = Link.objects.filter(retired=False).in_bulk(link_ids)
+    if unknown := set(link_ids) - set(found):
+        raise BadInput(_("There is no street section %(id)d.") % {"id": min(unknown)})
+    return [found[pk] for pk in dict.fromkeys(link_ids)]

@@ -3,10 +3,10 @@
 import shapely
 from django.db.models import F
 
+from common.geo.plane import Plane
+from routing.city.streets.nearby import links_near
 from routing.hotspots.settling import close_if_done
 from routing.models import Hotspot, HotspotLink, Link
-from routing.streets.nearby import links_near
-from routing.streets.plane import Plane
 
 State = HotspotLink.State
 NEAR_M = 8

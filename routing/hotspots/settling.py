@@ -1,43 +1,33 @@
 """Closes hotspots as passes come in. Callers hold the zone's lock."""
 
-from datetime import datetime
+from django.db.models import Exists, OuterRef
 
-from django.db.models import QuerySet
-
-from fleet.clock import now
-from fleet.prepared import prepared
+from common.clock import now
+from common.messaging import send_on_commit
+from routing.events import announce_zone, hotspot_changed
 from routing.models import Hotspot, HotspotLink, Pass
-from routing.news import tell_zone
-from routing.signals import hotspot_changed, send_on_commit
 
 State = HotspotLink.State
 
 
 def settle_hotspots(zone_id: int) -> None:
-    waiting, changed = _waiting_in(zone_id), set()
-    latest = _last_pass.each([(row.link_id, row.counts_from) for row in waiting])
-    for row, passes in zip(waiting, latest, strict=True):
-        for done in passes:
-            row.state = State.SPRAYED if done.at >= row.seen_at else State.SKIPPED
-            row.settled_by = done
-            row.save(update_fields=["state", "settled_by"])
-            changed.add(row.hotspot_id)
+    """Mark the waiting links that have been sprayed, and close hotspots with none left."""
+    passes = Pass.objects.filter(link=OuterRef("link"), at__gte=OuterRef("counts_from"))
+    waiting = HotspotLink.objects.filter(hotspot__zone=zone_id, state=State.WAITING)
+    changed = set()
+    for row in waiting.filter(Exists(passes)):
+        done = Pass.objects.filter(link=row.link_id).latest("at")
+        row.state = State.SPRAYED if done.at >= row.seen_at else State.SKIPPED
+        row.settled_by = done
+        row.save(update_fields=["state", "settled_by"])
+        changed.add(row.hotspot_id)
     for hotspot_id in changed:
         close_if_done(hotspot_id)
-        tell_zone(zone_id)
-
-
-@prepared
-def _waiting_in(zone_id: int) -> QuerySet[HotspotLink]:
-    return HotspotLink.objects.filter(hotspot__zone=zone_id, state=State.WAITING)
-
-
-@prepared
-def _last_pass(link_id: int, since: datetime) -> QuerySet[Pass]:
-    return Pass.objects.filter(link=link_id, at__gte=since).order_by("-at")[:1]
+        announce_zone(zone_id)
 
 
 def close_if_done(hotspot_id: int) -> None:
+    """Close the hotspot if none of its links waits, and open it again if one does."""
     waits = HotspotLink.objects.filter(hotspot=hotspot_id, state=State.WAITING).exists()
     Hotspot.objects.filter(pk=hotspot_id).update(closed_at=None if waits else now())
     send_on_commit(hotspot_changed, hotspot_id=hotspot_id)

@@ -1,4 +1,6 @@
+from collections.abc import Collection
 from datetime import datetime, timedelta
+from typing import TYPE_CHECKING
 
 from django.conf import settings
 from django.db import models
@@ -7,6 +9,9 @@ from django.utils.translation import gettext_lazy as _
 
 from fleet.models import Depot, Truck
 from routing.models.city import Zone
+
+if TYPE_CHECKING:
+    from routing.models.plans import Plan
 
 # In business time, since what matters is how far a truck drives meanwhile.
 ACKNOWLEDGE_WITHIN = timedelta(seconds=60)
@@ -49,6 +54,14 @@ class Cycle(models.Model):
 
     def __str__(self) -> str:
         return f"{self.zone} {self.starts_at.astimezone(self.zone.tzinfo):%Y-%m-%d %H:%M}"
+
+    def active_plan(self) -> "Plan | None":
+        """The approved plan that the trucks are driving."""
+        return self.plans.filter(state=self.plans.model.State.ACTIVE).first()
+
+    def pending_plan(self) -> "Plan | None":
+        """The plan that is queued, being solved or waiting for a decision."""
+        return self.plans.filter(state__in=self.plans.model.PENDING).first()
 
 
 class Assignment(models.Model):
@@ -100,8 +113,14 @@ class Assignment(models.Model):
         return str(self.truck)
 
     @property
-    def in_step(self) -> bool:
+    def in_sync(self) -> bool:
+        """The truck is driving the latest revision that it was sent."""
         return self.sent_id == self.followed_id
+
+    @property
+    def never_left(self) -> bool:
+        """Its tablet has taken no route in this cycle, and the truck has not set out."""
+        return self.followed.acknowledged_at is None and not self.position
 
     @property
     def has_moved(self) -> bool:
@@ -118,10 +137,14 @@ class Assignment(models.Model):
         whole = self.sprayed + self.to_spray
         return self.sprayed / whole if whole else 1
 
+    def drop_work(self, links: Collection[int]) -> None:
+        self.work = [step for step in self.work if step[0] not in links]
+
     def heard_lately(self, moment: datetime) -> bool:
         return self.heard_at is not None and moment - self.heard_at <= SILENCE
 
     def unacknowledged(self, moment: datetime) -> bool:
+        """The latest revision has waited too long for its tablet's answer."""
         return self.sent.acknowledged_at is None and (
             moment - max(self.sent.created_at, self.leaves_at) > ACKNOWLEDGE_WITHIN
         )

@@ -48,5 +48,6 @@ class Revision(models.Model):
         return _("Revision %(number)d") % {"number": self.number}
 
     @property
-    def starts_astray(self) -> bool:
+    def starts_off_route(self) -> bool:
+        """It starts on a street that the truck left its route for."""
         return self.base_id is None and self.handover > 0

@@ -3,8 +3,8 @@
 from collections import Counter
 from collections.abc import Collection, Iterable, Sequence
 
+from routing.network.steps import Step
 from routing.network.streets import Network
-from routing.steps import Step
 
 SPILL_LITRES = 0.01
 

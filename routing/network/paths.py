@@ -4,14 +4,14 @@ import heapq
 from collections.abc import Sequence
 from itertools import count
 
-from fleet.geometry import distance
+from common.geo.geometry import distance
+from routing.network.steps import Step, Way, is_u_turn
 from routing.network.streets import Network
-from routing.steps import Step, Way
 
 # The latest steps, as far back as a turn rule looks.
 Trail = tuple[Way, ...]
 # Lengths are rounded, so the straight line is shortened to stay a lower bound.
-CROW_SHARE = 0.9
+STRAIGHT_LINE_SHARE = 0.9
 LONGEST_RULE = 12
 
 
@@ -25,15 +25,15 @@ def turn_cost(network: Network, trail: Trail, way: Way) -> int | None:
     """The metres that turning onto `way` counts for, or None if the turn is banned."""
     if not trail:
         return 0
-    link, forward = trail[-1]
+    link, _forward = trail[-1]
     if (link, network.tail(way), way[0]) in network.banned_turns:
         return None
     if len(trail) > 1:
         path = (*(link for link, _forward in trail), way[0])
         if any(path[start:] in network.banned_paths for start in range(len(path) - 2)):
             return None
-    turns_back = way == (link, not forward) or way[0] == network.streets[link].opposite
-    return network.zone.u_turn_cost if turns_back else 0
+    u_turn = is_u_turn(trail[-1], way, network.streets[link].opposite)
+    return network.zone.u_turn_cost if u_turn else 0
 
 
 def can_drive(network: Network, trail: Trail, steps: Sequence[Step]) -> bool:
@@ -67,7 +67,7 @@ def shortest_path(network: Network, node: int, trail: Trail, goal: Way | int) ->
             if way == goal:
                 heapq.heappush(queue, (cost + turn, next(order), cost + turn, None, trail, None))
             total, there = cost + turn + network.streets[way[0]].length, network.head(way)
-            estimate = total + CROW_SHARE * distance(network.places[there], target)
+            estimate = total + STRAIGHT_LINE_SHARE * distance(network.places[there], target)
             onward = _extended(network, trail, way)
             heapq.heappush(queue, (estimate, next(order), total, there, onward, trail))
     return None

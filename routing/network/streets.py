@@ -8,12 +8,12 @@ import numpy as np
 from django.utils.translation import gettext as _
 from numpy.typing import NDArray
 
-from fleet.errors import BadInput
-from fleet.geometry import distance, offset
+from common.db import id_list
+from common.errors import BadInput
+from common.geo.geometry import distance, offset
 from fleet.models import Depot
-from fleet.prepared import listed
 from routing.models import Link, Zone
-from routing.steps import Step, Way
+from routing.network.steps import Step, Way
 
 DEPOT_REACH_M = 300
 STREET_FIELDS = (
@@ -62,11 +62,16 @@ class Streets(dict[int, Street]):
 
 
 @dataclass(frozen=True)
-class Ground:
+class StreetSet:
     """Enough to measure a route: its streets, without the ways between them."""
 
     zone: Zone
     streets: Streets
+
+    @staticmethod
+    def of(zone: Zone, links: Iterable[Any]) -> "StreetSet":
+        """From links, or rows with their `STREET_FIELDS`."""
+        return StreetSet(zone, Streets((link.pk, Street.of(link, barred=False)) for link in links))
 
     def metres(self, steps: Iterable[Step]) -> int:
         return sum(self.streets[step.link].length for step in steps)
@@ -79,15 +84,14 @@ class Ground:
         return sum(self.water(step.link) for step in steps if step.serve)
 
 
-def ground_under(zone: Zone, steps: Iterable[Step]) -> Ground:
+def streets_under(zone: Zone, steps: Iterable[Step]) -> StreetSet:
     """Reads only the route's own links, where a zone's whole network takes far longer."""
-    links = Link.objects.filter(pk__in=listed({step.link for step in steps}))
-    rows = links.values_list(*STREET_FIELDS, named=True)
-    return Ground(zone, Streets((row.pk, Street.of(row, barred=False)) for row in rows))
+    links = Link.objects.filter(pk__in=id_list({step.link for step in steps}))
+    return StreetSet.of(zone, links.values_list(*STREET_FIELDS, named=True))
 
 
 @dataclass(frozen=True)
-class Network(Ground):
+class Network(StreetSet):
     leaving: dict[int, list[Way]]
     places: dict[int, tuple[float, float]]  # of each node
     banned_turns: frozenset[tuple[int, int, int]]  # link in, node, link out

@@ -1,4 +1,4 @@
-"""A route laid out along one axis: metres from its start."""
+"""A route laid out along one axis, metres from its start, and the app's one clock for routes."""
 
 from collections.abc import Sequence
 from functools import cached_property, lru_cache
@@ -7,10 +7,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from fleet.geometry import METRES_PER_DEGREE, metres_per_degree_east
+from common.geo.geometry import METRES_PER_DEGREE, metres_per_degree_east
 from routing.models import Revision, Zone
-from routing.network.streets import Ground, ground_under
-from routing.steps import Step, read_steps
+from routing.network.steps import Step, is_u_turn, read_steps
+from routing.network.streets import StreetSet, streets_under
 
 GRID_M = 5
 TRACKS_KEPT = 800
@@ -28,7 +28,9 @@ class Grid(NamedTuple):
 
 
 class Track:
-    def __init__(self, ground: Ground, steps: Sequence[Step]) -> None:
+    """Positions are metres from the route's start. A span with no `end` runs to the route's end."""
+
+    def __init__(self, ground: StreetSet, steps: Sequence[Step]) -> None:
         self.steps = list(steps)
         streets = [ground.streets[step.link] for step in steps]
         self._shapes = [
@@ -40,7 +42,13 @@ class Track:
         kmh = np.where(self.serve, ground.zone.spray_kmh, ground.zone.travel_kmh)
         # Running totals at the start of each step, and at the end of the last.
         self.starts = _running(lengths)
-        self._seconds = _running(lengths * 3.6 / kmh)
+        self._driving = _running(lengths * 3.6 / kmh)
+        u_turns = [
+            is_u_turn(before.way, after.way, street.opposite)
+            for before, after, street in zip(steps, steps[1:], streets, strict=False)
+        ]
+        # Of the turns onto earlier steps: a step's own turn comes after its start.
+        self._turning = _running([False, *u_turns][: len(steps)]) * ground.zone.u_turn_seconds
         self._sprayed = _running(lengths * self.serve)
         self._litres = _running([ground.litres([step]) for step in steps])
         self.spray_speed = ground.zone.spray_kmh / 3.6
@@ -52,8 +60,24 @@ class Track:
         return max(0, min(after, len(self.steps)) - 1)
 
     def seconds(self, start: float, end: float | None = None) -> float:
-        """Driving time at the zone's speeds; to the end of the route unless `end` is given."""
-        return self._between(self._seconds, start, end)
+        """The planned time, U-turns included. One at `start` counts, and one at `end` does not."""
+        end = self.length if end is None else min(end, self.length)
+        first, last = self._turning[np.searchsorted(self.starts, [min(start, end), end])]
+        return self.driving_seconds(start, end) + float(last - first)
+
+    def arrivals(self, start: float) -> dict[int, float]:
+        """Seconds from `start` until each link's last spray begins; 0 for one that has begun."""
+        turned = self._turning[np.searchsorted(self.starts, min(start, self.length))]
+        seconds = self._driving[:-1] + self._turning[1:] - self.driving_seconds(0, start) - turned
+        return {
+            step.link: max(0.0, float(wait))
+            for step, wait in zip(self.steps, seconds, strict=True)
+            if step.serve
+        }
+
+    def driving_seconds(self, start: float, end: float | None = None) -> float:
+        """Without U-turns. Pings are judged by this, as a truck may turn faster than planned."""
+        return self._between(self._driving, start, end)
 
     def litres(self, start: float, end: float | None = None) -> float:
         return self._between(self._litres, start, end)
@@ -62,16 +86,18 @@ class Track:
         return self._between(self._sprayed, start, end)
 
     def ahead(self, start: float, seconds: float) -> float:
-        """Where a truck at `start` will be after that time."""
-        return float(np.interp(self.seconds(0, start) + seconds, self._seconds, self.starts))
+        """How far a truck at `start` gets in that time, if U-turns do not hold it up."""
+        due = self.driving_seconds(0, start) + seconds
+        return float(np.interp(due, self._driving, self.starts))
 
     def place(self, lon: ArrayLike, lat: ArrayLike) -> NDArray[np.complex128]:
+        """In the plane of `grid`."""
         origin_lon, origin_lat = self._shapes[0][0]
         east = np.subtract(lon, origin_lon) * metres_per_degree_east(origin_lat)
         return east + 1j * np.subtract(lat, origin_lat) * METRES_PER_DEGREE
 
     def point(self, metres: float) -> tuple[float, float]:
-        """(lon, lat)"""
+        """The (lon, lat) of a position."""
         origin_lon, origin_lat = self._shapes[0][0]
         place = complex(np.interp(metres, self.grid.metres, self.grid.place))
         east = place.real / metres_per_degree_east(origin_lat)
@@ -89,7 +115,7 @@ class Track:
         step = (np.searchsorted(self.starts, metres, side="right") - 1).clip(0, len(self.steps) - 1)
         return Grid(
             metres=metres.astype(np.float32),
-            seconds=np.interp(metres, self.starts, self._seconds).astype(np.float32),
+            seconds=np.interp(metres, self.starts, self._driving).astype(np.float32),
             place=place.astype(np.complex64),
             direction=(onward / np.maximum(np.abs(onward), 1e-6)).astype(np.complex64),
             serve=self.serve[step],
@@ -101,14 +127,15 @@ class Track:
 
 
 def track_of(revision: Revision, zone: Zone) -> Track:
-    settings = zone.streets_stamp, zone.spray_kmh, zone.travel_kmh, zone.litres_per_metre
-    return _track(revision, zone, revision.created_at, settings)
+    """Cached until the zone's streets or settings change."""
+    settings = zone.spray_kmh, zone.travel_kmh, zone.u_turn_cost, zone.litres_per_metre
+    return _track(revision, zone, revision.created_at, zone.streets_stamp, settings)
 
 
 @lru_cache(TRACKS_KEPT)
 def _track(revision: Revision, zone: Zone, *_version: object) -> Track:
     steps = read_steps(revision.steps)
-    return Track(ground_under(zone, steps), steps)
+    return Track(streets_under(zone, steps), steps)
 
 
 def _running(amounts: ArrayLike) -> Floats:

@@ -9,13 +9,13 @@ from uuid import UUID
 
 from django.db.models import Max, Min, QuerySet
 
-from fleet.clock import now
-from fleet.geometry import shifted
-from fleet.prepared import prepared
+from common.clock import now
+from common.db.prepared import prepared
+from common.geo.geometry import shifted
+from routing.city.streets.reachability import main_network
 from routing.models import Link, TurnRestriction, Zone
+from routing.network.steps import Way
 from routing.network.streets import STREET_FIELDS, Network, Street, Streets
-from routing.steps import Way
-from routing.streets.reachability import main_network
 
 # Trucks may leave the zone by this much to get round one-ways, rivers and closures.
 # A wider margin is taken only if it leads back from more streets, as from an expressway.

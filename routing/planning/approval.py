@@ -1,33 +1,33 @@
-"""A supervisor's decision on a proposal."""
+"""What a supervisor does with a plan: approve or reject it, stop its solve or ask for another."""
 
 import logging
 from collections.abc import Collection
+from dataclasses import replace
 from datetime import timedelta
 
 from django.contrib.auth.models import User
 from django.db import transaction
-from django.db.models import Max, Min, QuerySet
+from django.db.models import Max, Min
 from django.utils.translation import gettext as _
 
-from fleet.clock import now
-from fleet.errors import BadInput, Conflict
-from fleet.prepared import prepared
-from fleet.rows import save_rows
+from common.clock import now
+from common.errors import BadInput, Conflict
+from routing.dispatch.activation import dispatch_plan
+from routing.dispatch.rebase import Outdated
+from routing.events import announce_zone_and_hotspots, queue_review
 from routing.locks import lock_zone, open_assignments
 from routing.models import Plan
 from routing.network.zones import network_of
-from routing.news import ask_review, tell_zone_and_hotspots
-from routing.planning.current import active_plan
-from routing.planning.cycles import close_cycle
-from routing.planning.enacting import put_in_force
-from routing.planning.fitting import Outdated
+from routing.planning.cycles import close_cycle, lock_open_cycle
+from routing.planning.demand import demand_of
 from routing.planning.options import Options
-from routing.planning.queueing import mark_stale, request_plan
-from routing.planning.situation import bring_up_to_date
-from routing.planning.weather import bars
-from routing.progress.following import followed_track
+from routing.planning.solving import mark_stale, request_plan
+from routing.planning.weather import spraying_bans
+from routing.progress.passes import bring_up_to_date
+from routing.progress.route_progress import followed_track
 
 logger = logging.getLogger(__name__)
+LONGEST_WINDOW_MINUTES = 24 * 60
 
 
 class SprayingBarred(Conflict):
@@ -40,15 +40,17 @@ class AlreadyDecided(Conflict):
         super().__init__(words % {"plan": plan, "state": plan.get_state_display()})
 
 
-def plan_bars(plan: Plan) -> list[str]:
+def plan_bans(plan: Plan) -> list[str]:
     """What would stop its approval now."""
     times = plan.routes.aggregate(first=Min("leaves_at"), last=Max("finishes_at"))
     start = max(now(), times["first"] or now())
-    late = start - times["first"] if times["first"] and not active_plan(plan.cycle) else timedelta()
-    return bars(plan.cycle.zone, start, times["last"] and times["last"] + late)
+    late = (
+        start - times["first"] if times["first"] and not plan.cycle.active_plan() else timedelta()
+    )
+    return spraying_bans(plan.cycle.zone, start, times["last"] and times["last"] + late)
 
 
-def get_ready_to_approve(plan: Plan) -> None:
+def preload_for_approval(plan: Plan) -> None:
     """Load the zone's streets and routes while a supervisor reads, so that approving is quick."""
     if plan.state == Plan.State.PROPOSED:
         network_of(plan.cycle.zone)
@@ -63,12 +65,12 @@ def approve_plan(*, plan: Plan, supervisor: User | None, override_reason: str = 
     """
     with transaction.atomic():
         plan = _locked(plan, [Plan.State.PROPOSED])
-        barred = plan_bars(plan)
+        barred = plan_bans(plan)
         if barred and not override_reason.strip():
             raise SprayingBarred(" ".join(barred))
         assignments = bring_up_to_date(plan.cycle)
         try:
-            put_in_force(plan, assignments)
+            dispatch_plan(plan, assignments, demand_of(plan.cycle).links)
         except Outdated as outdated:
             why = str(outdated)
             mark_stale(plan, why, outrun=outdated.outrun)
@@ -84,35 +86,59 @@ def reject_plan(*, plan: Plan, supervisor: User, reason: str) -> None:
     """Reject a proposal. The routes in force stay, and its hotspots stay open."""
     if not reason.strip():
         raise BadInput(_("Say why the plan is rejected."))
-    turn_down(plan, [Plan.State.PROPOSED], supervisor, reason.strip())
+    _turn_down(plan, [Plan.State.PROPOSED], supervisor, reason.strip())
 
 
 @transaction.atomic
-def turn_down(plan: Plan, states: Collection[str], supervisor: User, reason: str) -> None:
+def _turn_down(plan: Plan, states: Collection[str], supervisor: User, reason: str) -> None:
     plan = _locked(plan, states)
     _decide(plan, Plan.State.REJECTED, supervisor, reason)
-    if active_plan(plan.cycle) is None:
+    if plan.cycle.active_plan() is None:
         close_cycle(plan.cycle, supervisor)
 
 
 def _locked(plan: Plan, states: Collection[str]) -> Plan:
     zone = lock_zone(plan.cycle.zone_id)
     # Read again, because another supervisor may have decided a moment ago.
-    [plan] = _with_its_cycle(plan.pk)
+    plan = Plan.objects.select_related("cycle").get(pk=plan.pk)
     if plan.state not in states:
         raise AlreadyDecided(plan)
     plan.cycle.zone = zone
     return plan
 
 
-@prepared
-def _with_its_cycle(plan_id: int) -> QuerySet[Plan]:
-    return Plan.objects.select_related("cycle").filter(pk=plan_id)
-
-
 def _decide(plan: Plan, state: str, supervisor: User | None, reason: str) -> None:
     plan.state, plan.decided_by, plan.decided_at, plan.reason = state, supervisor, now(), reason
-    save_rows([plan], "state", "decided_by", "decided_at", "reason")
+    plan.save(update_fields=["state", "decided_by", "decided_at", "reason"])
     logger.info("Plan %s of %s is %s", plan.number, plan.cycle.zone, state)
-    tell_zone_and_hotspots(plan.cycle.zone_id)
-    ask_review(plan.cycle.zone_id)
+    announce_zone_and_hotspots(plan.cycle.zone_id)
+    queue_review(plan.cycle.zone_id)
+
+
+@transaction.atomic
+def solve_again(*, plan: Plan, options: Options) -> Plan:
+    """Plan its cycle anew. A proposal that waits gives way to the new one."""
+    cycle = lock_open_cycle(plan.cycle)
+    minutes = options.window_minutes
+    if minutes is not None and not 1 <= minutes <= LONGEST_WINDOW_MINUTES:
+        raise BadInput(_("The window must be between 1 minute and 24 hours."))
+    if set(options.leave_alone) - set(cycle.assignments.values_list("truck", flat=True)):
+        raise BadInput(_("Only a truck that is on the road in this cycle can be left alone."))
+    plan.refresh_from_db()
+    retried = plan.state not in Plan.APPROVED
+    earlier = [p for p in (plan if retried else None, cycle.pending_plan()) if p]
+    joining = {truck for p in earlier for truck in Options.read(p.options).joining}
+    causes = [(kind, about) for kind, about in plan.causes if retried]
+    asked = (Plan.Cause.SUPERVISOR.value, "")
+    return request_plan(cycle, [*causes, asked], replace(options, joining=tuple(sorted(joining))))
+
+
+def stop_solve(*, plan: Plan) -> None:
+    """Have the search propose the best that it has found so far."""
+    if not Plan.objects.filter(pk=plan.pk, state__in=Plan.UNSOLVED).update(stop_requested=True):
+        raise Conflict(_("This plan is no longer being solved."))
+
+
+def cancel_solve(*, plan: Plan, supervisor: User) -> None:
+    """Give up a plan before it is proposed."""
+    _turn_down(plan, Plan.UNSOLVED, supervisor, _("The solve was cancelled."))

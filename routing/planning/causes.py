@@ -10,19 +10,17 @@ from datetime import datetime, timedelta
 from django.db.models import QuerySet
 
 from fleet.models import TankLevel
-from fleet.prepared import prepared
 from routing.models import Assignment, Cycle, Hotspot, Miss, Plan, Reason, Revision
 from routing.network.streets import Network
 from routing.planning.demand import Demand, links_in_work, obstacle, reasons_in
 from routing.planning.fleet_size import spare_trucks
 from routing.planning.options import Options
-from routing.planning.situation import in_service
-from routing.progress.stretch import never_left, unjudged_sprays
+from routing.progress.route_progress import pending_sprays
 
 Kind = Plan.Cause
 Cause = tuple[str, str]
 # These wait for the proposal in hand to be decided. The others replace it.
-PATIENT = {Kind.MISSED, Kind.BEHIND, Kind.REFILL, Kind.AVAILABLE}
+NOT_URGENT = {Kind.MISSED, Kind.BEHIND, Kind.REFILL, Kind.AVAILABLE}
 LEAST_DELAY = timedelta(minutes=15)
 # With less than this to spray, a replan could change nothing in time.
 LEAST_WORK_M = 300
@@ -33,11 +31,6 @@ def answers_since(zone_id: int, moment: datetime) -> QuerySet[Plan]:
     """The plans that may have answered a cause which arose then, newest first."""
     plans = Plan.objects.filter(cycle__zone=zone_id).exclude(state=Plan.State.STALE)
     return plans.exclude(cycle__ended_at__lt=moment)
-
-
-@prepared
-def open_hotspots(zone_id: int) -> QuerySet[Hotspot]:
-    return Hotspot.objects.filter(zone=zone_id, closed_at=None).order_by("pk")
 
 
 def answered(zone_id: int, hotspots: list[Hotspot], moment: datetime) -> set[Cause]:
@@ -75,7 +68,7 @@ def _of_streets(
     if loose:
         loose -= _never_approved(cycle, demand)
     shut = {link for link in loose if obstacle(network, link)}
-    if shut or _detours(active.pk):
+    if shut or active.revisions.filter(why=Revision.Why.DETOUR).exists():
         newly_closed = network.closed - set(active.closures)
         yield Kind.CLOSURE, _key(active, shut | newly_closed)
     if loose - shut:
@@ -84,12 +77,6 @@ def _of_streets(
     reopened = set(active.closures) - network.closed
     if reopened and {Reason.CLOSED, Reason.UNREACHABLE} & set(listed.values()):
         yield Kind.MISSED, _key(active, reopened)
-
-
-@prepared
-def _detours(plan_id: int) -> QuerySet[Revision, int]:
-    detours = Revision.objects.filter(plan=plan_id, why=Revision.Why.DETOUR)
-    return detours.values_list("pk", flat=True)
 
 
 def _never_approved(cycle: Cycle, demand: Demand) -> set[int]:
@@ -105,14 +92,14 @@ def _key(active: Plan, links: set[int] | frozenset[int]) -> str:
 
 
 def _trouble(assignment: Assignment, moment: datetime, *, alone: bool) -> str | None:
-    if assignment.work and not in_service(assignment.truck):
+    if assignment.work and not assignment.truck.in_service:
         return Kind.BREAKDOWN
     if not assignment.work or moment < assignment.leaves_at:
         return None
     if assignment.unacknowledged(moment):
-        given = links_in_work([assignment]) - unjudged_sprays(assignment)
-        return Kind.UNACKNOWLEDGED if given or never_left(assignment) else None
-    settled = assignment.in_step and assignment.within_reach(moment)
+        given = links_in_work([assignment]) - pending_sprays(assignment)
+        return Kind.UNACKNOWLEDGED if given or assignment.never_left else None
+    settled = assignment.in_sync and assignment.within_reach(moment)
     if not settled or assignment.to_spray < LEAST_WORK_M:
         return None
     if assignment.short_of_water:
@@ -129,7 +116,7 @@ def _of_new_water(
     ready = [
         a
         for a in assignments
-        if in_service(a.truck) and a.within_reach(moment) and not a.stranded
+        if a.truck.in_service and a.within_reach(moment) and not a.stranded
         if a.truck_id not in left_alone
     ]
     trucks = {a.truck_id for a in ready} | {s.truck.pk for s in spare_trucks(network.zone, moment)}
@@ -140,6 +127,6 @@ def _of_new_water(
     refills = TankLevel.objects.filter(refill=True, at__gte=active.cycle.starts_at)
     for assignment in ready:
         gained = assignment.litres - assignment.litres_needed - expected.get(assignment.truck_id, 0)
-        fuller = assignment.in_step and gained > REFILL_SHARE * assignment.truck.tank_litres
+        fuller = assignment.in_sync and gained > REFILL_SHARE * assignment.truck.tank_litres
         if fuller and (refill := refills.filter(truck=assignment.truck_id).order_by("at").last()):
             yield Kind.REFILL, str(refill.pk)

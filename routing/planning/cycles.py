@@ -1,5 +1,6 @@
 """Starting and ending cycles."""
 
+from collections.abc import Iterable
 from dataclasses import replace
 from datetime import datetime
 
@@ -7,27 +8,24 @@ from django.contrib.auth.models import User
 from django.db import transaction
 from django.utils.translation import gettext as _
 
-from fleet.clock import now
-from fleet.errors import BadInput, Conflict
+from common.clock import now
+from common.errors import BadInput, Conflict, Refused
 from fleet.models import Truck
-from routing.hotspots.settling import settle_hotspots
-from routing.locks import lock_assignments, lock_zone
+from routing.dispatch.revisions import announce_route
+from routing.events import announce_zone_and_hotspots
+from routing.locks import lock_zone
 from routing.models import Cycle, Plan, Reason, Zone
 from routing.network.zones import network_of
-from routing.news import tell_zone_and_hotspots
-from routing.planning.causes import open_hotspots
-from routing.planning.current import active_plan, open_cycle, pending_plan
 from routing.planning.demand import demand_of, listing_of, obstacle, reasons_in
 from routing.planning.fleet_size import ready_to_leave, spare_trucks
 from routing.planning.options import Options
-from routing.planning.queueing import mark_stale, request_plan
-from routing.progress.following import catch_up_all
-from routing.push.revisions import announce_route
+from routing.planning.solving import mark_stale, request_plan
+from routing.progress.passes import bring_up_to_date
 from solver import MAX_DEMANDED_LINKS
 
 
 def lock_open_cycle(cycle: Cycle) -> Cycle:
-    found = open_cycle(lock_zone(cycle.zone_id))
+    found = lock_zone(cycle.zone_id).open_cycle()
     if found is None or found != cycle:
         raise Conflict(_("This cycle has ended."))
     return found
@@ -43,9 +41,9 @@ def plan_cycle(
 ) -> Plan:
     """Open a cycle and queue its first plan."""
     zone = lock_zone(zone.pk)
-    if cycle := open_cycle(zone):
-        waits = pending_plan(cycle) and (callout or not cycle.callout)
-        if waits or active_plan(cycle):
+    if cycle := zone.open_cycle():
+        waits = cycle.pending_plan() and (callout or not cycle.callout)
+        if waits or cycle.active_plan():
             raise Conflict(_("%(zone)s already has an open cycle.") % {"zone": zone})
         close_cycle(cycle)
     _check_plannable(zone, callout=callout)
@@ -70,24 +68,20 @@ def join_cycle(*, cycle: Cycle, truck: Truck) -> Plan:
             % {"truck": truck}
         )
     network_of(cycle.zone).depot_node(truck.depot)
-    pending = pending_plan(cycle)
+    pending = cycle.pending_plan()
     options = Options.read(pending.options) if pending else Options()
     options = replace(options, joining=tuple(sorted({*options.joining, truck.pk})))
     return request_plan(cycle, [(Plan.Cause.JOINED.value, str(truck.pk))], options)
 
 
 def close_cycle(cycle: Cycle, supervisor: User | None = None) -> None:
-    """The caller holds the zone's lock."""
-    assignments = lock_assignments(cycle_id=cycle.pk)
-    catch_up_all(assignments, final=assignments)
-    for assignment in assignments:
-        assignment.open = False
-        assignment.save()
+    """Free its trucks and list what was left unsprayed. The caller holds the zone's lock."""
+    for assignment in bring_up_to_date(cycle, ending=True):
         announce_route(assignment.truck_id)
-    settle_hotspots(cycle.zone_id)
-    if pending := pending_plan(cycle):
+    cycle.assignments.update(open=False)
+    if pending := cycle.pending_plan():
         mark_stale(pending, _("The cycle has ended."))
-    if active := active_plan(cycle):
+    if active := cycle.active_plan():
         network, listed = network_of(cycle.zone), reasons_in(active.unserved)
         cycle.left_over = listing_of(
             {
@@ -97,13 +91,13 @@ def close_cycle(cycle: Cycle, supervisor: User | None = None) -> None:
         )
     cycle.ended_at, cycle.ended_by = now(), supervisor
     cycle.save()
-    tell_zone_and_hotspots(cycle.zone_id)
+    announce_zone_and_hotspots(cycle.zone_id)
 
 
 def _check_plannable(zone: Zone, *, callout: bool) -> None:
     names = {"zone": zone}
     demanded = 0 if callout else zone.links.filter(demanded=True, retired=False).count()
-    if not demanded and not open_hotspots(zone.pk):
+    if not demanded and not zone.open_hotspots():
         raise BadInput(_("%(zone)s has no streets to spray.") % names)
     if demanded > MAX_DEMANDED_LINKS:
         raise BadInput(
@@ -117,3 +111,14 @@ def _check_plannable(zone: Zone, *, callout: bool) -> None:
     network = network_of(zone)
     for spare in spares:
         network.depot_node(spare.truck.depot)
+
+
+def plan_zones(*, zones: Iterable[Zone]) -> tuple[list[Plan], dict[str, str]]:
+    """Queue a cycle for each. One that cannot be planned is named, with why, and stops no other."""
+    plans, refusals = [], {}
+    for zone in zones:
+        try:
+            plans.append(plan_cycle(zone=zone))
+        except Refused as refusal:
+            refusals[zone.name] = str(refusal)
+    return plans, refusals

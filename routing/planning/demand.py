@@ -7,7 +7,7 @@ from typing import Any
 
 from django.db.models import QuerySet
 
-from fleet.prepared import prepared
+from common.db.prepared import prepared
 from routing.models import Assignment, Cycle, Hotspot, HotspotLink, Link, Pass, Plan, Reason
 from routing.network.streets import Network
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from django.db.models import F, FloatField, Max, Q, Sum
 from django.db.models.functions import Coalesce
 
-from fleet.geometry import distance
+from common.geo.geometry import distance
 from fleet.models import Depot, Truck
 from routing.models import Plan, Zone
 from routing.network.streets import Network

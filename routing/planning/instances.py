@@ -4,26 +4,26 @@ from datetime import timedelta
 from typing import Any
 
 from routing.network.streets import Network
-from routing.planning.situation import Situation, Starter
+from routing.planning.snapshot import Candidate, Snapshot
 
 Document = dict[str, Any]
 # A truck that joins is only used if evening out the work is worth the driving.
 JOINING_WEIGHT = 5
 
 
-def instance_of(situation: Situation) -> Document:
-    network, zone = situation.network, situation.network.zone
+def instance_of(snapshot: Snapshot) -> Document:
+    network, zone = snapshot.network, snapshot.network.zone
     links = {
         street.id: _link(network, street.id)
         for street in network.streets.values()
         if network.is_open(street.id)
     }
     banned_turns = [list(turn) for turn in sorted(network.banned_turns)]
-    trucks = [_truck(situation, starter, links, banned_turns) for starter in situation.starters]
-    priorities = _priorities(situation)
-    for link in situation.wanted:
+    trucks = [_truck(snapshot, candidate, links, banned_turns) for candidate in snapshot.candidates]
+    priorities = _priorities(snapshot)
+    for link in snapshot.wanted:
         links[link] |= {"demand": network.water(link), "priority": priorities[link]}
-    for link, closes in _deadlines(situation).items():
+    for link, closes in _deadlines(snapshot).items():
         links[link]["window"] = [0, max(0, round(closes))]
     for entry in links.values():
         if entry.get("opposite") not in links:
@@ -31,7 +31,7 @@ def instance_of(situation: Situation) -> Document:
 
     instance = {
         "format": "dustline-instance/1",
-        "name": str(situation.plan.pk),
+        "name": str(snapshot.plan.pk),
         "speeds": {"service": zone.spray_kmh, "travel": zone.travel_kmh},
         "max_imbalance": zone.balance_minutes * 60,
         "lateness_weight": zone.lateness_weight,
@@ -42,8 +42,8 @@ def instance_of(situation: Situation) -> Document:
         "banned_turns": [turn for turn in banned_turns if turn[0] in links and turn[2] in links],
         "banned_paths": [list(p) for p in sorted(network.banned_paths) if links.keys() >= set(p)],
     }
-    if situation.is_replan:
-        joining = bool(situation.options.joining)
+    if snapshot.is_replan:
+        joining = bool(snapshot.options.joining)
         instance["imbalance_cost"] = zone.imbalance_cost * (JOINING_WEIGHT if joining else 1)
         instance["reassign_cost"] = zone.reassign_cost
     return instance
@@ -63,33 +63,33 @@ def _link(network: Network, link_id: int) -> Document:
 
 
 def _truck(
-    situation: Situation, starter: Starter, links: dict[int, Document], banned: list[list[int]]
+    snapshot: Snapshot, candidate: Candidate, links: dict[int, Document], banned: list[list[int]]
 ) -> Document:
     """Adds to `links` and `banned` if the truck stands on a link that no route may enter."""
-    network, stretch = situation.network, starter.stretch
-    depot_node = network.depot_node(starter.depot)
+    network, prefix = snapshot.network, candidate.prefix
+    depot_node = network.depot_node(candidate.depot)
     truck: Document = {
-        "id": starter.truck.pk,
-        "capacity": starter.capacity,
+        "id": candidate.truck.pk,
+        "capacity": candidate.capacity,
         "depot": depot_node,
-        "ready": round(stretch.seconds),
-        "planned": starter.planned,
+        "ready": round(prefix.seconds),
+        "planned": candidate.planned,
     }
-    last = stretch.steps[-1] if stretch.steps else None
+    last = prefix.steps[-1] if prefix.steps else None
     if last and network.allows(last):
         truck["start"] = {"link": last.link, "forward": last.forward}
-    elif last or starter.truck.pk in situation.options.joining:
+    elif last or candidate.truck.pk in snapshot.options.joining:
         # A ramp from nowhere. A joining truck needs one to count as on the road.
-        ramp, node = -starter.truck.pk, network.head(last.way) if last else depot_node
+        ramp, node = -candidate.truck.pk, network.head(last.way) if last else depot_node
         links[ramp] = {"id": ramp, "from": ramp - 2**62, "to": node, "length": 1, "oneway": True}
         truck["start"] = {"link": ramp, "forward": True}
         banned += [[ramp, *turn[1:]] for turn in banned if last and turn[0] == last.link]
     return truck
 
 
-def _priorities(situation: Situation) -> dict[int, int]:
+def _priorities(snapshot: Snapshot) -> dict[int, int]:
     """Fixed demand keeps its water before hotspots, which go by severity and then age."""
-    demand, cycle = situation.demand, situation.cycle
+    demand, cycle = snapshot.demand, snapshot.cycle
     hotspots = sorted(set(demand.hotspots.values()), key=lambda h: (h.severity, -h.pk))
     rank = {hotspot: number for number, hotspot in enumerate(hotspots, 1)}
     fixed = len(rank) + 1
@@ -97,30 +97,30 @@ def _priorities(situation: Situation) -> dict[int, int]:
     def priority(link: int) -> int:
         if hotspot := demand.hotspots.get(link):
             left_over = hotspot.received_at < cycle.starts_at
-            first = situation.options.hotspots_first or left_over or link in demand.fixed
+            first = snapshot.options.hotspots_first or left_over or link in demand.fixed
             return rank[hotspot] + (fixed + 1 if first else 0)
-        if link in situation.shelved:
+        if link in snapshot.lacked_water:
             return 0
-        return fixed + (link in situation.left_over)
+        return fixed + (link in snapshot.left_over)
 
-    return {link: priority(link) for link in situation.wanted}
+    return {link: priority(link) for link in snapshot.wanted}
 
 
-def _deadlines(situation: Situation) -> dict[int, float]:
+def _deadlines(snapshot: Snapshot) -> dict[int, float]:
     """Seconds from now by which links should be sprayed."""
-    network, zone, moment = situation.network, situation.network.zone, situation.moment
+    network, zone, moment = snapshot.network, snapshot.network.zone, snapshot.moment
     deadlines = {}
-    if left_over := situation.left_over & situation.wanted:
+    if left_over := snapshot.left_over & snapshot.wanted:
         metres = sum(network.streets[link].length for link in left_over)
         # Twice the spraying time leaves room to drive between them.
-        seconds = 2 * metres * 3.6 / zone.spray_kmh / len(situation.starters)
-        waits = 0.0 if situation.is_replan else max(s.stretch.seconds for s in situation.starters)
-        begun = (moment - situation.cycle.starts_at).total_seconds() if situation.is_replan else 0
+        seconds = 2 * metres * 3.6 / zone.spray_kmh / len(snapshot.candidates)
+        waits = 0.0 if snapshot.is_replan else max(s.prefix.seconds for s in snapshot.candidates)
+        begun = (moment - snapshot.cycle.starts_at).total_seconds() if snapshot.is_replan else 0
         due = max(seconds, zone.window_minutes * 60 / 2 - begun) + waits
         deadlines = dict.fromkeys(left_over, due)
-    minutes = situation.options.window_minutes
-    for link in situation.wanted & situation.demand.hotspots.keys():
-        hotspot = situation.demand.hotspots[link]
+    minutes = snapshot.options.window_minutes
+    for link in snapshot.wanted & snapshot.demand.hotspots.keys():
+        hotspot = snapshot.demand.hotspots[link]
         due_at = hotspot.received_at + timedelta(minutes=minutes) if minutes else hotspot.deadline
         deadlines[link] = (due_at - moment).total_seconds()
     return deadlines

@@ -8,9 +8,10 @@ from django.db import transaction
 from django.db.models import Q
 from django.utils.translation import gettext as _
 
-from fleet.clock import now
-from fleet.errors import BadInput, Conflict
-from fleet.rows import save_rows
+from common.clock import now
+from common.errors import BadInput, Conflict
+from routing.dispatch.rerouting import needs_rerouting, reroute
+from routing.events import announce_zone_and_hotspots, queue_review
 from routing.hotspots.redrawn import follow_redrawn_streets
 from routing.hotspots.settling import settle_hotspots
 from routing.locks import lock_assignments, lock_zone
@@ -18,17 +19,13 @@ from routing.models import Assignment, Cycle, Hotspot, Plan, Zone
 from routing.network.check import RouteFault
 from routing.network.streets import Network
 from routing.network.zones import network_of
-from routing.news import ask_review, tell_zone_and_hotspots
 from routing.planning.approval import approve_plan
-from routing.planning.causes import PATIENT, Cause, answered, causes_on_road, open_hotspots
-from routing.planning.current import active_plan, open_cycle, pending_plan
+from routing.planning.causes import NOT_URGENT, Cause, answered, causes_on_road
 from routing.planning.cycles import close_cycle
 from routing.planning.demand import demand_of
-from routing.planning.queueing import mark_stale, request_plan
 from routing.planning.schedule import off_shift, start_what_is_due
-from routing.planning.situation import in_service
-from routing.progress.stretch import never_left
-from routing.push.reconnecting import has_fault, mend_route
+from routing.planning.solving import mark_stale, request_plan
+from routing.progress.passes import record_progress
 
 logger = logging.getLogger(__name__)
 ASKED_FOR = {Plan.Cause.START, Plan.Cause.SUPERVISOR, Plan.Cause.JOINED}
@@ -40,7 +37,7 @@ def queue_reviews() -> None:
     for zone_id in Zone.objects.filter(busy | dusty | ~Q(start_times="")).values_list(
         "pk", flat=True
     ):
-        ask_review(zone_id)
+        queue_review(zone_id)
 
 
 @transaction.atomic
@@ -49,9 +46,9 @@ def review_zone(*, zone_id: int) -> None:
         zone, moment = lock_zone(zone_id), now()
     except Zone.DoesNotExist:
         return
-    cycle = open_cycle(zone)
+    cycle = zone.open_cycle()
     assignments = lock_assignments(cycle_id=cycle.pk) if cycle else []
-    if open_hotspots(zone_id):
+    if zone.open_hotspots():
         follow_redrawn_streets(zone_id)
         settle_hotspots(zone_id)
     if cycle:
@@ -60,20 +57,20 @@ def review_zone(*, zone_id: int) -> None:
         start_what_is_due(zone, None, moment)
     elif zone.start_times and not _on_the_road(lock_assignments(cycle_id=cycle.pk)):
         # Read again, because the review may have sent trucks out.
-        start_what_is_due(zone, open_cycle(zone), moment)
+        start_what_is_due(zone, zone.open_cycle(), moment)
 
 
 def _review_cycle(cycle: Cycle, assignments: list[Assignment], moment: datetime) -> None:
     zone, causes = cycle.zone, []
-    if active := active_plan(cycle):
+    if active := cycle.active_plan():
         network, demand = network_of(zone), demand_of(cycle)
         wanted = demand.links
-        if [a for a in assignments if _mend(a, wanted, network, active, moment)]:
+        if [a for a in assignments if _update_route(a, wanted, network, active, moment)]:
             settle_hotspots(zone.pk)
-            tell_zone_and_hotspots(zone.pk)
+            announce_zone_and_hotspots(zone.pk)
             demand = demand_of(cycle)
         causes = causes_on_road(active, assignments, network, demand, moment)
-    hotspots = open_hotspots(zone.pk)
+    hotspots = zone.open_hotspots()
     causes = [*(hotspot.cause for hotspot in hotspots), *causes]
     pending = _keep_proposal_current(cycle, causes, hotspots, moment)
     if active is None:
@@ -88,20 +85,23 @@ def _review_cycle(cycle: Cycle, assignments: list[Assignment], moment: datetime)
             approve_plan(plan=pending, supervisor=None)
 
 
-def _mend(
+def _update_route(
     assignment: Assignment, wanted: set[int], network: Network, active: Plan, moment: datetime
 ) -> bool:
     """Drop the work that is done or withdrawn, and keep the route true. True if it changed."""
     work = [step for step in assignment.work if step[0] in wanted]
     changed, assignment.work = work != assignment.work, work
-    faulty = in_service(assignment.truck) and has_fault(assignment, network, moment)
+    faulty = assignment.truck.in_service and needs_rerouting(assignment, network, moment)
     if not (changed or faulty):
         return False
     try:
         with transaction.atomic():
             if faulty:
-                mend_route(assignment, network, active, moment)
-            save_rows([assignment])
+                record_progress(
+                    [assignment], final=[assignment] if assignment.off_route_since else []
+                )
+                reroute(assignment, network, active, moment)
+            assignment.save()
     except (BadInput, RouteFault):
         # One truck's trouble must not hold up the zone's reports.
         logger.exception("Could not reconnect %s", assignment.truck)
@@ -114,13 +114,13 @@ def _mend(
 def _keep_proposal_current(
     cycle: Cycle, causes: list[Cause], hotspots: list[Hotspot], moment: datetime
 ) -> Plan | None:
-    pending = pending_plan(cycle)
+    pending = cycle.pending_plan()
     if pending and not any(_holds(kind, about, causes) for kind, about in pending.causes):
         mark_stale(pending, _("It is no longer needed."))
         pending = None
     known = answered(cycle.zone_id, hotspots, moment) if causes else set()
     new = [cause for cause in causes if cause not in known]
-    urgent = any(kind not in PATIENT for kind, _about in new)
+    urgent = any(kind not in NOT_URGENT for kind, _about in new)
     if urgent or (new and pending is None and not off_shift(cycle.zone, moment)):
         return request_plan(cycle, new)
     return pending
@@ -134,7 +134,7 @@ def _holds(kind: str, about: str, causes: list[Cause]) -> bool:
 
 def _on_the_road(assignments: list[Assignment]) -> bool:
     return any(
-        a.work or not (a.finished_at or a.stranded or never_left(a) or not in_service(a.truck))
+        a.work or not (a.finished_at or a.stranded or a.never_left or not a.truck.in_service)
         for a in assignments
     )
 

@@ -1,26 +1,28 @@
-"""A solve, from queue to proposal. It may be delivered twice, die half-way or be overtaken."""
+"""Keeps a cycle to one current proposal. Callers hold the zone's lock."""
 
 import logging
 import time
+from collections.abc import Iterable
 from datetime import datetime, timedelta
 from functools import partial
 
 from django.conf import settings
 from django.db import InterfaceError, OperationalError, transaction
-from django.db.models import F, QuerySet
+from django.db.models import F, Max, QuerySet
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from fleet.clock import now
-from fleet.errors import Refused
-from fleet.messaging import enqueue
-from fleet.pulses import pulsing
+from common.clock import now
+from common.db.heartbeat import heartbeat
+from common.errors import Refused
+from common.messaging import enqueue
+from routing.events import announce_zone, announce_zone_and_hotspots, queue_review
 from routing.locks import lock_zone
-from routing.models import Plan
-from routing.news import ask_review, tell_zone, tell_zone_and_hotspots
-from routing.planning.drafting import draft_plan
-from routing.planning.proposing import propose
-from routing.planning.situation import read_situation
+from routing.models import Cycle, Plan
+from routing.planning.causes import Cause
+from routing.planning.options import Options
+from routing.planning.proposals import draft_plan, propose
+from routing.planning.snapshot import take_snapshot
 from solver import InstanceError
 
 logger = logging.getLogger(__name__)
@@ -28,6 +30,35 @@ MOST_ATTEMPTS = 3
 REPORT_EVERY_S = 0.25
 # A solve that has been silent for this long since it began has hung, though its worker lives.
 HUNG_AFTER = timedelta(minutes=15)
+
+
+def request_plan(cycle: Cycle, causes: Iterable[Cause], options: Options | None = None) -> Plan:
+    """Queue a plan that also answers whatever the one in hand was for."""
+    pending = cycle.pending_plan()
+    wanted = [tuple(cause) for cause in pending.causes] if pending else []
+    if cycle.active_plan() is None:
+        wanted += [(Plan.Cause.START.value, ""), *(h.cause for h in cycle.zone.open_hotspots())]
+    stored = options.stored() if options else pending.options if pending else {}
+    fields = {"causes": list(dict.fromkeys([*wanted, *causes])), "options": stored}
+    announce_zone_and_hotspots(cycle.zone_id)
+
+    # Conditional, because a worker takes a plan without the zone's lock.
+    if pending and cycle.plans.filter(pk=pending.pk, state=Plan.State.QUEUED).update(**fields):
+        return Plan.objects.get(pk=pending.pk)
+    if pending:
+        mark_stale(pending, _("A newer plan takes its place."))
+    number = (cycle.plans.aggregate(last=Max("number"))["last"] or 0) + 1
+    plan = Plan.objects.create(cycle=cycle, number=number, created_at=now(), **fields)
+    queue_solve(plan.pk)
+    plan.refresh_from_db()
+    return plan
+
+
+def mark_stale(plan: Plan, reason: str, *, outrun: bool = False) -> None:
+    Plan.objects.filter(pk=plan.pk, state__in=Plan.PENDING).update(
+        state=Plan.State.STALE, reason=reason, decided_at=now(), outrun=outrun
+    )
+    announce_zone_and_hotspots(plan.cycle.zone_id)
 
 
 def queue_solve(plan_id: int) -> None:
@@ -45,7 +76,7 @@ def solve_plan(*, plan_id: int) -> None:
         plan = Plan.objects.select_related("cycle").get(pk=plan_id)
     try:
         # Reading streets and building tables report no progress, and a large zone takes a while.
-        with pulsing(partial(_touch, plan, timezone.now()), every=settings.STUCK_SECONDS / 4):
+        with heartbeat(partial(_touch, plan, timezone.now()), every=settings.STUCK_SECONDS / 4):
             _solve(plan)
     except (Refused, InstanceError) as refusal:
         _fail(plan, str(refusal))
@@ -77,17 +108,17 @@ def _solve(plan: Plan) -> None:
         plan.cycle.zone = lock_zone(zone_id)
         if not _this_attempt(plan).exists():
             return
-        situation = read_situation(plan)
-        tell_zone(zone_id)
+        snapshot = take_snapshot(plan)
+        announce_zone(zone_id)
     watch = _Watch(plan)
-    draft = draft_plan(situation, on_progress=watch.report, should_stop=lambda: watch.stop)
+    draft = draft_plan(snapshot, on_progress=watch.report, should_stop=lambda: watch.stop)
     with transaction.atomic():
         lock_zone(zone_id)
         if _this_attempt(plan).exists():
-            propose(situation, draft, seconds=time.monotonic() - started)
+            propose(snapshot, draft, seconds=time.monotonic() - started)
             logger.info("Proposed plan %s of %s", plan.number, plan.cycle.zone)
-            tell_zone_and_hotspots(zone_id)
-            ask_review(zone_id)
+            announce_zone_and_hotspots(zone_id)
+            queue_review(zone_id)
 
 
 class _Watch:
@@ -100,7 +131,7 @@ class _Watch:
         if time.monotonic() - self.reported_at >= REPORT_EVERY_S:
             wanted = _this_attempt(self.plan).filter(stop_requested=False)
             self.stop = not wanted.update(progress=fraction, touched_at=timezone.now())
-            tell_zone(self.plan.cycle.zone_id)
+            announce_zone(self.plan.cycle.zone_id)
             self.reported_at = time.monotonic()
 
 
@@ -124,4 +155,4 @@ def _retry(plan: Plan, cause: str) -> None:
 def _fail(plan: Plan, reason: str) -> None:
     if _this_attempt(plan).update(state=Plan.State.FAILED, reason=reason, decided_at=now()):
         logger.error("Plan %s failed: %s", plan.pk, reason)
-        tell_zone_and_hotspots(plan.cycle.zone_id)
+        announce_zone_and_hotspots(plan.cycle.zone_id)

@@ -2,17 +2,14 @@
 
 import math
 from datetime import datetime, timedelta
-from typing import Any
 
-from django.db.models import QuerySet
 from django.utils.translation import gettext as _
 
-from fleet.clock import now
-from fleet.errors import BadInput
-from fleet.prepared import prepared
+from common.clock import now
+from common.errors import BadInput
+from routing.events import announce_zone
 from routing.hours import read_periods, within
 from routing.models import Weather, Zone
-from routing.news import tell_zone
 
 COUNTS_FOR = timedelta(hours=3)
 CLOCK_ERROR = timedelta(minutes=10)
@@ -30,13 +27,13 @@ def record_weather(
     if at is not None and at > now() + CLOCK_ERROR:
         raise BadInput(_("A weather reading cannot be dated in the future."))
     reading = Weather.objects.create(zone=zone, at=at or now(), celsius=celsius, rain_mm=rain_mm)
-    tell_zone(zone.pk)
+    announce_zone(zone.pk)
     return reading
 
 
-def bars(zone: Zone, at: datetime, until: datetime | None = None) -> list[str]:
+def spraying_bans(zone: Zone, at: datetime, until: datetime | None = None) -> list[str]:
     """Why the zone may not spray at that time, or at some time up to `until`."""
-    recent = _readings_since(zone.pk, now() - COUNTS_FOR)
+    recent = zone.weather.filter(at__gte=now() - COUNTS_FOR).values_list("celsius", "rain_mm")
     celsius = next((celsius for celsius, _rain in recent if celsius is not None), None)
     rain_mm = next((rain for _celsius, rain in recent if rain is not None), None)
     found = []
@@ -58,9 +55,3 @@ def bars(zone: Zone, at: datetime, until: datetime | None = None) -> list[str]:
                 % {"start": f"{start:%H:%M}", "end": f"{end:%H:%M}"}
             )
     return found
-
-
-@prepared
-def _readings_since(zone_id: int, moment: datetime) -> QuerySet[Weather, tuple[Any, Any]]:
-    """Newest first."""
-    return Weather.objects.filter(zone=zone_id, at__gte=moment).values_list("celsius", "rain_mm")

@@ -71,17 +71,17 @@ class Tally:
     def cover(self, track: Track, outcome: str, end: float, end_at: float) -> Iterator[Verdict]:
         """Move on to `end`, giving what lies between this outcome."""
         start, start_at = self.metres, self.at
-        pace = (end_at - start_at) / max(track.seconds(start, end), 1e-9)
+        pace = (end_at - start_at) / max(track.driving_seconds(start, end), 1e-9)
         for index in range(track.index_at(start), track.index_at(end) + 1):
             first, last = float(track.starts[index]), float(track.starts[index + 1])
             if not track.serve[index] or min(last, end) <= max(first, start):
                 continue
             if self.started_at is None:
-                self.started_at = start_at + pace * track.seconds(start, first)
+                self.started_at = start_at + pace * track.driving_seconds(start, first)
             self.seen[outcome] = self.seen.get(outcome, 0) + min(last, end) - max(first, start)
             if end >= last:
                 yield self._verdict(
-                    index, last - first, start_at + pace * track.seconds(start, last)
+                    index, last - first, start_at + pace * track.driving_seconds(start, last)
                 )
         self.metres, self.at = max(start, end), end_at
 
@@ -110,8 +110,8 @@ class Tally:
         return [(self.signal, start + reach), (UNKNOWN, end - reach), (signal, end)]
 
     def _time_at(self, track: Track, metres: float, ping: Matched) -> float:
-        whole = track.seconds(self.metres, ping.metres)
-        share = track.seconds(self.metres, metres) / whole if whole else 0
+        whole = track.driving_seconds(self.metres, ping.metres)
+        share = track.driving_seconds(self.metres, metres) / whole if whole else 0
         return self.at + share * (ping.fix.at - self.at)
 
     def _verdict(self, index: int, length: float, at: float) -> Verdict:

@@ -5,13 +5,16 @@ search over points of the route: a truck only moves forward, at about the planne
 be off the route for a while or skip part of it. Costs are negative log-likelihoods.
 """
 
+import cmath
+import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from routing.network.track import GRID_M, Floats, Grid
+from fleet.models import Ping
+from routing.network.track import GRID_M, Floats, Grid, Track
 
 Indexes = NDArray[np.intp]
 
@@ -30,6 +33,10 @@ DOUBT = 9
 OFF_ROUTE_SPACING_M = 30
 # A receiver's speed is far surer than its place. The cap forgives one that is set up wrongly.
 ACCELERATION, MOST_OUTRUN_COST = 1.0, 5.0
+# Below this speed (m/s) a heading is noise, and some devices send 0 for a speed that they lack.
+MOVING = 1.5
+# With a tablet and a tracker in one truck, only some pings carry the sprayer's signal.
+SIGNAL_LASTS_S = 35
 
 
 class Fix(NamedTuple):
@@ -151,3 +158,25 @@ def _off_route(before: _States) -> _States:
     parent = order[cost[order] < cheapest_before]
     no = np.zeros(len(parent), dtype=bool)
     return _States(before.point[parent], cost[parent], before.seen_at[parent], no, parent, no)
+
+
+def heading_of(ping: Ping) -> float | None:
+    return ping.heading if _moving(ping) else None
+
+
+def _moving(ping: Ping) -> bool:
+    return (ping.speed or 0) >= MOVING
+
+
+def fixes_from(track: Track, pings: Sequence[Ping]) -> list[Fix]:
+    places = track.place([ping.lon for ping in pings], [ping.lat for ping in pings])
+    fixes, signal, signal_at = [], None, -math.inf
+    for ping, place in zip(pings, places, strict=True):
+        at, heading = ping.at.timestamp(), heading_of(ping)
+        if ping.spraying is not None:
+            signal, signal_at = ping.spraying, at
+        direction = None if heading is None else cmath.rect(1, math.radians(90 - heading))
+        spraying = signal if at - signal_at <= SIGNAL_LASTS_S else None
+        speed = ping.speed if _moving(ping) else None
+        fixes.append(Fix(at, complex(place), spraying, direction, ping.accuracy, speed))
+    return fixes

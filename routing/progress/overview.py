@@ -2,13 +2,11 @@
 
 from dataclasses import dataclass
 from datetime import datetime, timedelta
-from typing import Any
 
-from django.db.models import F, QuerySet
+from django.db.models import F
 
-from fleet.clock import now
+from common.clock import now
 from fleet.models import Truck
-from fleet.prepared import prepared
 from routing.models import Assignment
 
 SILENT_AFTER = timedelta(minutes=2)
@@ -35,26 +33,22 @@ class TruckOverview:
 
 
 def truck_overviews() -> list[TruckOverview]:
-    moment = now()
-    return [_overview(assignment, assignment.zone_id, moment) for assignment in _on_the_road()]
-
-
-@prepared
-def _on_the_road() -> QuerySet[Any]:
     # Narrower than `open_assignments`: the board reads this for a whole city every second or so.
-    return (
+    assignments = (
         Assignment.objects.filter(open=True)
         .select_related("truck__state", "sent")
         .only(*SHOWN, "sent__created_at", "sent__acknowledged_at")
         .annotate(zone_id=F("cycle__zone"))
         .order_by("pk")
     )
+    moment = now()
+    return [_overview(assignment, assignment.zone_id, moment) for assignment in assignments]
 
 
 def _overview(assignment: Assignment, zone_id: int, moment: datetime) -> TruckOverview:
     truck, state = assignment.truck, getattr(assignment.truck, "state", None)
     seen_at = max(state.at, assignment.leaves_at) if state else assignment.leaves_at
-    out = assignment.finished_at is None and truck.status == Truck.Status.IN_SERVICE
+    out = assignment.finished_at is None and truck.in_service
     return TruckOverview(
         assignment=assignment,
         truck=truck,

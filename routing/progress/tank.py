@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 from django.db.models import QuerySet
 
+from common.db.prepared import prepared
 from fleet.models import TankLevel
-from fleet.prepared import prepared
 from routing.models import Assignment, Miss, Pass
-from routing.progress.visits import Progress
+from routing.progress.route_progress import Progress
 
 # An estimate this soon after a reading would add nothing to it.
 FRESH = timedelta(seconds=30)

@@ -7,8 +7,8 @@ from urllib.parse import urlsplit
 
 from playwright.sync_api import expect
 
+from common.clock import now, set_clock
 from fleet.access.pairing import issue_pairing_code
-from fleet.clock import now, set_clock
 from routing.guidance.document import route_document
 from routing.models import Assignment
 

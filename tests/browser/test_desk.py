@@ -8,7 +8,7 @@ import pytest
 from PIL import Image
 from playwright.sync_api import expect
 
-from fleet.clock import now
+from common.clock import now
 from inspections.models import Photo, Report
 from routing.models import Hotspot, Plan
 from routing.planning.approval import approve_plan

@@ -6,9 +6,9 @@ from urllib.parse import urlsplit
 
 import pytest
 
+from common.geo.geometry import shifted
 from fleet.access.pairing import issue_pairing_code
 from fleet.access.tokens import add_device, revoke_device
-from fleet.geometry import shifted
 from fleet.models import Device, Driver
 from inspections.models import Alert
 from routing.guidance.document import route_document

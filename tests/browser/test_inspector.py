@@ -9,7 +9,7 @@ import pytest
 from PIL import Image
 from playwright.sync_api import expect
 
-from fleet.clock import now
+from common.clock import now
 from fleet.models import UserToken
 from inspections.alerts.dispatch import set_duty
 from inspections.detection.keys import add_key

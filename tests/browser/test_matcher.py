@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 import routing
-from fleet.geometry import shifted
+from common.geo.geometry import shifted
 
 MODULES = Path(routing.__file__).parent / "static" / "driver"
 ORIGIN = (104.05, 30.63)

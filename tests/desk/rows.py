@@ -9,7 +9,7 @@ from django.contrib.contenttypes.models import ContentType
 from django.db import models
 from shapely.geometry import box, mapping
 
-from fleet.clock import now
+from common.clock import now
 
 serial = count(1)
 JSON = {

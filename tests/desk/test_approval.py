@@ -3,9 +3,9 @@ from datetime import time, timedelta
 import pytest
 from pytest_django.asserts import assertContains, assertNotContains
 
+from common.clock import now, set_clock
 from dustline.desk.approval.hotspots import first_visits
 from dustline.desk.approval.review import Review
-from fleet.clock import now, set_clock
 from fleet.models import Truck
 from routing.models import Plan
 from tests.world import Town

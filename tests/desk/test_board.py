@@ -4,11 +4,11 @@ from uuid import uuid4
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
+from common.clock import now, set_clock
 from dustline.desk import updates
 from dustline.desk.board.state import board_state
 from dustline.desk.updates import SharedView, changes
-from fleet.clock import now, set_clock
-from fleet.signals import pings_stored
+from fleet.events import pings_stored
 from inspections.models import Alert, Report, Sensor
 from routing.models import Plan
 from routing.planning.cycles import plan_cycle

@@ -3,9 +3,9 @@ from datetime import UTC, datetime
 import pytest
 from rest_framework.test import APIClient
 
-from fleet import clock
+from common import clock
+from common.geo.geometry import shifted
 from fleet.access.tokens import add_device, issue_token
-from fleet.geometry import shifted
 from fleet.models import Depot, Device, Truck
 
 

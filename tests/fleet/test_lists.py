@@ -4,11 +4,11 @@ import pytest
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
-from fleet import clock
+from common import clock
 from fleet.access.roles import INSPECTORS, add_user
 from fleet.access.tokens import add_device, issue_token, save_with_secret
 from fleet.models import Depot, Driver, TraccarServer, Truck
-from fleet.pings.readings import Reading
+from fleet.pings.protocols import Reading
 from fleet.pings.recording import record_pings
 
 ADMIN = "depot truck driver device traccarserver usertoken ping tanklevel discard"

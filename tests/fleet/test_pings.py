@@ -5,10 +5,10 @@ import pytest
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
+from common.geo.geometry import offset
 from fleet.access.tokens import add_device, revoke_device
-from fleet.geometry import offset
+from fleet.events import pings_stored
 from fleet.models import Device, Discard, TruckState
-from fleet.signals import pings_stored
 
 TEN = datetime(2026, 5, 4, 10, tzinfo=UTC)
 

@@ -4,9 +4,9 @@ from datetime import UTC, datetime, timedelta
 
 import pytest
 
-from fleet.models import Discard, TankLevel, Truck, TruckState
-from fleet.prepared import listed, prepared
-from fleet.rows import insert_rows, save_rows
+from common.db import id_list, save_all
+from common.db.prepared import prepared
+from fleet.models import TankLevel, Truck, TruckState
 
 NOON = datetime(2026, 5, 4, 12, 0, 0, 123456, tzinfo=UTC)
 AWKWARD = '川A "%s" \'; \\ %'
@@ -35,8 +35,10 @@ def level(truck, minutes, litres, source="sensor"):
 
 
 def test_each_call_gets_its_own_rows_in_order(truck, other):
-    insert_rows([level(truck, 0, 900), level(truck, 2, 700), level(truck, 1, 800)])
-    insert_rows([level(other, 0, 50), level(other, 1, 40, "estimate")])
+    TankLevel.objects.bulk_create(
+        [level(truck, 0, 900), level(truck, 2, 700), level(truck, 1, 800)]
+    )
+    TankLevel.objects.bulk_create([level(other, 0, 50), level(other, 1, 40, "estimate")])
     late = NOON + timedelta(microseconds=1)
 
     found = latest_levels.each([(other.pk, NOON), (other.pk, late), (truck.pk, NOON)])
@@ -51,22 +53,11 @@ def test_each_call_gets_its_own_rows_in_order(truck, other):
 def test_text_stays_text(truck, other):
     assert with_plate.each([(AWKWARD,), ("%",), ("T1",)]) == [[other.pk], [], [truck.pk]]
     assert with_plate(AWKWARD) == [other.pk]
-    assert not Truck.objects.filter(pk__in=listed([]))
+    assert not Truck.objects.filter(pk__in=id_list([]))
 
 
 @pytest.mark.parametrize("count", [1, 2])
-def test_rows_are_inserted_once_and_as_given(tracker, count):
-    note = {"device": tracker.device, "received_at": NOON, "reason": "jump", "example": AWKWARD}
-    insert_rows([Discard(pings=number, **note) for number in range(count)])
-    for litres in (0.1 + 0.2, 5):
-        insert_rows([level(tracker.device.truck, number, litres) for number in range(count)])
-
-    assert list(Discard.objects.values_list("received_at", "example")) == [(NOON, AWKWARD)] * count
-    assert list(TankLevel.objects.values_list("litres", flat=True)) == [0.1 + 0.2] * count
-
-
-@pytest.mark.parametrize("count", [1, 2])
-def test_saving_writes_the_named_fields_of_the_given_rows(truck, other, count):
+def test_saving_writes_the_given_rows_but_for_the_named_fields(truck, other, count):
     states = [
         TruckState.objects.create(truck=each, at=NOON, lat=1, lon=2, heading=3)
         for each in (truck, other)
@@ -74,7 +65,7 @@ def test_saving_writes_the_named_fields_of_the_given_rows(truck, other, count):
     for state in states:
         state.lat, state.heading, state.doubts = 9, None, [(1.5, 2, 3)]
 
-    save_rows(states[:count], "heading", "doubts")
+    save_all(states[:count], but=["lat"])
 
     stored = TruckState.objects.order_by("pk").values_list("lat", "heading", "doubts")
     assert list(stored) == [(1, None, [[1.5, 2, 3]])] * count + [(1, 3, [])] * (2 - count)

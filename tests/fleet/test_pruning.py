@@ -1,6 +1,7 @@
 from datetime import timedelta
 
-from fleet import clock, pruning
+from common import clock
+from fleet import pruning
 from fleet.models import Discard
 
 

@@ -4,8 +4,8 @@ from threading import Barrier
 import pytest
 from django.db import connection
 
+from common.errors import BadInput
 from fleet.access.pairing import issue_pairing_code, pair_tablet
-from fleet.errors import BadInput
 from fleet.models import Device, TruckState
 
 pytestmark = pytest.mark.django_db(transaction=True)

@@ -2,7 +2,7 @@ from datetime import UTC, datetime
 
 import pytest
 
-from fleet.errors import BadInput
+from common.errors import BadInput
 from fleet.models import Discard
 from fleet.tanks import record_level
 

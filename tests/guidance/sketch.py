@@ -3,8 +3,8 @@
 from datetime import timedelta
 from itertools import pairwise
 
-from fleet.clock import now
-from fleet.geometry import shifted
+from common.clock import now
+from common.geo.geometry import shifted
 from fleet.models import Depot, Truck
 from routing.guidance.document import route_document
 from routing.models import Cycle, Link, Plan, Revision, Zone

@@ -22,7 +22,7 @@ def revision(sketch):
 @pytest.fixture
 def get(client, supervisor, revision):
     client.force_login(supervisor)
-    return lambda form, **query: client.get(reverse(f"guidance:{form}", args=[revision.pk]), query)
+    return lambda form, **query: client.get(reverse(f"driver:{form}", args=[revision.pk]), query)
 
 
 def test_gpx_has_the_directions_and_a_track_split_where_spraying_stops(get):
@@ -73,7 +73,7 @@ def test_revision_with_no_steps_can_be_downloaded(get, revision, form):
 
 
 def test_only_supervisors_download_any_route(client, inspector, revision):
-    url = reverse("guidance:gpx", args=[revision.pk])
+    url = reverse("driver:gpx", args=[revision.pk])
     assert client.get(url).status_code == 302
 
     inspector.is_staff = True

@@ -6,13 +6,13 @@ from collections import Counter
 import pytest
 
 from fleet.models import Truck
+from routing.city.importing import import_streets
+from routing.city.zones.sample import sample_zone
 from routing.guidance.document import route_document
 from routing.models import Plan, Revision, Zone
 from routing.planning.approval import approve_plan
 from routing.planning.cycles import plan_cycle
 from routing.planning.solving import solve_plan
-from routing.streets.importing import import_streets
-from routing.zones.sample import sample_zone
 from tests.guidance.follower import Follower, Streets
 from tests.guidance.sketch import Sketch
 

@@ -2,7 +2,7 @@ from datetime import UTC, datetime, timedelta
 
 import pytest
 
-from fleet import clock
+from common import clock
 from fleet.access.roles import INSPECTORS, add_user
 from fleet.access.tokens import issue_token
 from inspections.detection.keys import add_key

@@ -3,7 +3,7 @@ from datetime import timedelta
 import pytest
 from django.utils import timezone
 
-from fleet.signals import sweep
+from fleet.events import sweep
 from inspections.models import Alert, Duty, Offer, Report
 
 

@@ -9,8 +9,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from common.errors import BadInput
 from dustline.cli import main
-from fleet.errors import BadInput
 from inspections.detection.files import load_readings
 from inspections.detection.times import read_stamp
 from inspections.models import Alert, Detection, Reading, Rules

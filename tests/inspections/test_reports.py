@@ -3,8 +3,8 @@ from datetime import datetime, timedelta
 
 import pytest
 
-from fleet import clock
-from fleet.signals import sweep
+from common import clock
+from fleet.events import sweep
 from inspections.models import Report
 from routing.models import HotspotLink, Link, Plan
 

@@ -5,8 +5,8 @@ from datetime import timedelta
 
 import pytest
 
-from fleet import clock
-from fleet.signals import sweep
+from common import clock
+from fleet.events import sweep
 from inspections.detection.keys import revoke_key
 from inspections.models import Alert, Detection, Reading, Rules, Sensor, SourceKey
 

@@ -6,8 +6,8 @@ from datetime import timedelta
 import httpx
 import pytest
 
+from dustline.simulator import sensors as demo
 from fleet.access.tokens import add_device
-from inspections import demo
 from inspections.models import Alert, Detection, Sensor, TrafficCount
 from inspections.reports.picking import pick_links
 from tests.inspections.callers import Caller

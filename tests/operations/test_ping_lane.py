@@ -7,9 +7,9 @@ from datetime import timedelta
 import httpx
 import pytest
 
+from common.clock import now
 from dustline.server import pings
 from fleet.access.tokens import add_device, revoke_device
-from fleet.clock import now
 from fleet.models import Device, Ping, TruckState
 from fleet.pings.recording import Receipt
 

@@ -12,10 +12,10 @@ from prometheus_client.parser import text_string_to_metric_families
 from websockets.exceptions import ConnectionClosed, InvalidStatus
 from websockets.sync.client import connect
 
+from common.clock import now
 from dustline.operations import health
 from dustline.server import pages, sockets
 from fleet.access.tokens import add_device, issue_token
-from fleet.clock import now
 from fleet.models import Ping
 from routing.planning.approval import approve_plan
 from tests.waiting import wait_for

@@ -6,7 +6,7 @@ import secrets
 import pytest
 
 from benchmarks.installation import ROOT, Installation
-from dustline.operations.logs import JsonFormatter, TextFormatter
+from dustline.logs import JsonFormatter, TextFormatter
 
 # Nothing here connects to them.
 SERVICES = {"BROKER_URL": "amqp://127.0.0.1//", "REDIS_URL": "redis://127.0.0.1"}

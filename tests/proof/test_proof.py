@@ -7,8 +7,8 @@ from django.db import connection
 from django.test.utils import CaptureQueriesContext
 from openpyxl import load_workbook
 
-from dustline.proof import sheets
-from fleet import clock
+from common import clock
+from dustline.desk.proof import sheets
 from routing.models import Cycle, Hotspot, Link, Miss, Pass, Zone
 from tests.world import Town
 

@@ -13,7 +13,7 @@ from contextlib import closing
 from pathlib import Path
 
 from benchmarks.installation import ROOT
-from dustline.cli.startup import start_django
+from dustline.startup import start_django
 
 
 def make(folder):

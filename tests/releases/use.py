@@ -3,7 +3,7 @@
 import hashlib
 import json
 
-from dustline.cli.startup import start_django
+from dustline.startup import start_django
 
 
 def use():

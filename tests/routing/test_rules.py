@@ -8,16 +8,16 @@ from itertools import pairwise
 
 import pytest
 
-from fleet.clock import now
-from fleet.errors import Conflict
-from routing.hotspots.status import hotspot_status
+from common.clock import now
+from common.errors import Conflict
+from routing.driver.messages import check_in, refuse_revision
 from routing.models import Cycle, Hotspot, Pass, Plan, Revision, Zone
+from routing.network.steps import Step, links_sprayed, read_steps
 from routing.network.track import Track
 from routing.network.zones import network_of
 from routing.planning.approval import approve_plan, reject_plan
+from routing.planning.hotspot_status import hotspot_status
 from routing.planning.solving import solve_plan
-from routing.push.tablets import check_in, refuse_revision
-from routing.steps import Step, links_sprayed, read_steps
 from tests.world import Town
 
 

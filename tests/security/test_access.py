@@ -9,8 +9,8 @@ from django.test import Client
 from websockets.exceptions import ConnectionClosed
 from websockets.sync.client import connect
 
+from common.clock import now
 from dustline.asgi import sockets
-from fleet.clock import now
 from fleet.models import Ping
 from routing.models import Revision
 from tests.security.addresses import address, routes, template

@@ -5,7 +5,7 @@ import signal
 
 import solver
 from dustline.cli import main
-from dustline.cli.startup import start_django
+from dustline.startup import start_django
 
 if __name__ == "__main__":
     solver.warm_up()

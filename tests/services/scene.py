@@ -80,11 +80,11 @@ class Scene:
         )
 
     def wait_for_tablets(self):
-        def in_step():
+        def in_sync():
             latest = {truck: (number, bool(acked)) for truck, number, _, acked in self.revisions()}
             return latest == {tablet.truck: (tablet.held, True) for tablet in self.tablets}
 
-        wait_for(in_step, PATIENCE_S)
+        wait_for(in_sync, PATIENCE_S)
 
     def assert_nothing_lost(self):
         """What must hold after every fault."""

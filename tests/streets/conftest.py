@@ -1,6 +1,6 @@
 import pytest
 
-from routing.streets.importing import import_streets
+from routing.city.importing import import_streets
 
 
 @pytest.fixture

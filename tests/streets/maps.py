@@ -3,7 +3,7 @@
 import json
 from xml.sax.saxutils import quoteattr
 
-from fleet.geometry import offset, shifted
+from common.geo.geometry import offset, shifted
 from routing.models import Link, TurnRestriction
 from tests.world import CORNER
 

@@ -1,12 +1,12 @@
 import pytest
 
-from fleet.errors import BadInput, Conflict
+from common.errors import BadInput, Conflict
+from routing.city.editing import edit_links
+from routing.city.streets import features
+from routing.city.streets.nearby import links_near
+from routing.city.streets.source import Traffic
 from routing.models import Link, TurnRestriction
 from routing.network.zones import network_of
-from routing.streets import features
-from routing.streets.editing import edit_links
-from routing.streets.nearby import links_near
-from routing.streets.source import Traffic
 from tests.streets.maps import course
 
 

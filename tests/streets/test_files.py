@@ -5,11 +5,11 @@ from importlib.resources import files
 
 import pytest
 
+from common.errors import BadInput
 from dustline.cli import main
-from fleet.errors import BadInput
+from routing.city.importing import import_streets
+from routing.city.streets import limits
 from routing.models import Link
-from routing.streets import limits
-from routing.streets.importing import import_streets
 from tests.streets.maps import CROSSROADS, arms, courses, geojson, line, osm, rectangle, way
 
 XML = osm(CROSSROADS, arms())

@@ -3,9 +3,9 @@ import json
 import pyproj
 import pytest
 
-from fleet.errors import BadInput
+from common.errors import BadInput
+from routing.city.formats.geojson.fields import FieldMap
 from routing.models import Link
-from routing.streets.geojson.fields import FieldMap
 from tests.streets.maps import course, courses, geojson, line, named, place
 
 EAST = ((0, 0), (100, 0))

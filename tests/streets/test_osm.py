@@ -1,7 +1,7 @@
 import pytest
 
+from routing.city.formats.osm.tags import read_metres, read_tonnes
 from routing.models import Link
-from routing.streets.osm.tags import read_metres, read_tonnes
 from tests.streets.maps import CROSSROADS, arms, banned, course, courses, named, osm, way
 
 STREET = {1: (0, 0), 2: (100, 0)}

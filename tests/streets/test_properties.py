@@ -7,16 +7,16 @@ from itertools import pairwise, product
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from fleet.errors import BadInput
-from routing.streets.geojson.centrelines import read_centrelines
-from routing.streets.geojson.fields import FieldMap
-from routing.streets.osm import tags
-from routing.streets.osm.pbf import unpacked_sizes
-from routing.streets.osm.reading import read_osm
-from routing.streets.sections import build_sections
-from routing.streets.source import Source, Street, Traffic, TurnRule, Way
-from routing.streets.turns import banned_runs
-from routing.zones.boundaries import read_boundary
+from common.errors import BadInput
+from routing.city.formats.geojson.centrelines import read_centrelines
+from routing.city.formats.geojson.fields import FieldMap
+from routing.city.formats.osm import tags
+from routing.city.formats.osm.pbf import unpacked_sizes
+from routing.city.formats.osm.reading import read_osm
+from routing.city.streets.sections import build_sections
+from routing.city.streets.source import Source, Street, Traffic, TurnRule, Way
+from routing.city.streets.turns import banned_runs
+from routing.city.zones.boundaries import read_boundary
 from tests.streets.maps import CROSSROADS, arms, geojson, line, osm, place
 
 seeded = settings(derandomize=True, deadline=None, database=None, max_examples=80)

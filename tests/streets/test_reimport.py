@@ -2,12 +2,12 @@ from datetime import UTC, datetime
 
 import pytest
 
-from fleet.errors import Conflict
+from common.errors import Conflict
+from routing.city.editing import edit_links
+from routing.city.streets.source import Traffic
+from routing.city.zones.actions import create_zone
 from routing.models import Link, Pass, Route, Score
 from routing.planning.review import review_zone
-from routing.streets.editing import edit_links
-from routing.streets.source import Traffic
-from routing.zones.actions import create_zone
 from tests.streets.maps import (
     CROSSROADS,
     arms,

@@ -3,10 +3,10 @@ from datetime import timedelta
 import pytest
 from django.utils import timezone
 
-from fleet.errors import Conflict
+from common.errors import Conflict
+from routing.city import uploads
+from routing.city.formats.geojson.fields import FieldMap
 from routing.models import Link, StreetImport
-from routing.streets import uploads
-from routing.streets.geojson.fields import FieldMap
 from tests.streets.maps import CROSSROADS, arms, osm
 
 

@@ -7,11 +7,11 @@ import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 from openpyxl import load_workbook
 
+from common.errors import BadInput
+from common.tabular import csv_lines, xlsx_bytes
 from dustline.cli.import_ import KINDS as KINDS_ON_THE_COMMAND_LINE
-from dustline.tables.transfer import KINDS, export_table, import_table
-from fleet.errors import BadInput
+from dustline.desk.tables.transfer import KINDS, export_table, import_table
 from fleet.models import Depot, Driver, Truck
-from fleet.tabular import csv_lines, xlsx_bytes
 
 pytestmark = pytest.mark.django_db
 # The header in English and in Chinese, then the rows.

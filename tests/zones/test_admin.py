@@ -9,8 +9,8 @@ from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
 from fleet.models import Truck
+from routing.city.streets import limits
 from routing.models import Link, Plan, Score, StreetImport, Zone
-from routing.streets import limits
 from tests.streets.maps import geojson, rectangle
 from tests.world import Town
 

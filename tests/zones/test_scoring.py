@@ -1,8 +1,8 @@
 from fleet.models import Truck
+from routing.city.editing import edit_links
+from routing.city.zones.scoring import Scorer, apply_scoring
 from routing.models import Link, Score
-from routing.streets.editing import edit_links
-from routing.zones.preview import preview_scoring
-from routing.zones.scoring import Scorer, apply_scoring
+from routing.planning.demand_preview import preview_scoring
 
 
 def demanded_streets():

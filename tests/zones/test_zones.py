@@ -3,16 +3,16 @@ from itertools import pairwise
 import pytest
 from shapely.geometry import Point, shape
 
-from fleet.clock import now
-from fleet.errors import BadInput, Conflict
+from common.clock import now
+from common.errors import BadInput, Conflict
 from fleet.models import Depot, Truck
+from routing.city.importing import import_streets
+from routing.city.zones.actions import create_zone, delete_zones, save_zone
+from routing.city.zones.importing import import_zones
+from routing.city.zones.locality import local_settings
+from routing.city.zones.sample import sample_zone
+from routing.city.zones.splitting import split_city
 from routing.models import Cycle, Link, Zone
-from routing.streets.importing import import_streets
-from routing.zones.actions import create_zone, delete_zones, save_zone
-from routing.zones.importing import import_zones
-from routing.zones.locality import local_settings
-from routing.zones.sample import sample_zone
-from routing.zones.splitting import split_city
 from tests.streets.maps import geojson, line, rectangle
 from tests.world import Town
 

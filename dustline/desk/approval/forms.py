@@ -6,8 +6,8 @@ from django.utils.translation import gettext_lazy as _
 from fleet.api.base import LONGEST_REASON
 from fleet.models import Truck
 from routing.models import Plan
+from routing.planning.approval import LONGEST_WINDOW_MINUTES
 from routing.planning.options import Options
-from routing.planning.requests import LONGEST_WINDOW_MINUTES
 
 
 class ApprovalForm(forms.Form):

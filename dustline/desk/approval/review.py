@@ -7,8 +7,10 @@ from typing import Any
 from dustline.desk.approval.hotspots import NOT_ASKED, arrivals
 from fleet.models import Truck
 from routing.models import Link, Plan, Reason, Route
+from routing.network.steps import Step, links_sprayed, read_steps
+from routing.network.streets import StreetSet
+from routing.network.track import Track
 from routing.planning.schedule import shift_end_after
-from routing.steps import Step, links_sprayed, read_steps
 
 COLOURS = 6  # --truck-1 and so on, in tokens.css
 
@@ -62,7 +64,8 @@ class Review:
         }
         wanted = {step[0] for route in self.routes for step in (*route.steps, *route.steps_before)}
         wanted |= {item["link"] for item in (*plan.unserved, *plan.moved)} | self.hotspot_links
-        self.links = Link.objects.only("name", "length", "geometry").in_bulk(wanted)
+        self.links = Link.objects.in_bulk(wanted)
+        self._streets = StreetSet.of(self.zone, self.links.values())
 
         earlier = plan.cycle.plans.filter(number__lt=plan.number)
         self.replan = earlier.filter(state__in=Plan.APPROVED).exists()
@@ -113,26 +116,19 @@ class Review:
             yield drawn(truck, colour, before=[Step(link, True, True) for link in lost], after=[])
 
     def _change(self, route: Route, index: int) -> TruckChange:
-        before, after = read_steps(route.steps_before), read_steps(route.steps)
+        before = Track(self._streets, read_steps(route.steps_before))
+        after = Track(self._streets, read_steps(route.steps))
         shift_end = shift_end_after(self.zone, self.plan.cycle.starts_at)
         return TruckChange(
             route=route,
             colour=index % COLOURS + 1,
             km=route.distance / 1000,
-            added_km=round((self._metres(after) - self._metres(before)) / 1000, 1),
-            added_minutes=round(self._minutes(after) - self._minutes(before)),
-            changed=before != after,
-            same_streets=links_sprayed(before) == links_sprayed(after),
+            added_km=round((after.length - before.length) / 1000, 1),
+            added_minutes=round((after.seconds(0) - before.seconds(0)) / 60),
+            changed=before.steps != after.steps,
+            same_streets=links_sprayed(before.steps) == links_sprayed(after.steps),
             after_shift=shift_end is not None and route.finishes_at > shift_end,
         )
-
-    def _metres(self, steps: Iterable[Step]) -> int:
-        return sum(self.links[step.link].length for step in steps)
-
-    def _minutes(self, steps: list[Step]) -> float:
-        sprayed = self._metres(step for step in steps if step.serve)
-        driven = self._metres(steps) - sprayed
-        return (sprayed / self.zone.spray_kmh + driven / self.zone.travel_kmh) * 60 / 1000
 
     def _grouped(self, labelled: Iterable[tuple[str, int]]) -> list[Streets]:
         groups: dict[str, Streets] = {}

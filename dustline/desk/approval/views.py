@@ -10,20 +10,22 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
+from common.errors import BadInput, Refused
 from dustline.desk.approval.forms import ApprovalForm, OptionsForm, RejectionForm
 from dustline.desk.approval.review import Review
-from fleet.errors import BadInput, Refused
 from routing.admin.parts import plan_badge, supervisor_of
 from routing.models import Plan
 from routing.planning.approval import (
     SprayingBarred,
     approve_plan,
-    get_ready_to_approve,
-    plan_bars,
+    cancel_solve,
+    plan_bans,
+    preload_for_approval,
     reject_plan,
+    solve_again,
+    stop_solve,
 )
 from routing.planning.options import Options
-from routing.planning.requests import cancel_solve, solve_again, stop_solve
 
 PLANS = Plan.objects.select_related("cycle__zone", "decided_by")
 
@@ -31,7 +33,7 @@ PLANS = Plan.objects.select_related("cycle__zone", "decided_by")
 def page(request: HttpRequest, pk: int) -> HttpResponse:
     supervisor_of(request)
     plan = get_object_or_404(PLANS, pk=pk)
-    get_ready_to_approve(plan)
+    preload_for_approval(plan)
     newer = plan.cycle.plans.filter(number__gt=plan.number).first()
     if "latest" in request.GET:
         return redirect(address(newer or plan))
@@ -46,7 +48,7 @@ def page(request: HttpRequest, pk: int) -> HttpResponse:
         "drawing": review.drawing(),
         "asked": Options.read(plan.options),
         "newer": newer,
-        "bars": plan_bars(plan) if proposed else [],
+        "bars": plan_bans(plan) if proposed else [],
         "rejection": RejectionForm(),
         "options": OptionsForm(plan),
     }

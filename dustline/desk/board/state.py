@@ -10,12 +10,12 @@ from typing import Any
 from django.db.models import OuterRef, Prefetch, Q, Subquery
 from django.urls import reverse
 
+from common.clock import now
 from dustline.desk.approval.hotspots import first_visits
 from dustline.desk.board import decisions
 from dustline.desk.board.streets import Coverage, coverage
 from dustline.desk.updates import Sections
 from fleet.admin.parts import page_of
-from fleet.clock import now
 from fleet.models import Driver
 from inspections.models import Alert
 from routing.admin.hotspots import street_names

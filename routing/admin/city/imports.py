@@ -13,11 +13,11 @@ from django.utils.translation import gettext_lazy as _
 
 from fleet.admin.parts import badge
 from routing.admin.city.pages import CityAdmin, LimitedFile, city_map, system_field
+from routing.city.formats.geojson.fields import FieldMap
+from routing.city.streets import limits
+from routing.city.streets.report import ImportReport
+from routing.city.uploads import queue_import
 from routing.models import StreetImport
-from routing.streets import limits
-from routing.streets.geojson.fields import FieldMap
-from routing.streets.report import ImportReport
-from routing.streets.uploads import queue_import
 
 TONES = {"done": "good", "failed": "bad"}
 UNREACHABLE_SHOWN = 200

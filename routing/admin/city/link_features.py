@@ -4,8 +4,8 @@ from typing import Any
 
 from django.utils import timezone
 
-from fleet.clock import now
-from routing.zones.vehicles import Bulk, bulk_by_zone
+from common.clock import now
+from routing.city.zones.vehicles import TruckSize, truck_size_by_zone
 
 EDITOR_FIELDS = (
     *("length", "zone_id", "demanded", "litres_per_metre", "opposite_id", "closed_until"),
@@ -15,7 +15,7 @@ EDITOR_FIELDS = (
 
 def describe(features: list[dict[str, Any]]) -> list[dict[str, Any]]:
     """Add to each the one `state` that decides its colour."""
-    moment, bulks = now(), bulk_by_zone()
+    moment, bulks = now(), truck_size_by_zone()
     for feature in features:
         link = feature["properties"]
         until = link["closed_until"]
@@ -24,7 +24,7 @@ def describe(features: list[dict[str, Any]]) -> list[dict[str, Any]]:
         states = {
             "closed": closed,
             "no_trucks": link["no_trucks"],
-            "too_big": bulks.get(link["zone_id"], Bulk()).exceeds(
+            "too_big": bulks.get(link["zone_id"], TruckSize()).exceeds(
                 link["max_weight"], link["max_height"]
             ),
             "unreachable": not link["reachable"],

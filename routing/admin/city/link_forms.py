@@ -6,8 +6,8 @@ from typing import Any
 from django import forms
 from django.utils.translation import gettext_lazy as _
 
-from routing.streets.editing import MOST_LINKS
-from routing.streets.source import Traffic, clean_name
+from routing.city.editing import MOST_LINKS
+from routing.city.streets.source import Traffic, clean_name
 
 MOST_ID = 2**63 - 1
 

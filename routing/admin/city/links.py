@@ -14,17 +14,17 @@ from django.utils.http import urlencode
 from django.utils.translation import gettext_lazy as _
 from django.views.decorators.gzip import gzip_page
 
-from fleet.clock import now
-from fleet.errors import BadInput
+from common.clock import now
+from common.errors import BadInput
 from routing.admin.city.link_features import EDITOR_FIELDS, describe
 from routing.admin.city.link_forms import BoxForm, EditForm, FindForm, PlaceForm
 from routing.admin.city.pages import CityAdmin, city_map, cleaned
+from routing.city.editing import MOST_LINKS, edit_links
+from routing.city.streets.classes import MAIN_CLASSES, main_class
+from routing.city.streets.features import features_of, streets_geojson
+from routing.city.streets.nearby import links_near
 from routing.models import Link
 from routing.network.streets import DEPOT_REACH_M
-from routing.streets.classes import MAIN_CLASSES, main_class
-from routing.streets.editing import MOST_LINKS, edit_links
-from routing.streets.features import features_of, streets_geojson
-from routing.streets.nearby import links_near
 
 
 class StateFilter(admin.SimpleListFilter):

@@ -12,12 +12,12 @@ from django.template.response import TemplateResponse
 from django.urls import URLPattern, path
 from django.utils.translation import gettext_lazy as _
 
+from common.errors import BadInput, Refused
 from fleet.admin.parts import Row, TitledAdmin
-from fleet.errors import BadInput, Refused
 from fleet.models import Depot
+from routing.city.streets import limits
+from routing.city.streets.features import extent_of
 from routing.models import Link, Zone
-from routing.streets import limits
-from routing.streets.features import extent_of
 
 View = Callable[..., HttpResponse]
 

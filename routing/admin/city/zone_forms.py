@@ -5,14 +5,14 @@ from django import forms
 from django.db import models
 from django.utils.translation import gettext_lazy as _
 
-from fleet.errors import Refused
+from common.errors import Refused
 from routing.admin.city.pages import LimitedFile, system_field
+from routing.city.streets import limits
+from routing.city.zones.actions import check_idle
+from routing.city.zones.boundaries import as_geojson, read_boundary
+from routing.city.zones.scoring import SETTINGS
 from routing.models import Zone
 from routing.models.city.zones import time_zone_names
-from routing.streets import limits
-from routing.zones.actions import check_idle
-from routing.zones.boundaries import as_geojson, read_boundary
-from routing.zones.scoring import SETTINGS
 
 
 class GuardedDecoder(json.JSONDecoder):

@@ -16,21 +16,21 @@ from django.utils.html import format_html
 from django.utils.translation import gettext_lazy as _
 from shapely.geometry import shape
 
+from common.errors import Refused
 from fleet.access.roles import is_supervisor
 from fleet.admin.parts import badge
-from fleet.errors import Refused
 from routing.admin.city.pages import CityAdmin, city_map, cleaned
 from routing.admin.city.zone_forms import ImportForm, ScoringForm, SplitForm, ZoneForm
+from routing.city.streets.features import extent_of
+from routing.city.zones.actions import delete_zones, depots_inside, save_zone
+from routing.city.zones.importing import import_zones
+from routing.city.zones.locality import local_settings
+from routing.city.zones.overview import with_totals
+from routing.city.zones.scoring import apply_scoring, check_settings
+from routing.city.zones.splitting import split_city
 from routing.models import Link, Score, Zone
-from routing.streets.features import extent_of
-from routing.zones.actions import delete_zones, depots_inside, save_zone
-from routing.zones.importing import import_zones
-from routing.zones.locality import local_settings
-from routing.zones.overview import with_totals
-from routing.zones.planning import plan_zones
-from routing.zones.preview import preview_scoring
-from routing.zones.scoring import apply_scoring, check_settings
-from routing.zones.splitting import split_city
+from routing.planning.cycles import plan_zones
+from routing.planning.demand_preview import preview_scoring
 
 ZONE_LIST = "admin:routing_zone_changelist"
 

@@ -88,10 +88,13 @@ export class Route {
   /** Metres to spray, and seconds to drive, from a position to the end. */
   leftAt(position) {
     const { service, travel } = this.document.speeds;
-    let spray = 0;
-    for (const step of this.steps) if (step.serve) spray += clamp(step.end - position, 0, step.length);
+    let [spray, turning] = [0, 0];
+    for (const step of this.steps) {
+      if (step.serve) spray += clamp(step.end - position, 0, step.length);
+      if (step.start >= position) turning += step.turn_seconds ?? 0;
+    }
     const metres = Math.max(0, this.length - position);
-    return { metres, spray, seconds: spray / service + (metres - spray) / travel };
+    return { metres, spray, seconds: spray / service + (metres - spray) / travel + turning };
   }
 
   /** For each stretch between two points that comes within `metres`, its nearest place. */

@@ -4,8 +4,8 @@ import pytest
 from django.contrib import admin
 from pytest_django.asserts import assertContains, assertNotContains
 
+from common.clock import now
 from fleet.admin.parts import page_of
-from fleet.clock import now
 from routing.models import Cycle, Hotspot, Pass, Plan, Revision, Route, Weather
 from tests.world import Town
 

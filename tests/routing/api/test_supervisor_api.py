@@ -3,8 +3,8 @@ from datetime import timedelta
 import pytest
 from rest_framework.test import APIClient
 
+from common.clock import now
 from fleet.access.tokens import add_device, issue_token
-from fleet.clock import now
 from routing.models import Cycle, Hotspot, Plan, Weather
 
 

@@ -5,8 +5,8 @@ import pytest
 from routing.models import TurnRestriction
 from routing.network.check import RouteFault, check_coverage, check_route
 from routing.network.paths import shortest_path, trail_after
+from routing.network.steps import Step
 from routing.network.zones import network_of
-from routing.steps import Step
 
 
 def walk(town, *corners, serve=()):

@@ -1,9 +1,9 @@
 """Short ways to ask about the town, and to change it."""
 
-from fleet.clock import now
+from common.clock import now
 from fleet.models import TankLevel
 from fleet.tanks import record_level
-from routing.progress.tracking import follow_truck
+from routing.dispatch.tracking import follow_truck
 
 
 def work(town, truck):

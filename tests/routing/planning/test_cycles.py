@@ -4,15 +4,15 @@ from itertools import pairwise
 
 import pytest
 
-from fleet.clock import now
-from fleet.errors import BadInput, Conflict
+from common.clock import now
+from common.errors import BadInput, Conflict
 from fleet.models import Depot, Truck
+from routing.city.streets.changes import streets_changed
 from routing.models import Cycle, Link, Pass, Plan, TurnRestriction
+from routing.network.steps import links_sprayed, read_steps
 from routing.planning.approval import approve_plan, reject_plan
 from routing.planning.cycles import end_cycle, plan_cycle
 from routing.planning.fleet_size import trucks_needed
-from routing.steps import links_sprayed, read_steps
-from routing.streets.changes import streets_changed
 from tests.world import Town
 
 

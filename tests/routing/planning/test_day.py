@@ -2,12 +2,12 @@ from datetime import UTC, datetime, time, timedelta
 
 import pytest
 
-from fleet.clock import now, set_clock
-from fleet.errors import BadInput
-from routing.hotspots.status import hotspot_status
+from common.clock import now, set_clock
+from common.errors import BadInput
 from routing.models import Cycle, Pass, Plan
 from routing.planning.approval import SprayingBarred, approve_plan, reject_plan
 from routing.planning.cycles import end_cycle
+from routing.planning.hotspot_status import hotspot_status
 from routing.planning.weather import record_weather
 
 

@@ -1,12 +1,12 @@
 import pytest
 
-from fleet.clock import now
+from common.clock import now
 from fleet.models import Truck
+from routing.city.streets.changes import streets_changed
 from routing.hotspots.actions import withdraw_links
-from routing.hotspots.status import hotspot_status
 from routing.models import Hotspot, Link, Pass
-from routing.steps import links_sprayed, read_steps
-from routing.streets.changes import streets_changed
+from routing.network.steps import links_sprayed, read_steps
+from routing.planning.hotspot_status import hotspot_status
 from tests.routing.planning.shorthand import all_work, avenue, work
 
 

@@ -1,14 +1,13 @@
 import pytest
 
-from fleet.errors import Conflict
+from common.errors import Conflict
 from routing.guidance.changes import describe_change
-from routing.hotspots.status import hotspot_status
 from routing.models import Pass, Plan, Zone
-from routing.planning.approval import approve_plan, reject_plan
+from routing.network.steps import read_steps
+from routing.planning.approval import approve_plan, reject_plan, solve_again
+from routing.planning.hotspot_status import hotspot_status
 from routing.planning.options import Options
-from routing.planning.requests import solve_again
-from routing.progress.following import followed_track
-from routing.steps import read_steps
+from routing.progress.route_progress import followed_track
 from tests.routing.planning.shorthand import all_work, avenue, set_level, work
 
 
@@ -47,7 +46,7 @@ def test_links_stay_with_their_truck_unless_moving_them_pays(town):
 
 
 def test_a_truck_whose_streets_stay_the_same_keeps_their_order(town, monkeypatch):
-    monkeypatch.setattr("routing.planning.steadiness.WORTH_REORDERING_M", 10_000)
+    monkeypatch.setattr("routing.planning.proposals.WORTH_REORDERING_M", 10_000)
     Zone.objects.update(reassign_cost=5000)
     town.start()
     town.report(avenue(town, 0, 1))

@@ -5,10 +5,11 @@ from django.db import transaction
 from django.utils import timezone
 
 from routing.models import Plan
-from routing.planning import drafting, solving
+from routing.planning import proposals as drafting
+from routing.planning import solving
+from routing.planning.approval import cancel_solve, solve_again, stop_solve
 from routing.planning.cycles import plan_cycle
 from routing.planning.options import Options
-from routing.planning.requests import cancel_solve, solve_again, stop_solve
 from routing.planning.solving import requeue_stuck, solve_plan
 
 

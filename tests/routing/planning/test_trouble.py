@@ -1,15 +1,14 @@
 from datetime import timedelta
 
-from fleet.clock import now
+from common.clock import now
 from fleet.models import Truck
-from routing.hotspots.status import hotspot_status
 from routing.models import Link, Pass, Zone
-from routing.planning.approval import approve_plan
+from routing.planning.approval import approve_plan, solve_again
 from routing.planning.cycles import join_cycle
+from routing.planning.hotspot_status import hotspot_status
 from routing.planning.options import Options
-from routing.planning.requests import solve_again
-from routing.progress.following import followed_track
 from routing.progress.overview import truck_overviews
+from routing.progress.route_progress import followed_track
 from tests.routing.planning.shorthand import all_work, avenue, kinds, set_level, work
 from tests.world import Town
 

@@ -1,13 +1,12 @@
 import pytest
 
-from fleet.clock import now
+from common.clock import now
 from fleet.models import Ping
+from routing.network.steps import Step
 from routing.network.track import Track
 from routing.network.zones import network_of
 from routing.progress.evidence import Tally
-from routing.progress.fixes import fixes_from
-from routing.progress.matching import Fix, Matched, match
-from routing.steps import Step
+from routing.progress.matching import Fix, Matched, fixes_from, match
 from tests.world import Town
 
 

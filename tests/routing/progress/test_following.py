@@ -2,17 +2,17 @@ from datetime import timedelta
 
 import pytest
 
-from fleet.clock import now
-from fleet.geometry import shifted
+from common.clock import now
+from common.geo.geometry import shifted
 from fleet.models import Depot, TankLevel, Truck
 from fleet.tanks import record_level
+from routing.city.streets.changes import streets_changed
+from routing.dispatch.tracking import follow_truck
+from routing.driver.messages import refuse_revision
 from routing.models import Assignment, Link, Miss, Pass
-from routing.progress.following import followed_track
+from routing.network.steps import links_sprayed, read_steps
 from routing.progress.overview import truck_overviews
-from routing.progress.tracking import follow_truck
-from routing.push.tablets import refuse_revision
-from routing.steps import links_sprayed, read_steps
-from routing.streets.changes import streets_changed
+from routing.progress.route_progress import followed_track
 from tests.world import Town
 
 
@@ -202,7 +202,7 @@ def test_a_route_is_cut_short_before_the_tank_runs_dry_if_nobody_approves(alone)
     alone.wait(seconds=1)
     record_level(truck=truck, litres=350, at=now(), source=TankLevel.Source.SENSOR)
 
-    while (assignment := alone.assignment(truck)).in_step:
+    while (assignment := alone.assignment(truck)).in_sync:
         alone.drive(truck, 100)
 
     assert assignment.litres > 0

@@ -1,0 +1,1 @@
+"""Places are (lon, lat) in WGS-84, and distances are metres."""

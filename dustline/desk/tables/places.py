@@ -1,0 +1,105 @@
+"""Depots and sensors: a name and a place."""
+
+from contextlib import suppress
+from functools import cached_property
+from statistics import median_low
+from typing import Any
+
+from django.db.models import Max, Min
+from django.utils.translation import gettext as _
+
+from common.errors import BadInput
+from common.geo.coordinates import to_wgs84
+from common.tabular import Column, Row
+from dustline.desk.tables.kind import Kind, required_number, required_text
+from fleet.models import Depot
+from inspections.models import Sensor
+from routing.models import Link
+
+Box = tuple[float, float, float, float]  # west, south, east, north
+NEAR_DEGREES = 1
+PLACE = [
+    Column("lat", ["latitude", "纬度", "北纬"]),
+    Column("lon", ["longitude", "lng", "long", "经度", "东经"]),
+]
+
+
+class Places(Kind):
+    def read(self, row: Row) -> dict[str, Any]:
+        lon, lat = _point(row)
+        if abs(lat) > 90 and abs(lon) > 90:
+            row.number("lat", -90, 90)
+        if abs(lat) > 90 or (not self._near_city(lon, lat) and self._near_city(lat, lon)):
+            raise row.problem(
+                _("Latitude %(lat)s and longitude %(lon)s look swapped.") % {"lat": lat, "lon": lon}
+            )
+        if lat == lon == 0:
+            raise row.problem(_("Latitude and longitude are both 0."))
+        lon, lat = to_wgs84(lon, lat, self.system)
+        return {"name": required_text(row, "name"), "lat": round(lat, 7), "lon": round(lon, 7)}
+
+    @classmethod
+    def exported(cls, record: Any) -> list[object]:
+        name, _lat, _lon, *others = super().exported(record)
+        return [name, round(record.lat, 7), round(record.lon, 7), *others]
+
+    def _near_city(self, lon: float, lat: float) -> bool:
+        west, south, east, north = self._city
+        near_in_longitude = west - NEAR_DEGREES <= lon <= east + NEAR_DEGREES
+        return near_in_longitude and south - NEAR_DEGREES <= lat <= north + NEAR_DEGREES
+
+    @cached_property
+    def _city(self) -> Box:
+        """Around the streets, or else the depots, or else the middle of this file's places."""
+        sides = {"w": Min("west"), "s": Min("south"), "e": Max("east"), "n": Max("north")}
+        box = Link.objects.current().aggregate(**sides)
+        if box["w"] is None:
+            box = Depot.objects.aggregate(w=Min("lon"), s=Min("lat"), e=Max("lon"), n=Max("lat"))
+        if box["w"] is not None:
+            return box["w"], box["s"], box["e"], box["n"]
+        points = []
+        for row in self.rows:
+            with suppress(BadInput):
+                points.append(_point(row))
+        lon, lat = median_low([point for point in points if abs(point[1]) <= 90])
+        return lon, lat, lon, lat
+
+
+class Depots(Places):
+    model = Depot
+    columns = [
+        Column(
+            "name",
+            ["depot", "depot name", "名称", "名字", "车场", "车场名称", "停车场", "站点名称"],
+        ),
+        *PLACE,
+    ]
+
+
+class Sensors(Places):
+    model = Sensor
+    columns = [
+        Column(
+            "name",
+            [
+                "sensor",
+                "sensor name",
+                "名称",
+                "传感器",
+                "传感器名称",
+                "监测点",
+                "点位名称",
+                "站点名称",
+            ],
+        ),
+        *PLACE,
+        Column("threshold", ["PM10 threshold", "阈值", "PM10阈值"], required=False),
+    ]
+
+    def read(self, row: Row) -> dict[str, Any]:
+        own = {"threshold": row.number("threshold", 1, 10_000)} if "threshold" in row else {}
+        return super().read(row) | own
+
+
+def _point(row: Row) -> tuple[float, float]:
+    return required_number(row, "lon", -180, 180), required_number(row, "lat", -180, 180)

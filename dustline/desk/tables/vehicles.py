@@ -1,0 +1,120 @@
+"""Trucks and their drivers."""
+
+from collections import Counter
+from collections.abc import Iterable
+from typing import Any
+
+from django.conf import settings
+from django.utils import translation
+from django.utils.translation import gettext as _
+
+from common.tabular import Column, Row
+from dustline.desk.tables.kind import Kind, loosely, named, required_number, required_text
+from fleet.models import Depot, Driver, Truck
+from fleet.models.vehicles import LARGEST_TANK
+
+# Anything less was written in tonnes or cubic metres.
+SMALLEST_TANK = 50
+PLATE = [
+    "plate number",
+    "licence plate",
+    "license plate",
+    "车牌",
+    "车牌号",
+    "车牌号码",
+    "洒水车",
+    "车辆",
+]
+TANK = ["tank", "tank liters", "litres", "liters", "capacity", "tank capacity"]
+TANK += ["水箱", "水箱容量", "水箱容积", "罐体容积", "水罐容量", "容量", "容积"]
+LANGUAGES = dict.fromkeys(["en", "english", "英文", "英语"], "en") | dict.fromkeys(
+    ["zh-hans", "zh", "zh-cn", "chinese", "中文", "简体中文", "汉语"], "zh-hans"
+)
+
+
+class Trucks(Kind):
+    model = Truck
+    columns = [
+        Column("plate", ["truck", *PLATE]),
+        Column("depot", ["depot name", "车场", "所属车场", "车场名称", "停车场"]),
+        Column("tank_litres", TANK, units=["l", "litres", "liters", "升", "公升"]),
+        Column("weight_tonnes", ["weight", "总质量", "满载重量"], False, ["t", "tonnes", "吨"]),
+        Column("height_metres", ["height", "高度", "车高"], False, ["m", "metres", "meters", "米"]),
+        Column("status", ["状态"], required=False),
+    ]
+
+    def __init__(self, rows: list[Row], system: str) -> None:
+        super().__init__(rows, system)
+        self.depots = {loosely(depot.name): depot for depot in Depot.objects.all()}
+        self.statuses = {value: value for value in Truck.Status.values}
+        for language, _name in settings.LANGUAGES:
+            with translation.override(language):
+                self.statuses |= {loosely(str(s.label)): s.value for s in Truck.Status}
+
+    @classmethod
+    def records(cls) -> Iterable[Truck]:
+        return Truck.objects.select_related("depot")
+
+    def read(self, row: Row) -> dict[str, Any]:
+        no_depot = _("No depot is named “%(name)s”. Import the depots first.")
+        values = {
+            "plate": required_text(row, "plate"),
+            "depot": named(row, "depot", self.depots, no_depot),
+            "tank_litres": round(required_number(row, "tank_litres", SMALLEST_TANK, LARGEST_TANK)),
+        }
+        for name, most in (("weight_tonnes", 100), ("height_metres", 10)):
+            if name in row:
+                values[name] = row.number(name, 0, most)
+        if row.text("status"):
+            no_status = _("“%(name)s” is no status. Use in_service, broken_down or withdrawn.")
+            values["status"] = named(row, "status", self.statuses, no_status)
+        return values
+
+
+class Drivers(Kind):
+    model = Driver
+    columns = [
+        Column("name", ["driver", "driver name", "姓名", "名字", "名称", "驾驶员", "司机"]),
+        Column(
+            "phone",
+            ["mobile", "telephone", "电话", "联系电话", "手机", "手机号", "手机号码"],
+            False,
+        ),
+        Column("truck", ["plate", *PLATE], required=False),
+        Column("language", ["语言"], required=False),
+    ]
+
+    def __init__(self, rows: list[Row], system: str) -> None:
+        listed = {(loosely(str(row.raw("name"))), str(row.raw("phone"))) for row in rows}
+        in_file = Counter(name for name, _phone in listed)
+        stored = Counter(map(loosely, Driver.objects.values_list("name", flat=True)))
+        self.namesakes = {name for name, count in (in_file | stored).items() if count > 1}
+        self.trucks = {loosely(truck.plate): truck for truck in Truck.objects.all()}
+        super().__init__(rows, system)
+
+    @classmethod
+    def records(cls) -> Iterable[Driver]:
+        return Driver.objects.select_related("truck").order_by("name", "phone")
+
+    def key_of(self, record: Driver) -> object:
+        """Namesakes are told apart by their phones."""
+        name = loosely(record.name)
+        return name, loosely(record.phone) if name in self.namesakes else ""
+
+    def read(self, row: Row) -> dict[str, Any]:
+        values: dict[str, Any] = {"name": required_text(row, "name")}
+        if "phone" in row:
+            values["phone"] = row.text("phone")
+            if "e+" in values["phone"].lower():
+                raise row.problem(_("The spreadsheet has rounded the phone number. Save as XLSX."))
+        elif loosely(values["name"]) in self.namesakes:
+            raise row.problem(_("Several drivers have this name. Add a phone column."))
+        if "truck" in row:
+            unknown = _("No truck has the plate “%(name)s”. Import the trucks first.")
+            values["truck"] = (
+                named(row, "truck", self.trucks, unknown) if row.text("truck") else None
+            )
+        if "language" in row:
+            unknown = _("“%(name)s” is not a language of Dustline. Use en or zh-hans.")
+            values["language"] = row.text("language") and named(row, "language", LANGUAGES, unknown)
+        return values

@@ -1,0 +1,105 @@
+from itertools import zip_longest
+from typing import Any
+
+from django import forms
+from django.contrib import admin, messages
+from django.http import Http404, HttpRequest, HttpResponse
+from django.shortcuts import redirect, render
+from django.utils.text import capfirst
+from django.utils.translation import gettext_lazy as _
+
+from common.errors import Refused
+from common.geo.coordinates import System
+from common.tabular import MOST_BYTES
+from common.tabular.downloads import csv_download, xlsx_download
+from dustline.desk.tables.kind import Effect
+from dustline.desk.tables.transfer import KINDS, BadRows, Summary, export_table, import_table
+
+ROWS_PREVIEWED = 200
+EFFECTS = {
+    Effect.ADDED: (_("New"), "good"),
+    Effect.CHANGED: (_("Changed"), "dust"),
+    Effect.UNCHANGED: (_("Unchanged"), "neutral"),
+}
+ENCODINGS = ["GBK", "Big5", "Shift_JIS", "EUC-KR", *(f"windows-{n}" for n in range(1250, 1259))]
+
+
+def title_of(kind: str) -> Any:
+    return capfirst(KINDS[kind].model._meta.verbose_name_plural)
+
+
+class UploadForm(forms.Form):
+    kind = forms.ChoiceField(label=_("Table"), choices=[(kind, title_of(kind)) for kind in KINDS])
+    file = forms.FileField(
+        label=_("CSV or XLSX file"), widget=forms.FileInput({"accept": ".csv,.tsv,.txt,.xlsx"})
+    )
+    system = forms.ChoiceField(label=_("Coordinates"), choices=System.choices)
+    encoding = forms.ChoiceField(
+        label=_("Text encoding"),
+        required=False,
+        choices=[("", _("Automatic")), *((name, name) for name in ENCODINGS)],
+    )
+
+
+def index(request: HttpRequest) -> HttpResponse:
+    """The page, and the import. Its preview sends the same form, so no file waits on the server."""
+    context = _upload(request, preview=False) if request.method == "POST" else {}
+    if "summary" in context:
+        messages.success(request, f"{title_of(request.POST['kind'])}: {context['summary']}")
+        if request.POST["kind"] == "scores":
+            messages.info(request, _("Fixed demand changes when you next score a zone."))
+        return redirect("tables:index")
+    context.update(
+        admin.site.each_context(request),
+        title=_("Import and export"),
+        form=UploadForm(initial=(request.POST or request.GET).dict()),
+        tables=[
+            {"kind": kind, "title": title_of(kind), "columns": table.columns}
+            | {"rows": table.model._default_manager.count()}
+            for kind, table in KINDS.items()
+        ],
+    )
+    return render(request, "tables/index.html", context)
+
+
+def preview(request: HttpRequest) -> HttpResponse:
+    context = _upload(request, preview=True)
+    if summary := context.get("summary"):
+        context.update(rows=_previewed(summary), columns=KINDS[request.POST["kind"]].columns)
+    return render(request, "tables/preview.html", context)
+
+
+def export(request: HttpRequest, kind: str, suffix: str) -> HttpResponse:
+    if kind not in KINDS:
+        raise Http404
+    rows = export_table(kind=kind)
+    return csv_download(kind, rows) if suffix == "csv" else xlsx_download(kind, {kind: rows})
+
+
+def _upload(request: HttpRequest, *, preview: bool) -> dict[str, Any]:
+    form = UploadForm(request.POST, request.FILES)
+    if not form.is_valid():
+        return {"problems": [f"{field.label}: {field.errors[0]}" for field in form if field.errors]}
+    file = form.cleaned_data.pop("file")
+    data = file.read(MOST_BYTES + 1)
+    try:
+        summary = import_table(data=data, filename=file.name, preview=preview, **form.cleaned_data)
+    except Refused as refusal:
+        return {"problems": refusal.problems if isinstance(refusal, BadRows) else [str(refusal)]}
+    return {"summary": summary}
+
+
+def _previewed(summary: Summary) -> list[dict[str, Any]]:
+    """What changes comes first, each changed cell with what it held."""
+    ordered = sorted(summary.outcomes, key=lambda outcome: outcome.effect == Effect.UNCHANGED)
+    return [
+        {
+            "line": outcome.line,
+            "effect": EFFECTS[outcome.effect],
+            "cells": [
+                (value, None if was == value else was)
+                for value, was in zip_longest(outcome.values, outcome.before)
+            ],
+        }
+        for outcome in ordered[:ROWS_PREVIEWED]
+    ]

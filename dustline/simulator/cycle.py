@@ -1,0 +1,169 @@
+"""Runs one cycle from its plan to its end, as fast as the server can follow."""
+
+import random
+import time
+from collections.abc import Callable
+from contextlib import closing
+from dataclasses import dataclass, field
+from datetime import datetime, timedelta
+
+import httpx
+
+from common.clock import now, set_clock
+from common.errors import BadInput
+from dustline.simulator.city import City
+from dustline.simulator.convoy import Convoy
+from dustline.simulator.people import Json, People
+from dustline.simulator.summary import Dust, Record, summarise
+from dustline.simulator.tablet import PATIENCE_S
+from dustline.simulator.truck import MISTAKES
+from routing.events import queue_review
+from routing.network.steps import Step
+from routing.network.track import Track
+
+# Pings go in batches, which are shorter while a decision waits or a driver is going wrong.
+CALM_TICK, BUSY_TICK, ASTRAY_TICK = (timedelta(seconds=seconds) for seconds in (60, 30, 15))
+POLL_S = 0.04
+# Reports and mistakes fall in this part of the planned working time.
+EVENTS_FROM, EVENTS_UNTIL = 0.1, 0.6
+# A supervisor ends a cycle that has run this much over.
+OVERRUN = timedelta(hours=6)
+
+
+@dataclass(frozen=True)
+class Conditions:
+    reports: int = 2
+    seed: int = 0
+    gps_noise: float = 0
+    approval_delay: float = 0
+    offline_share: float = 0
+    mistakes: int = 0
+
+
+def simulate_cycle(
+    city: City, url: str, conditions: Conditions, say: Callable[[str], None]
+) -> Json:
+    chance = random.Random(conditions.seed)
+    with httpx.Client(base_url=url, timeout=PATIENCE_S, trust_env=False) as client:
+        convoy = Convoy(
+            city, client, chance, noise=conditions.gps_noise, offline_share=conditions.offline_share
+        )
+        with closing(convoy):
+            run = _Run(city, conditions, People(city, client), convoy, chance, say)
+            cycle = run.to_the_end()
+        return summarise(city, convoy, run.record, cycle)
+
+
+@dataclass
+class _Run:
+    city: City
+    conditions: Conditions
+    people: People
+    convoy: Convoy
+    chance: random.Random
+    say: Callable[[str], None]
+    record: Record = field(default_factory=Record)
+    deciding: bool = False
+
+    def to_the_end(self) -> Json:
+        self.convoy.drive_until(now())
+        self.people.plan_cycle()
+        first = self._solved()
+        if first["state"] != "proposed":
+            raise BadInput(f"no plan could be made: {first['reason']}")
+        self._approve(first)
+        start = now()
+        ends = [datetime.fromisoformat(route["finishes_at"]) for route in first["routes"]]
+        planned = max(ends, default=start) - start
+        events = self._draw_events(start, planned)
+
+        while not (cycle := self._ended(first["cycle"])):
+            set_clock(moment := now() + self._tick())
+            self.convoy.drive_until(moment)
+            # Sweeps go by wall time, which is far too slow for this clock.
+            queue_review(self.city.zone.pk)
+            while events and events[0][0] <= moment:
+                events.pop(0)[1]()
+            self._decide()
+            if moment > start + planned + OVERRUN:
+                self.people.end_cycle(first["cycle"])
+        self.record.minutes = (now() - start).total_seconds() / 60
+        return cycle
+
+    def _ended(self, cycle_id: int) -> Json | None:
+        if any(tablet.online and tablet.held for tablet in self.convoy.driving):
+            return None
+        cycle = self.people.cycle(cycle_id)
+        return cycle if cycle["ended_at"] else None
+
+    def _tick(self) -> timedelta:
+        if any(tablet.truck.detour and tablet.online for tablet in self.convoy.driving):
+            return ASTRAY_TICK
+        erring = any(tablet.truck.mistakes for tablet in self.convoy.driving)
+        return BUSY_TICK if self.deciding or erring else CALM_TICK
+
+    def _draw_events(
+        self, start: datetime, planned: timedelta
+    ) -> list[tuple[datetime, Callable[[], None]]]:
+        actions = [self._report] * self.conditions.reports + [self._err] * self.conditions.mistakes
+        times = [start + planned * self.chance.uniform(EVENTS_FROM, EVENTS_UNTIL) for _ in actions]
+        return sorted(zip(times, actions, strict=True), key=lambda event: event[0])
+
+    def _solved(self) -> Json:
+        """The latest plan. The clock runs at real speed while it is being solved."""
+        while (plan := self.people.latest_plan())["state"] in ("queued", "solving"):
+            time.sleep(POLL_S)
+        return plan
+
+    def _decide(self) -> None:
+        plan = self._solved()
+        self.deciding = plan["state"] == "proposed"
+        if not self.deciding:
+            return
+        waited = now() - datetime.fromisoformat(plan["proposed_at"])
+        if waited.total_seconds() >= self.conditions.approval_delay:
+            self._approve(plan)
+
+    def _approve(self, plan: Json) -> None:
+        for tablet in self.convoy.tablets.values():
+            tablet.listen()
+        asked = time.monotonic()
+        if not self.people.approve(plan):
+            self.record.plans_stale += 1
+            self.say(f"Plan {plan['number']} went stale.")
+            return
+        self.record.approved.append(plan["id"])
+        self.say(f"Plan {plan['number']} is approved: {plan['distance'] / 1000:.1f} km.")
+        sent_to = [r["truck"] for r in plan["routes"] if r["spray_distance"] and not r["kept"]]
+        tablets = [self.convoy.tablets[truck] for truck in sent_to]
+        for tablet in tablets:
+            self.convoy.await_route(tablet, asked, seconds=3)
+        if arrivals := [t.received_at - asked for t in tablets if t.received_at > asked]:
+            self.record.approval_to_tablet.append(max(arrivals))
+
+    def _report(self) -> None:
+        """Dust on a street that is not wet, and on which no earlier report lies."""
+        network, zone = self.convoy.network, self.city.zone
+        dry_after = now() - timedelta(minutes=zone.respray_minutes)
+        wet = {s.link for truck in self.convoy.trucks for s in truck.sprays if s.at > dry_after}
+        wet |= {truck.step.link for truck in self.convoy.trucks if truck.step}
+        wet |= {link for dust in self.record.dust for link in dust.links}
+        streets = zone.links.filter(reachable=True, no_trucks=False).values_list("pk", flat=True)
+        link = self.chance.choice(sorted(set(streets) - wet) or sorted(streets))
+        street = Track(network, [Step(link, forward=True)])
+
+        before, filed = self.people.latest_plan()["id"], time.monotonic()
+        report = self.people.report_dust(
+            *street.point(street.length / 2), self.chance.randint(1, 3)
+        )
+        self.record.dust.append(Dust(set(report["links"]), now()))
+        self.say(f"Dust is confirmed on {report['street'] or 'an unnamed street'}.")
+        while report["status"]["stage"] == "received" and time.monotonic() - filed < PATIENCE_S:
+            if (plan := self._solved())["id"] > before and plan["state"] != "stale":
+                self.record.report_to_proposal.append(time.monotonic() - filed)
+                return
+            time.sleep(POLL_S)
+
+    def _err(self) -> None:
+        if driving := self.convoy.driving:
+            self.chance.choice(driving).truck.mistakes.append(self.chance.choice(MISTAKES))

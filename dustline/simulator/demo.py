@@ -1,0 +1,83 @@
+"""Keeps trucks on the road while a visitor plays the three roles."""
+
+import random
+import time
+from contextlib import closing, suppress
+from typing import Any
+
+import httpx
+
+from common.clock import now, set_clock
+from common.errors import BadInput
+from dustline.simulator import sensors as dust_sensors
+from dustline.simulator.city import City
+from dustline.simulator.convoy import Convoy
+from dustline.simulator.people import Json, People
+from dustline.simulator.tablet import PATIENCE_S
+from fleet.access.tokens import add_device
+from fleet.models import Device
+
+GPS_NOISE_M = 4
+TICK_S = 0.5
+# In business time. On a busy machine the clock slows to keep it, or tablets would count as silent.
+LONGEST_STEP_S = 30
+# Real seconds for which the clock slows down, to let a visitor read a proposal.
+READING_TIME_S = 120
+REFILLING_SPEED = 60
+
+
+def logins(city: City) -> dict[str, Any]:
+    supervisor, inspector = city.supervisor, city.inspector
+    return {
+        "supervisor": {"username": supervisor.user.username, "password": supervisor.password},
+        "inspector": {
+            "username": inspector.user.username,
+            "password": inspector.password,
+            "token": inspector.token,
+        },
+        "trucks": [
+            {"plate": truck.plate, "token": add_device(truck=truck, kind=Device.Kind.VIEWER)[1]}
+            for truck in city.trucks
+        ],
+    }
+
+
+def play(city: City, url: str, speed: float) -> None:
+    """Run until interrupted. The demo approves only the first plan; the rest are the visitor's."""
+    sensors = dust_sensors.set_up(zone=city.zone, inspector=city.inspector.user)
+    with (
+        httpx.Client(base_url=url, timeout=PATIENCE_S, trust_env=False) as client,
+        closing(Convoy(city, client, random.Random(0), noise=GPS_NOISE_M)) as convoy,
+    ):
+        people, pace = People(city, client), _Pace(speed)
+        first = people.plan_cycle()["id"]
+        while True:
+            began = time.monotonic()
+            convoy.drive_until(now())
+            sensors.post_readings(client, now())
+            plan = people.latest_plan()
+            if plan["id"] == first and plan["state"] == "proposed":
+                people.approve(plan)
+            elif plan["state"] != "rejected" and people.cycle(plan["cycle"])["ended_at"]:
+                with suppress(BadInput):  # The visitor has taken the trucks out of service.
+                    people.plan_cycle()
+            busy = time.monotonic() - began
+            rate = min(pace.speed_for(plan, convoy), max(1, LONGEST_STEP_S / (2 * busy)))
+            set_clock(now(), speed=rate)
+            time.sleep(min(TICK_S, LONGEST_STEP_S / (2 * rate)))
+
+
+class _Pace:
+    def __init__(self, speed: float) -> None:
+        self.speed = speed
+        self.first_seen: dict[int, float] = {}
+
+    def speed_for(self, plan: Json, convoy: Convoy) -> float:
+        if plan["state"] in ("queued", "solving"):
+            return 1
+        if plan["state"] == "proposed":
+            read_for = time.monotonic() - self.first_seen.setdefault(plan["id"], time.monotonic())
+            return min(self.speed, 1) if read_for < READING_TIME_S else self.speed
+        routed = [tablet for tablet in convoy.tablets.values() if tablet.held is not None]
+        refilling = routed and all(tablet.clock < tablet.leaves_at for tablet in routed)
+        return max(self.speed, REFILLING_SPEED) if refilling else self.speed

@@ -1,0 +1,85 @@
+"""Holds what the server recorded against what the simulated trucks really did."""
+
+import math
+from collections import Counter
+from dataclasses import dataclass, field
+from datetime import datetime, timedelta
+from typing import Any, NamedTuple
+
+from django.db.models import Max
+
+from dustline.simulator.city import City
+from dustline.simulator.convoy import Convoy
+from routing.models import Pass, Revision
+
+
+class Dust(NamedTuple):
+    links: set[int]
+    at: datetime
+
+
+@dataclass
+class Record:
+    dust: list[Dust] = field(default_factory=list)
+    approved: list[int] = field(default_factory=list)
+    plans_stale: int = 0
+    report_to_proposal: list[float] = field(default_factory=list)
+    approval_to_tablet: list[float] = field(default_factory=list)
+    minutes: float = 0
+
+
+def summarise(city: City, convoy: Convoy, record: Record, cycle: dict[str, Any]) -> dict[str, Any]:
+    sprays = [(pk, spray) for pk, tablet in convoy.tablets.items() for spray in tablet.truck.sprays]
+    last_sprayed = {spray.link: spray.at for _truck, spray in sorted(sprays, key=lambda s: s[1].at)}
+    really = Counter((truck, spray.link) for truck, spray in sprays)
+    recorded = Counter(Pass.objects.filter(cycle=cycle["id"]).values_list("truck", "link"))
+    respray = timedelta(minutes=city.zone.respray_minutes)
+    still_dusty = [
+        {
+            link
+            for link in dust.links
+            if last_sprayed.get(link, dust.at - 2 * respray) < dust.at - respray
+        }
+        for dust in record.dust
+    ]
+    unsprayed = city.demanded - last_sprayed.keys()
+    listed = {item["link"] for item in cycle["left_over"]}
+    return {
+        "links_demanded": len(city.demanded),
+        "links_sprayed": len(city.demanded) - len(unsprayed),
+        "links_listed": len(listed),
+        "links_unaccounted": len(unsprayed.union(*still_dusty) - listed),
+        "left_over": cycle["left_over"],
+        "hotspots": len(record.dust),
+        "hotspots_sprayed": sum(
+            bool(dust.links) and not left
+            for dust, left in zip(record.dust, still_dusty, strict=True)
+        ),
+        "plans_approved": len(record.approved),
+        "plans_acknowledged": sum(map(_acknowledged, record.approved)),
+        "plans_stale": record.plans_stale,
+        "report_to_proposal_s": _95th_percentile(record.report_to_proposal),
+        "approval_to_tablet_s": _95th_percentile(record.approval_to_tablet),
+        "mistakes_made": sum(truck.mistakes_made for truck in convoy.trucks),
+        "routes_started_behind": sum(tablet.started_behind for tablet in convoy.tablets.values()),
+        "tanks_run_dry": sum(truck.ran_dry for truck in convoy.trucks),
+        "passes_missed": (really - recorded).total(),
+        "passes_false": (recorded - really).total(),
+        "cycle_minutes": round(record.minutes, 1),
+        "timings": {
+            "report_to_proposal_s": [round(seconds, 3) for seconds in record.report_to_proposal],
+            "approval_to_tablet_s": [round(seconds, 3) for seconds in record.approval_to_tablet],
+        },
+    }
+
+
+def _acknowledged(plan_id: int) -> bool:
+    """Each truck that the approval sent a revision has acknowledged it, or a later one."""
+    acknowledged = Revision.objects.exclude(acknowledged_at=None).order_by().values_list("truck")
+    latest = dict(acknowledged.annotate(Max("number")))
+    sent = Revision.objects.filter(plan=plan_id, why=Revision.Why.APPROVED)
+    return all(latest.get(truck, 0) >= n for truck, n in sent.values_list("truck", "number"))
+
+
+def _95th_percentile(seconds: list[float]) -> float | None:
+    return round(sorted(seconds)[math.ceil(0.95 * len(seconds)) - 1], 3) if seconds else None

@@ -1,0 +1,191 @@
+"""A truck's tablet: it pings, takes or refuses revisions, and loses its connection."""
+
+import json
+import random
+import time
+from collections.abc import Callable
+from contextlib import ExitStack, suppress
+from datetime import datetime, timedelta
+from typing import Any
+
+import httpx
+from websockets.sync.client import ClientConnection, connect
+
+from common.geo.geometry import distance, shifted
+from dustline.simulator.truck import SimulatedTruck
+from routing.network.steps import Step
+from routing.network.track import Track
+
+Message = dict[str, Any]
+PING_EVERY = timedelta(seconds=5)
+OUTAGE_SECONDS = 60, 300
+HEADING_NOISE = 10
+PATIENCE_S = 60
+# A route that starts on a street is taken if it comes this near in its first stretch.
+NEAR_M, FIRST_STRETCH_M = 60, 400
+
+
+class SimulatedTablet:
+    def __init__(
+        self,
+        truck: SimulatedTruck,
+        client: httpx.Client,
+        secret: str,
+        start: datetime,
+        *,
+        noise: float = 0,
+        offline_share: float = 0,
+    ) -> None:
+        self.truck, self.client, self.secret = truck, client, secret
+        self.noise, self.offline_share = noise, offline_share
+        self.chance = random.Random(truck.chance.random())
+        self.clock = self.leaves_at = start
+        self.held: int | None = None
+        self.queue: list[Message] = []
+        self.status: Message = {}
+        self.received_at = 0.0  # wall time of the last route
+        self.started_behind = 0
+        self.online, self.changes_at = True, start + self._spell(online=True)
+        self._socket: ClientConnection | None = None
+        self._closing = ExitStack()
+
+    def drive_until(self, moment: datetime) -> None:
+        while self.clock + PING_EVERY <= moment:
+            self.clock += PING_EVERY
+            if self.held is not None and self.truck.route and self.clock > self.leaves_at:
+                self.truck.drive(PING_EVERY.total_seconds(), self.clock)
+                self.queue.append(self._ping())
+        while self.offline_share and self.changes_at <= moment:
+            self.online = not self.online
+            self.changes_at += self._spell(online=self.online)
+        if not self.online:
+            self.close()
+
+    def report(self) -> None:
+        """Check in and send the pings that wait, if there is a connection."""
+        if not self.online:
+            return
+        if self._socket is None:
+            address = str(self.client.base_url).replace("http", "ws", 1).rstrip("/")
+            self._socket = self._closing.enter_context(connect(f"{address}/ws/driver/", proxy=None))
+            self._say("hello", self.held, token=self.secret)
+        elif not self.queue:  # Pings name the revision held, so they serve as heartbeats.
+            self._say("heartbeat", self.held)
+        self._send_pings()
+
+    def listen(self, until: Callable[[], bool] | None = None, seconds: float = 0) -> None:
+        """Act on what the server has said, waiting up to `seconds` for a condition."""
+        deadline = time.monotonic() + seconds
+        with suppress(TimeoutError):
+            while self._socket:
+                waiting = until is not None and not until()
+                timeout = max(0, deadline - time.monotonic()) if waiting else 0
+                self._hear(json.loads(self._socket.recv(timeout)))
+
+    def followed(self) -> bool:
+        """The server has taken in every ping that was sent."""
+        if self.held is None or not self.truck.route or self.clock <= self.leaves_at:
+            return bool(self.status)
+        matched = self.status.get("matched_until")
+        return bool(self.status) and (not matched or datetime.fromisoformat(matched) >= self.clock)
+
+    def close(self) -> None:
+        self._closing.close()
+        self._socket, self.status = None, {}
+
+    def _spell(self, *, online: bool) -> timedelta:
+        seconds = self.chance.uniform(*OUTAGE_SECONDS)
+        if online and self.offline_share:
+            seconds *= (1 - self.offline_share) / self.offline_share
+        return timedelta(seconds=seconds)
+
+    def _fix(self) -> tuple[float, float]:
+        pose, error = self.truck.pose(), self.chance.gauss
+        return shifted((pose.lon, pose.lat), error(0, self.noise), error(0, self.noise))
+
+    def _ping(self) -> Message:
+        pose, (lon, lat) = self.truck.pose(), self._fix()
+        return {
+            "at": self.clock.isoformat(),
+            "lat": lat,
+            "lon": lon,
+            "speed": pose.speed,
+            "heading": (pose.heading + self.chance.gauss(0, HEADING_NOISE * bool(self.noise)))
+            % 360,
+            "accuracy": max(self.noise, 5),
+            "spraying": pose.spraying,
+            "revision": self.held,
+        }
+
+    def _send_pings(self) -> None:
+        if self.queue:
+            headers = {"Authorization": f"Bearer {self.secret}"}
+            answer = self.client.post("/api/v1/pings/", json={"pings": self.queue}, headers=headers)
+            answer.raise_for_status()
+            self.queue = []
+
+    def _say(self, kind: str, revision: int | None, **more: str) -> None:
+        if self._socket:
+            self._socket.send(json.dumps({"type": kind, "revision": revision, **more}))
+
+    def _hear(self, message: Message) -> None:
+        if message["type"] == "status":
+            self.status = message
+        elif message["type"] == "idle":
+            self.held = None
+        elif message["type"] == "route" and (number := message["route"]["revision"]) != self.held:
+            self.received_at = time.monotonic()
+            if number > (self.held or 0) and self._take(message["route"]):
+                self.held = number
+                self._say("ack", number)
+            else:
+                self._say("refuse", number)
+
+    def _take(self, route: Message) -> bool:
+        """Decide as the tablet app does, by GPS; count against where the truck really is."""
+        truck = self.truck
+        steps = [Step(step["link"], step["forward"], step["serve"]) for step in route["steps"]]
+        if self.held is None:
+            self.leaves_at = datetime.fromisoformat(route["leaves_at"])
+            truck.litres = truck.tank
+            truck.start(steps)
+        elif route["base"] is not None:
+            return route["base"] == self.held and self._take_onward(steps, route["handover"])
+        elif route["handover"]:
+            return self._take_from_street(steps)
+        elif truck.step is None:
+            truck.start(steps)
+        elif steps:
+            # It is thought to be home, and has the last few metres to go.
+            truck.join(steps, 0)
+        return True
+
+    def _take_onward(self, steps: list[Step], handover: float) -> bool:
+        truck, position = self.truck, self.truck.position
+        if position and handover < truck.network.metres(truck.route):
+            believed = position + self.chance.gauss(0, self.noise)
+            if believed + 2 * max(self.noise, 5) + 10 > handover:
+                return False
+        if position > handover:
+            self.started_behind += 1
+            truck.join(steps, Track(truck.network, steps).index_at(handover))
+        else:
+            truck.route = steps
+        return True
+
+    def _take_from_street(self, steps: list[Step]) -> bool:
+        truck, track, fix = self.truck, Track(self.truck.network, steps), self._fix()
+        away, at = min((distance(fix, track.point(at)), at) for at in range(0, FIRST_STRETCH_M, 5))
+        at_junction = abs(at - track.starts[1]) <= 1.5 * max(self.noise, 5) + 10
+        if truck.step is None or away > NEAR_M or at_junction:
+            return False
+        first_ways = [step.way for step in steps[: track.index_at(FIRST_STRETCH_M) + 1]]
+        if truck.step.way in first_ways:
+            index = first_ways.index(truck.step.way)
+            # Half a link sprayed is not sprayed.
+            truck.dry_steps += steps[index].serve and not truck.dry_steps
+        else:
+            index = 1
+            self.started_behind += bool(truck.trail) and steps[0].way == truck.trail[-1]
+        truck.join(steps, index)
+        return True

@@ -1,0 +1,157 @@
+"""A truck and its driver: where it really is, and what it has really sprayed."""
+
+import random
+from collections import deque
+from dataclasses import replace
+from datetime import datetime, timedelta
+from typing import NamedTuple
+
+import numpy as np
+
+from common.geo.geometry import bearing, distance
+from routing.network.paths import can_drive, shortest_path, trail_after
+from routing.network.steps import Step, Way
+from routing.network.streets import Network
+
+WRONG_TURN, SKIPPED_STREET, SPRAYER_OFF = MISTAKES = "wrong turn", "skipped street", "sprayer off"
+# How far a driver goes after a wrong turn before finding the way back alone.
+LOST_FOR_M = 300
+SPILL_LITRES = 0.5
+
+
+class Spray(NamedTuple):
+    link: int
+    at: datetime
+
+
+class Pose(NamedTuple):
+    lon: float
+    lat: float
+    heading: float
+    speed: float
+    spraying: bool
+
+
+class SimulatedTruck:
+    def __init__(self, network: Network, tank: float, chance: random.Random) -> None:
+        self.network, self.tank, self.chance = network, tank, chance
+        self.litres, self.pace = tank, chance.uniform(0.9, 1.1)
+        self.route: list[Step] = []
+        self.index = 0  # the step of the route that it is on, or is making its way to
+        self.detour: deque[Step] = deque()
+        self.offset = 0.0
+        self.trail: deque[Way] = deque(maxlen=8)  # the ways that it has left behind
+        self.mistakes: list[str] = []  # made at the first chance
+        self.dry_steps = 0
+        self.sprays: list[Spray] = []
+        self.ran_dry = False
+        self.mistakes_made = 0
+
+    @property
+    def step(self) -> Step | None:
+        if self.detour:
+            return self.detour[0]
+        return self.route[self.index] if self.index < len(self.route) else None
+
+    @property
+    def position(self) -> float:
+        """Metres along its route."""
+        return self.network.metres(self.route[: self.index]) + (0 if self.detour else self.offset)
+
+    @property
+    def spraying(self) -> bool:
+        return bool(self.step and self.step.serve and not self.dry_steps)
+
+    def pose(self) -> Pose:
+        step = self.step
+        way = step.way if step else self.trail[-1]
+        street = self.network.streets[way[0]]
+        shape = street.shape if way[1] else street.shape[::-1]
+        marks = np.cumsum([0, *map(distance, shape, shape[1:])])
+        metres = marks[-1] * (self.offset / street.length if step else 1)
+        leg = min(int(np.searchsorted(marks, metres, side="right")), len(marks) - 1)
+        lon, lat = (float(np.interp(metres, marks, axis)) for axis in shape.T)
+        speed = self._speed(step) if step else 0
+        return Pose(lon, lat, bearing(shape[leg - 1], shape[leg]), speed, self.spraying)
+
+    def drive(self, seconds: float, until: datetime) -> None:
+        while seconds > 0 and (step := self.step):
+            length, speed = self.network.streets[step.link].length, self._speed(step)
+            metres = min(seconds * speed, length - self.offset)
+            arrives = metres >= length - self.offset
+            seconds = seconds - metres / speed if arrives else 0
+            self.offset += metres
+            if self.spraying:
+                self.litres -= self.network.water(step.link) * metres / length
+                self.ran_dry |= self.litres < -SPILL_LITRES
+            if arrives:
+                self._finish(step, until - timedelta(seconds=seconds))
+
+    def start(self, route: list[Step]) -> None:
+        """Leave the depot."""
+        self.route, self.index, self.offset, self.detour = route, 0, 0, deque()
+
+    def join(self, route: list[Step], index: int) -> None:
+        """Take up a route at this step, by the shortest way if the truck is not on it."""
+        here = self.step
+        self.route, self.index, self.detour = route, index, deque()
+        if here and not (self.step and here.way == self.step.way):
+            self._go_round([here._replace(serve=False)], index, self.network)
+
+    def _speed(self, step: Step) -> float:
+        zone = self.network.zone
+        return self.pace * (zone.spray_kmh if step.serve else zone.travel_kmh) / 3.6
+
+    def _finish(self, step: Step, at: datetime) -> None:
+        if self.spraying and self.litres >= -SPILL_LITRES:
+            self.sprays.append(Spray(step.link, at))
+        self.dry_steps -= bool(self.dry_steps and step.serve)
+        self.trail.append(step.way)
+        self.offset = 0
+        if self.detour:
+            self.detour.popleft()
+            return
+        self.index += 1
+        if self.mistakes and self.step and self._make(self.mistakes[0], step, self.step):
+            self.mistakes.pop(0)
+            self.mistakes_made += 1
+
+    def _make(self, mistake: str, last: Step, wanted: Step) -> bool:
+        if mistake == WRONG_TURN:
+            return self._turn_wrongly(last, wanted)
+        if not wanted.serve:
+            return False
+        if mistake == SPRAYER_OFF:
+            self.dry_steps = self.chance.randint(1, 3)
+            return True
+        without = replace(self.network, closed=self.network.closed | {wanted.link})
+        return self._go_round([], self.index + 1, without, after=last)
+
+    def _turn_wrongly(self, last: Step, wanted: Step) -> bool:
+        network, lost = self.network, [last]
+        while network.metres(lost[1:]) < LOST_FOR_M:
+            exits = [
+                step
+                for way in network.leaving.get(network.head(lost[-1].way), [])
+                if (step := Step(*way)).link not in (lost[-1].link, wanted.link)
+                if network.streets[step.link].reachable
+                if can_drive(network, trail_after(network, lost), [step])
+            ]
+            if not exits:
+                return False
+            lost.append(self.chance.choice(exits))
+        return self._go_round(lost[1:], self.index, network)
+
+    def _go_round(
+        self, first: list[Step], index: int, network: Network, after: Step | None = None
+    ) -> bool:
+        """Drive `first`, then the shortest way to step `index` of the route, or to its end."""
+        driven = [after, *first] if after else first
+        goal = (
+            self.route[index].way if index < len(self.route) else network.head(self.route[-1].way)
+        )
+        start = network.head(driven[-1].way)
+        if (back := shortest_path(network, start, trail_after(network, driven), goal)) is None:
+            return False
+        self.detour, self.index = deque(first + back), index
+        return True

@@ -1,0 +1,137 @@
+"""Read a city's own street centrelines."""
+
+from collections import Counter
+from itertools import groupby
+from typing import Any
+
+from django.utils.translation import gettext as _
+
+from common.errors import BadInput
+from routing.city.formats.geojson import fields as words
+from routing.city.formats.geojson.document import Feature, read_features
+from routing.city.formats.geojson.fields import FieldMap, find_field, plain
+from routing.city.formats.geojson.noding import close_gaps
+from routing.city.formats.geojson.systems import Converter
+from routing.city.formats.osm import tags
+from routing.city.streets import limits
+from routing.city.streets.classes import UNKNOWN
+from routing.city.streets.source import LeftOut, Place, Source, Street, Traffic, Way
+
+# Node ids are made of a place's digits. They repeat beyond this span, and stay exact in JSON.
+ID_BITS = 26
+MOST_DEGREES = 6
+
+
+def read_centrelines(data: bytes, system: str, fields: FieldMap) -> Source:
+    features, convert = read_features(data, system)
+    source, meaning = Source(), _Meaning(features, fields)
+    lines, described, points = [], [], 0
+    for feature in features:
+        parts = feature.parts("LineString")
+        if reason := meaning.reason_to_leave_out(feature) if parts else LeftOut.NOT_A_LINE:
+            source.left_out[reason] += 1
+            continue
+        for part in parts:
+            if len(line := read_line(feature, part, convert)) < 2:
+                source.left_out[LeftOut.NO_LENGTH] += 1
+                continue
+            lines.append(line)
+            described.append((feature.number, *meaning.of(feature)))
+            points += len(line)
+            limits.check_roads(len(lines), points)
+    if not lines and any(feature.parts("Polygon") for feature in features):
+        raise BadInput(_("The file has polygons and no street lines. Import it as zones."))
+    if lines:
+        _check_span(lines)
+        close_gaps(lines)
+    for line, (number, traffic, street) in zip(lines, described, strict=True):
+        places = [place for place, _repeats in groupby(line)]
+        if len(places) < 2:
+            source.left_out[LeftOut.NO_LENGTH] += 1
+            continue
+        nodes = [_node_id(place) for place in places]
+        source.places.update(zip(nodes, places, strict=True))
+        source.ways.append(Way(number, nodes, traffic, street))
+    source.notes = meaning.notes()
+    if b"\0" not in data[:100] and data.decode(errors="ignore").encode() != data:
+        source.notes.append(_("The text is not UTF-8, and was read as GBK. Check the names."))
+    return source
+
+
+def read_line(feature: Feature, positions: Any, convert: Converter) -> list[Place]:
+    items = feature.items(positions)
+    try:
+        return [place for place, _repeats in groupby(map(convert, items))]
+    except BadInput as error:
+        raise feature.refusal(str(error)) from error
+
+
+class _Meaning:
+    """What a feature's properties say, by the fields that were stated or recognised."""
+
+    def __init__(self, features: list[Feature], fields: FieldMap) -> None:
+        self.name = find_field(features, fields.name_field, words.NAME_FIELDS)
+        self.direction = find_field(features, fields.direction_field, words.DIRECTION_FIELDS)
+        self.road_class = find_field(features, fields.class_field, words.CLASS_FIELDS)
+        self.weight = find_field(features, "", ("maxweight", "限重"))
+        self.height = find_field(features, "", ("maxheight", "限高"))
+        self.directions, self.classes = fields.directions(), fields.road_classes()
+        self.unknown_classes: Counter[str] = Counter()
+
+    def reason_to_leave_out(self, feature: Feature) -> LeftOut | None:
+        """An export from OpenStreetMap holds its footpaths too."""
+        value = plain(feature.text(self.road_class))
+        if plain(self.road_class) not in ("highway", "fclass") or value in self.classes:
+            return None
+        return tags.reason_to_leave_out({"highway": value}) if value.isalpha() else None
+
+    def of(self, feature: Feature) -> tuple[Traffic, Street]:
+        traffic = self.directions.get(plain(feature.text(self.direction)))
+        if traffic is None:
+            raise feature.refusal(
+                _(
+                    "%(field)s is “%(value)s”. State which values mean along the line, "
+                    "against it, and two-way."
+                )
+                % {"field": self.direction, "value": feature.text(self.direction)}
+            )
+        value = plain(feature.text(self.road_class))
+        if value and value not in self.classes:
+            self.unknown_classes[value] += 1
+        return traffic, Street(
+            name=feature.text(self.name),
+            road_class=self.classes.get(value, UNKNOWN),
+            max_weight=tags.read_tonnes(feature.text(self.weight)),
+            max_height=tags.read_metres(feature.text(self.height)),
+        )
+
+    def notes(self) -> list[str]:
+        notes = [
+            _("Names come from the field “%(field)s”.") % {"field": self.name}
+            if self.name
+            else _("No name field was recognised, so the streets have no names."),
+            _("Directions come from the field “%(field)s”.") % {"field": self.direction}
+            if self.direction
+            else _("No direction field was recognised, so every street is two-way."),
+        ]
+        if self.unknown_classes:
+            values = ", ".join(value for value, _count in self.unknown_classes.most_common(8))
+            notes.append(_("These classes count as minor roads: %(values)s.") % {"values": values})
+        return notes
+
+
+def _check_span(lines: list[list[Place]]) -> None:
+    for values in zip(*(place for line in lines for place in line), strict=True):
+        if max(values) - min(values) > MOST_DEGREES:
+            raise BadInput(
+                _(
+                    "The coordinates run from %(low)s to %(high)s degrees, too far for one city. "
+                    "Check the coordinate system, and look for a stray point."
+                )
+                % {"low": min(values), "high": max(values)}
+            )
+
+
+def _node_id(place: Place) -> int:
+    lon, lat = (round(degrees * 1e7) % (1 << ID_BITS) for degrees in place)
+    return lon << ID_BITS | lat

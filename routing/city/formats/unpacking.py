@@ -1,0 +1,112 @@
+"""Tell a file's format from its content, and unpack it within limits."""
+
+import bz2
+import codecs
+import gzip
+import re
+import shutil
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Literal
+
+from django.utils.translation import gettext as _
+
+from common.errors import BadInput
+from routing.city.formats.osm.pbf import unpacked_sizes
+from routing.city.streets import limits
+
+Format = Literal["pbf", "osm", "geojson"]
+GZIP, BZIP2, ZIP = b"\x1f\x8b", b"BZh", b"PK\x03\x04"
+HEAD_BYTES = 4096
+
+
+@contextmanager
+def unpacked(path: Path) -> Iterator[tuple[Path, Format]]:
+    head = _head(path)
+    size = path.stat().st_size
+    limits.check_size(size, limits.FILE_BYTES)
+    most = min(
+        max(size * limits.PACKING_RATIO, limits.ALWAYS_UNPACKED_BYTES), limits.UNPACKED_BYTES
+    )
+    with TemporaryDirectory(prefix="dustline-") as folder:
+        if head.startswith((GZIP, BZIP2)):
+            packed, path = path, Path(folder) / "plain"
+            _unpack(packed, path, most)
+            limits.check_size(path.stat().st_size, limits.UNPACKED_BYTES)
+            head = _head(path)
+        if format_of(head) == "osm" and (encoding := _other_encoding(head)):
+            original, path = path, Path(folder) / "utf-8"
+            _recode(original, path, encoding)
+        if format_of(head) == "pbf":
+            _check_unpacked(sum(unpacked_sizes(path)), most)
+        yield path, format_of(head)
+
+
+def check_head(head: bytes) -> None:
+    """Refuse at once what is plainly no street file."""
+    if not head.startswith((GZIP, BZIP2)):
+        format_of(head)
+
+
+def format_of(head: bytes) -> Format:
+    if b"OSMHeader" in head[:32]:
+        return "pbf"
+    # Skips byte-order marks, and the zero bytes of UTF-16.
+    first = head.lstrip(b"\xef\xbb\xbf\xff\xfe\x00 \t\r\n")[:1]
+    if first == b"<":
+        return "osm"
+    if first in (b"{", b"["):
+        return "geojson"
+    if head.startswith(ZIP):
+        raise BadInput(_("This is a ZIP archive. Unpack it, and save a shapefile as GeoJSON."))
+    raise BadInput(
+        _("This is not a street file. Use .osm, .osm.gz, .osm.bz2, .osm.pbf or GeoJSON.")
+    )
+
+
+def _head(path: Path) -> bytes:
+    with path.open("rb") as file:
+        return file.read(HEAD_BYTES)
+
+
+def _unpack(packed: Path, plain: Path, most: int) -> None:
+    opener = gzip.GzipFile if _head(packed).startswith(GZIP) else bz2.BZ2File
+    with opener(packed) as source, plain.open("wb") as target:
+        while True:
+            try:
+                chunk = source.read(limits.MB)
+            except (EOFError, OSError, zlib.error) as error:
+                raise BadInput(_("The compressed file is cut off or damaged.")) from error
+            if not chunk:
+                return
+            target.write(chunk)
+            _check_unpacked(target.tell(), most)
+
+
+def _check_unpacked(size: int, most: int) -> None:
+    if size > most:
+        raise BadInput(
+            _("The file unpacks to more than %(limit)d MB, the limit for one of its size.")
+            % {"limit": most // limits.MB}
+        )
+
+
+def _other_encoding(head: bytes) -> str:
+    """Osmium knows no GBK, and an editor that saves UTF-16 leaves the declaration as it was."""
+    if head.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return "utf-16"
+    return "gb18030" if re.match(rb"<\?xml[^>]*encoding=.gb", head, re.IGNORECASE) else ""
+
+
+def _recode(source: Path, target: Path, encoding: str) -> None:
+    with source.open(encoding=encoding) as text, target.open("w", encoding="utf-8") as recoded:
+        try:
+            recoded.write(re.sub(r"^\s*<\?xml[^>]*>", "", text.read(HEAD_BYTES)))
+            shutil.copyfileobj(text, recoded)
+        except UnicodeError as error:
+            raise BadInput(
+                _("The file is cut off, or its text is not UTF-8, UTF-16 or GBK.")
+            ) from error

@@ -1,0 +1,112 @@
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import shapely
+from django.core.exceptions import ValidationError
+from django.utils.translation import gettext as _
+from shapely.geometry import shape
+from shapely.geometry.base import BaseGeometry
+
+from common.errors import BadInput, Conflict
+from fleet.models import Depot
+from routing.city.streets.changes import changing_streets
+from routing.city.zones.boundaries import as_geojson, read_boundary
+from routing.city.zones.locality import local_settings
+from routing.city.zones.membership import assign_links
+from routing.city.zones.scoring import score_links
+from routing.models import Cycle, Zone
+
+
+@dataclass
+class Outcome:
+    added: list[str] = field(default_factory=list)
+    redrawn: list[str] = field(default_factory=list)
+    unchanged: list[str] = field(default_factory=list)
+    skipped: int = 0  # features that are not polygons
+
+    def __str__(self) -> str:
+        counts = {name: len(getattr(self, name)) for name in ("added", "redrawn", "unchanged")}
+        text = _("Zones added: %(added)d. Redrawn: %(redrawn)d. Unchanged: %(unchanged)d.") % counts
+        if self.skipped:
+            text += " " + _("Features that are not polygons, left out: %d.") % self.skipped
+        return text
+
+
+def create_zone(*, name: str, boundary: Any, depots: Iterable[Depot] = (), **settings: Any) -> Zone:
+    """Add a zone. It takes the links inside that have no zone, and scores their fixed demand."""
+    area = read_boundary(boundary)
+    with changing_streets():
+        zone = _add(name, area, depots, settings)
+        score_links(assign_links(area.bounds))
+    return zone
+
+
+def save_zone(*, zone: Zone) -> None:
+    """Save a validated zone. Links that its boundary brings in are scored; the rest are left."""
+    with changing_streets():
+        before = Zone.objects.filter(pk=zone.pk).values_list("boundary", flat=True).first()
+        zone.save()
+        if before != zone.boundary:
+            areas = [shape(boundary) for boundary in (before, zone.boundary) if boundary]
+            score_links(assign_links(shapely.GeometryCollection(areas).bounds))
+
+
+def set_boundaries(
+    *, areas: Mapping[str, BaseGeometry], depots: Mapping[str, list[Depot]] | None = None
+) -> Outcome:
+    """Add or redraw zones by name. A new one gets the depots given, or else those inside it.
+
+    Links that stay in their zone keep their demand. Those that move are scored afresh.
+    """
+    outcome = Outcome()
+    with changing_streets():
+        known = {zone.name: zone for zone in Zone.objects.all()}
+        for name, area in areas.items():
+            if not (zone := known.get(name)):
+                zone = _add(name, area, depots_inside(area), {})
+                outcome.added.append(name)
+            elif shape(zone.boundary).equals(area):
+                outcome.unchanged.append(name)
+            else:
+                check_idle(zone)
+                Zone.objects.filter(pk=zone.pk).update(boundary=as_geojson(area))
+                outcome.redrawn.append(name)
+            if depots:
+                zone.depots.set(depots[name])
+        score_links(assign_links())
+    return outcome
+
+
+def delete_zones(*, zones: Iterable[Zone]) -> None:
+    """Their links go to any zones that overlapped them, and are otherwise no longer sprayed."""
+    with changing_streets():
+        for zone in zones:
+            zone.links.update(zone=None, demanded=False)
+            zone.delete()
+        score_links(assign_links())
+
+
+def check_idle(zone: Zone) -> None:
+    if Cycle.objects.filter(zone=zone, ended_at=None).exists():
+        raise Conflict(
+            _("%(zone)s has a cycle under way. End it before the boundary changes.")
+            % {"zone": zone.name}
+        )
+
+
+def depots_inside(area: BaseGeometry) -> list[Depot]:
+    depots = Depot.objects.all()
+    return [depot for depot in depots if shapely.intersects_xy(area, depot.lon, depot.lat)]
+
+
+def _add(name: str, area: BaseGeometry, depots: Iterable[Depot], settings: dict[str, Any]) -> Zone:
+    guesses = local_settings(area.centroid.x, area.centroid.y)
+    zone = Zone(name=name, boundary=as_geojson(area), **guesses | settings)
+    try:
+        zone.full_clean()
+    except ValidationError as error:
+        raise BadInput(f"{name[:100]}: {' '.join(error.messages)}") from error
+    zone.save()
+    zone.depots.set(depots)
+    return zone

@@ -1,0 +1,132 @@
+"""Keeps each truck's route drivable and equal to its approved work. None of it needs approval."""
+
+from datetime import datetime
+
+from routing.dispatch.frozen_prefix import FrozenPrefix, frozen_prefix, prefix_on
+from routing.dispatch.revisions import (
+    OFF_ROUTE_START_LASTS,
+    ConnectedRoute,
+    connect_sprays,
+    revision_for,
+    send_revisions,
+    starts_behind,
+)
+from routing.models import Assignment, Plan, Revision
+from routing.network.paths import can_drive, trail_after
+from routing.network.steps import links_sprayed, read_steps
+from routing.network.streets import Network
+from routing.network.track import track_of
+from routing.progress.route_progress import followed_track, pending_sprays
+
+Why = Revision.Why
+# Time for a push to arrive and a driver to hear it.
+LEAD_S = 30
+# With no approval by then, a route is cut short rather than let the tank run dry.
+DRY_WITHIN_S = 180
+
+
+def needs_rerouting(assignment: Assignment, network: Network, moment: datetime) -> bool:
+    """The truck has left its route, or the route no longer fits the streets, tank or work."""
+    return _fault(assignment, network, moment) is not None
+
+
+def reroute(assignment: Assignment, network: Network, plan: Plan, moment: datetime) -> None:
+    """Send a new revision if one is needed. The caller records progress first, and saves after."""
+    if (why := _fault(assignment, network, moment)) is None:
+        return
+    sent = assignment.sent
+    refused = sent.refused_at is not None and sent.base_id == assignment.followed_id
+    beyond = sent.handover if refused else -1
+    prefix = frozen_prefix(assignment, network, moment, seconds=LEAD_S, beyond=beyond)
+    if why == Why.LED_BACK and (prefix.base or _already_led_back(assignment, prefix)):
+        why = _fault_in_route(assignment, network, moment)
+    if why:
+        reconnect(assignment, network, prefix, plan=plan, why=why)
+
+
+def turn_back(assignment: Assignment, network: Network, plan: Plan) -> None:
+    """The truck cannot get through the link that it is on: it turns, or backs out of a one-way."""
+    track = followed_track(assignment)
+    index = track.index_at(assignment.position)
+    link, forward = track.steps[index].way
+    if not network.streets[link].oneway:
+        prefix = prefix_on(assignment, (link, not forward))
+    elif index:
+        prefix = prefix_on(assignment, track.steps[index - 1].way)
+    else:
+        prefix = FrozenPrefix(assignment.litres)
+    reconnect(assignment, network, prefix, plan=plan, why=Why.DETOUR)
+
+
+def reconnect(
+    assignment: Assignment, network: Network, prefix: FrozenPrefix, *, plan: Plan, why: str
+) -> None:
+    """Send the truck's work as a route from the end of `stretch`, or mark the truck stranded."""
+    known = track_of(assignment.sent, network.zone).steps
+    depot_node = network.depot_node(assignment.depot)
+    connected = connect_sprays(network, prefix, read_steps(assignment.work), depot_node, known)
+    assignment.stranded = connected is None
+    if connected is None:
+        assignment.work = [step for step in assignment.work if step[0] in prefix.sprays]
+        return
+    keep_work_of(assignment, connected)
+    if prefix.base and connected.steps == followed_track(assignment).steps:
+        assignment.sent = assignment.followed
+    else:
+        revision = revision_for(assignment, network, connected, plan=plan, why=why)
+        send_revisions([revision])
+        assignment.sent = revision
+
+
+def keep_work_of(assignment: Assignment, connected: ConnectedRoute) -> None:
+    """Make the route's sprays the truck's work. The next review has the rest planned again."""
+    under_way = [step for step in connected.prefix.steps if step.serve]
+    unjudged = {step.link: step for step in under_way if step.link in connected.prefix.sprays}
+    assignment.work = [*unjudged.values(), *(step for step in connected.onward if step.serve)]
+
+
+def _fault(assignment: Assignment, network: Network, moment: datetime) -> str | None:
+    if not assignment.heard_lately(moment):
+        return None
+    sent = assignment.sent
+    on_its_way = sent.starts_off_route and moment - sent.created_at <= OFF_ROUTE_START_LASTS
+    if on_its_way and sent.refused_at:
+        # Another made from the same ping would be refused too.
+        if assignment.matched_until <= sent.created_at:
+            return None
+        on_its_way = False
+    if assignment.off_route_since and not on_its_way:
+        return Why.LED_BACK
+    return _fault_in_route(assignment, network, moment)
+
+
+def _fault_in_route(assignment: Assignment, network: Network, moment: datetime) -> str | None:
+    if starts_behind(assignment, moment):
+        return Why.RECONNECTED
+    if assignment.finished_at and assignment.in_sync:
+        return Why.RECONNECTED if assignment.work else None
+
+    track, sent = track_of(assignment.sent, network.zone), assignment.sent
+    same_start = assignment.in_sync or sent.base_id is not None
+    position = assignment.position if same_start else 0
+    onward = track.index_at(position) + 1
+    if not can_drive(network, trail_after(network, track.steps[:onward]), track.steps[onward:]):
+        return Why.DETOUR
+
+    soon = track.ahead(position, DRY_WITHIN_S)
+    if assignment.short_of_water and track.litres(position, soon) > assignment.litres:
+        return Why.RECONNECTED
+    work = links_sprayed(read_steps(assignment.work))
+    under_way = pending_sprays(assignment, onward) if same_start else set()
+    ahead = links_sprayed(track.steps[onward if same_start else 0 :])
+    return None if ahead <= work <= ahead | under_way else Why.RECONNECTED
+
+
+def _already_led_back(assignment: Assignment, prefix: FrozenPrefix) -> bool:
+    """A truck parked beside a street needs no second route from it."""
+    sent = assignment.sent
+    return (
+        sent.starts_off_route
+        and read_steps(sent.steps[:1]) == prefix.steps
+        and (assignment.in_sync and not assignment.position > followed_track(assignment).starts[1])
+    )

@@ -1,0 +1,61 @@
+"""A revision in each of its forms: any for a supervisor, and its own truck's for a tablet."""
+
+from django.contrib.admin.views.decorators import staff_member_required
+from django.core.exceptions import PermissionDenied
+from django.http import HttpRequest, HttpResponse, JsonResponse
+from django.shortcuts import get_object_or_404, render
+from django.utils.decorators import method_decorator
+from django.utils.http import content_disposition_header
+from django.utils.text import slugify
+from django.views.decorators.cache import never_cache
+from django.views.decorators.gzip import gzip_page
+from django.views.decorators.http import require_safe
+from drf_spectacular.utils import extend_schema
+from rest_framework.request import Request
+
+from common.pwa import in_asked_language
+from fleet.access.roles import is_supervisor
+from fleet.access.views import TabletView
+from routing.guidance.document import route_document
+from routing.guidance.exports import to_geojson, to_gpx
+from routing.guidance.sheet import sheet_context
+from routing.guidance.surroundings import streets_around
+from routing.models import Revision
+
+
+@require_safe
+@never_cache
+@staff_member_required
+@in_asked_language
+def for_supervisor(request: HttpRequest, pk: int, form: str) -> HttpResponse:
+    if not is_supervisor(request.user):
+        raise PermissionDenied
+    return _answer(request, get_object_or_404(Revision, pk=pk), form)
+
+
+@extend_schema(exclude=True)  # It serves the tablet app alone, and may change with it.
+@method_decorator([gzip_page, never_cache, in_asked_language], name="dispatch")
+class ForTablet(TabletView):
+    def get(self, request: Request, number: int, form: str) -> HttpResponse:
+        revision = get_object_or_404(Revision, truck=self.device.truck, number=number)
+        return _answer(request, revision, form)
+
+
+def _answer(request: HttpRequest, revision: Revision, form: str) -> HttpResponse:
+    if form == "streets":
+        return JsonResponse(streets_around(revision))
+    document = route_document(revision)
+    if form == "document":
+        return JsonResponse(document)
+    if form == "print":
+        return render(request, "driver/print.html", sheet_context(revision, document))
+
+    response: HttpResponse
+    if form == "gpx":
+        gpx = to_gpx(document, title=f"{revision.truck}, {revision}")
+        response = HttpResponse(gpx, content_type="application/gpx+xml")
+    else:
+        response = JsonResponse(to_geojson(document), content_type="application/geo+json")
+    name = f"{slugify(revision.truck.plate, allow_unicode=True)}-{revision.number}.{form}"
+    response["Content-Disposition"] = content_disposition_header(True, name) or ""
+    return response

@@ -1,0 +1,117 @@
+"""The buttons in the cab."""
+
+from datetime import datetime, timedelta
+from uuid import UUID
+
+from django.db import transaction
+from django.db.models import Q
+from django.utils.translation import gettext as _
+from drf_spectacular.utils import extend_schema
+from rest_framework import serializers
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from common.clock import now
+from common.errors import BadInput
+from fleet.access.views import TabletView
+from fleet.api.refusals import refusals
+from fleet.models import TankLevel, Truck
+from fleet.tanks import record_level
+from routing.dispatch.rerouting import turn_back
+from routing.dispatch.tracking import announce_status
+from routing.events import announce_zone, queue_review
+from routing.locks import lock_assignment_of, lock_zone
+from routing.models import Assignment, Link, Tap
+from routing.network.zones import network_of
+from routing.progress.passes import GPS_LOST, record_answer, record_progress
+from routing.progress.route_progress import followed_track, update_forecast
+
+BLOCKED_FOR = timedelta(hours=2)
+ABOUT_A_LINK = {Tap.Kind.BLOCKED, Tap.Kind.DONE, Tap.Kind.SKIPPED}
+
+
+@transaction.atomic
+def record_tap(
+    *,
+    truck: Truck,
+    tap_id: UUID,
+    kind: str,
+    at: datetime,
+    link: Link | None = None,
+    litres: float | None = None,
+) -> bool:
+    """Act on a tap, once. False if it had been sent before."""
+    if kind in ABOUT_A_LINK and link is None:
+        raise BadInput(_("This tap needs a street section."))
+    if kind == Tap.Kind.TANK and litres is None:
+        raise BadInput(_("This tap needs the litres in the tank."))
+    at = min(at, now())
+    fields = {"truck": truck, "kind": kind, "at": at, "link": link, "litres": litres}
+    if not Tap.objects.get_or_create(id=tap_id, defaults=fields)[1]:
+        return False
+
+    open_zone = truck.assignments.filter(open=True).values_list("cycle__zone", flat=True).first()
+    if open_zone:
+        lock_zone(open_zone)
+    if kind == Tap.Kind.BREAKDOWN:
+        Truck.objects.filter(pk=truck.pk).update(status=Truck.Status.BROKEN_DOWN)
+    elif kind in (Tap.Kind.TANK, Tap.Kind.REFILLED):
+        level = truck.tank_litres if litres is None else min(litres, truck.tank_litres)
+        record_level(truck=truck, litres=level, at=at, source=TankLevel.Source.DRIVER)
+    on_the_road = lock_assignment_of(truck.pk) if open_zone else []
+    for assignment in [found for found in on_the_road if found.cycle.zone_id == open_zone]:
+        record_progress([assignment])
+        if link and kind == Tap.Kind.BLOCKED:
+            _block(assignment, link, at)
+        elif link and kind in ABOUT_A_LINK:
+            record_answer(assignment, link, at, done=kind == Tap.Kind.DONE)
+        update_forecast(assignment)
+        assignment.save()
+        announce_status(assignment)
+        announce_zone(assignment.cycle.zone_id)
+        queue_review(assignment.cycle.zone_id)
+    return True
+
+
+def _block(assignment: Assignment, link: Link, at: datetime) -> None:
+    """A driver may close only a street on their own route."""
+    track, until = followed_track(assignment), at + BLOCKED_FOR
+    if all(step.link != link.pk for step in track.steps):
+        raise BadInput(_("That street section is not on this truck's route."))
+    shorter = Q(closed_until=None) | Q(closed_until__lt=until)
+    Link.objects.filter(shorter, pk=link.pk).update(closed_until=until)
+    on_it = track.steps[track.index_at(assignment.position)].link == link.pk
+    if on_it and now() - at <= GPS_LOST and (plan := assignment.cycle.active_plan()):
+        record_progress([assignment], final=[assignment])
+        turn_back(assignment, network_of(assignment.cycle.zone), plan)
+
+
+class TapSerializer(serializers.Serializer[Tap]):
+    id = serializers.UUIDField()
+    kind = serializers.ChoiceField(Tap.Kind.choices)
+    at = serializers.DateTimeField()
+    link = serializers.IntegerField(min_value=1, max_value=2**62, required=False, allow_null=True)
+    litres = serializers.FloatField(min_value=0, max_value=1e6, required=False, allow_null=True)
+
+
+class TapView(TabletView):
+    @extend_schema(
+        summary="A button pressed in the cab",
+        request=TapSerializer,
+        responses={200: TapSerializer, 201: TapSerializer, **refusals(400, 401, 403)},
+    )
+    def post(self, request: Request) -> Response:
+        tap = TapSerializer(data=request.data)
+        tap.is_valid(raise_exception=True)
+        given = tap.validated_data
+        if given.get("litres") is not None and not given["litres"] >= 0:
+            raise BadInput("litres must be a number.")
+        new = record_tap(
+            truck=self.device.truck,
+            tap_id=given["id"],
+            kind=given["kind"],
+            at=given["at"],
+            link=Link.objects.filter(pk=given.get("link") or 0).first(),
+            litres=given.get("litres"),
+        )
+        return Response(tap.data, status=201 if new else 200)

@@ -1,0 +1,248 @@
+"""Turns a situation into checked routes, calling out no more trucks than the water takes."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from datetime import timedelta
+from functools import cache
+
+from django.conf import settings
+
+import solver
+from common.clock import now
+from common.errors import BadInput
+from routing.dispatch.frozen_prefix import FrozenPrefix
+from routing.models import Assignment, Plan, Reason, Route
+from routing.network.check import check_coverage, check_route
+from routing.network.paths import can_drive, trail_after
+from routing.network.steps import Step, links_sprayed
+from routing.network.track import Track
+from routing.planning.demand import listing_of
+from routing.planning.fleet_size import Spare, usable_share
+from routing.planning.instances import instance_of
+from routing.planning.snapshot import Candidate, Snapshot
+from routing.progress.route_progress import followed_track, pending_sprays
+
+WORTH_REORDERING_M = 200
+
+
+@cache
+def _tables() -> "solver.TableCache":
+    return solver.TableCache()
+
+
+@dataclass(frozen=True)
+class Draft:
+    onward: dict[int, list[Step]]  # by truck id, from the end of its stretch
+    unserved: dict[int, str]
+
+
+def draft_plan(
+    snapshot: Snapshot, *, on_progress: Callable[[float], None], should_stop: Callable[[], bool]
+) -> Draft:
+    for spare in [s for s in snapshot.spares if s.truck.pk in snapshot.options.joining]:
+        _call_out(snapshot, spare)
+    litres = sum(map(snapshot.network.water, snapshot.wanted))
+    while sum(candidate.capacity for candidate in snapshot.candidates) < litres:
+        if not _call_out_next(snapshot):
+            break
+    while True:
+        draft = _solve(snapshot, on_progress, should_stop)
+        # The litres may add up and still not pack into the tanks.
+        short = [link for link, reason in draft.unserved.items() if reason == Reason.NO_WATER]
+        least = min(map(snapshot.network.water, short), default=None)
+        if least is None or should_stop() or not _call_out_next(snapshot, least):
+            break
+    for candidate in snapshot.candidates:
+        if onward := draft.onward.get(candidate.truck.pk):
+            draft.onward[candidate.truck.pk] = _keep_order_if_close(snapshot, candidate, onward)
+    _check(snapshot, draft)
+    return draft
+
+
+def _call_out_next(snapshot: Snapshot, litres: float = 0) -> bool:
+    if snapshot.cycle.callout and snapshot.candidates and not snapshot.is_replan:
+        return False
+    share = 1 if snapshot.is_replan or snapshot.cycle.callout else usable_share(snapshot.cycle.zone)
+    for spare in snapshot.spares:
+        if spare.truck.tank_litres * share >= litres and _on_network(snapshot, spare):
+            _call_out(snapshot, spare)
+            return True
+    return False
+
+
+def _on_network(snapshot: Snapshot, spare: Spare) -> bool:
+    try:
+        snapshot.network.depot_node(spare.truck.depot)
+    except BadInput:
+        # A misplaced depot must not hold up the trucks that are on the road.
+        if snapshot.is_replan:
+            return False
+        raise
+    return True
+
+
+def _call_out(snapshot: Snapshot, spare: Spare) -> None:
+    snapshot.spares.remove(spare)
+    truck, network = spare.truck, snapshot.network
+    litres: float = truck.tank_litres
+    leaves_at = max(spare.full_at, snapshot.cycle.starts_at)
+    if snapshot.cycle.callout and leaves_at > snapshot.moment:
+        left = truck.current_litres()
+        if left >= sum(map(network.water, snapshot.wanted)):
+            litres, leaves_at = left, snapshot.moment
+    prefix = FrozenPrefix(litres, (leaves_at - snapshot.moment).total_seconds())
+    standby = snapshot.is_replan and truck.pk not in snapshot.options.joining
+    snapshot.candidates.append(Candidate(truck, truck.depot, prefix, litres, standby=standby))
+    if not snapshot.is_replan and not snapshot.cycle.callout:
+        _leave_together(snapshot)
+
+
+def _leave_together(snapshot: Snapshot) -> None:
+    """A fixed plan's trucks wait for the last to fill, and only hotspots may use the reserve."""
+    candidates, network = snapshot.candidates, snapshot.network
+    added = sum(map(network.water, snapshot.wanted - snapshot.demand.fixed))
+    share = usable_share(network.zone) + added / sum(
+        candidate.prefix.litres for candidate in candidates
+    )
+    seconds = max(candidate.prefix.seconds for candidate in candidates)
+    for candidate in candidates:
+        candidate.capacity = candidate.prefix.litres * min(share, 1)
+        candidate.prefix = replace(candidate.prefix, seconds=seconds)
+
+
+def _solve(
+    snapshot: Snapshot, on_progress: Callable[[float], None], should_stop: Callable[[], bool]
+) -> Draft:
+    if not snapshot.candidates:
+        return Draft({}, dict.fromkeys(snapshot.wanted, Reason.NO_TRUCK))
+    zone = snapshot.cycle.zone
+    solution = solver.solve(
+        solver.parse_instance(instance_of(snapshot)),
+        seconds=zone.replan_seconds if snapshot.is_replan else zone.plan_seconds,
+        threads=settings.SOLVER_THREADS,
+        on_progress=lambda progress: on_progress(progress.fraction),
+        should_stop=should_stop,
+        tables=_tables(),
+    )
+    return Draft(
+        {
+            int(route.truck): [Step(int(s.link), s.forward, s.serve) for s in route.steps]
+            for route in solution.routes
+        },
+        {int(item.link): Reason(item.reason) for item in solution.unserved},
+    )
+
+
+def _check(snapshot: Snapshot, draft: Draft) -> None:
+    network = snapshot.network
+    for candidate in snapshot.candidates:
+        ahead = candidate.prefix.ahead
+        check_route(
+            network,
+            ahead + draft.onward.get(candidate.truck.pk, []),
+            new_from=len(ahead),
+            depot_node=network.depot_node(candidate.depot),
+            litres=candidate.prefix.litres,
+        )
+    check_coverage(snapshot.wanted, draft.onward.values(), draft.unserved)
+
+
+def _keep_order_if_close(
+    snapshot: Snapshot, candidate: Candidate, onward: list[Step]
+) -> list[Step]:
+    """The rest of the truck's present route if it does as well as `onward`, or else `onward`."""
+    network, prefix = snapshot.network, candidate.prefix
+    if candidate.assignment is None or prefix.base is None:
+        return onward
+    present = followed_track(candidate.assignment).steps[len(prefix.steps) :]
+    links = links_sprayed(onward)
+    urgent = links & (snapshot.demand.hotspots.keys() | snapshot.left_over)
+    if urgent or links != links_sprayed(present) or not present:
+        return onward
+    same_end = network.head(present[-1].way) == network.depot_node(candidate.depot)
+    drivable = same_end and can_drive(network, trail_after(network, prefix.steps), present)
+    saving = network.metres(present) - network.metres(onward)
+    return present if drivable and saving < WORTH_REORDERING_M else onward
+
+
+def propose(snapshot: Snapshot, draft: Draft, *, seconds: float) -> None:
+    """The caller holds the zone's lock, and has seen that the plan is still wanted."""
+    routes = [
+        _route(snapshot, candidate, draft.onward.get(candidate.truck.pk, []))
+        for candidate in snapshot.candidates
+        if candidate.assignment or draft.onward.get(candidate.truck.pk)
+    ]
+    routes += [_kept_route(snapshot, assignment) for assignment in snapshot.kept]
+    Route.objects.bulk_create(routes)
+
+    had = {step[0]: a.truck_id for a in snapshot.assignments for step in a.work}
+    distance = sum(route.distance for route in routes)
+    before = sum(followed_track(a).length - a.position for a in snapshot.assignments)
+    trucks = [s.truck.pk for s in snapshot.candidates] + [s.truck.pk for s in snapshot.spares]
+    Plan.objects.filter(pk=snapshot.plan.pk).update(
+        state=Plan.State.PROPOSED,
+        progress=1,
+        proposed_at=now(),
+        solve_seconds=seconds,
+        distance=distance,
+        added_distance=round(distance - before) if snapshot.is_replan else 0,
+        unserved=listing_of(snapshot.listed | draft.unserved),
+        moved=[
+            {"link": link, "from": had[link], "to": truck}
+            for truck, steps in draft.onward.items()
+            for link in sorted(links_sprayed(steps))
+            if had.get(link, truck) != truck
+        ],
+        trucks_offered=trucks,
+        closures=sorted(snapshot.network.closed),
+    )
+
+
+def _route(snapshot: Snapshot, candidate: Candidate, onward: list[Step]) -> Route:
+    prefix, assignment = candidate.prefix, candidate.assignment
+    steps = prefix.ahead + onward
+    track = Track(snapshot.network, steps)
+    handover = float(track.starts[len(prefix.ahead)])
+    leaves_in = prefix.seconds - track.seconds(prefix.behind, handover)
+    leaves_at = snapshot.moment + timedelta(seconds=leaves_in)
+    return Route(
+        plan=snapshot.plan,
+        truck=candidate.truck,
+        depot=candidate.depot,
+        steps=steps,
+        handover=len(prefix.ahead),
+        steps_before=_still_to_drive(assignment) if assignment else [],
+        driven_before=assignment.driven if assignment else 0,
+        standby=candidate.standby,
+        distance=round(track.length - prefix.behind),
+        spray_distance=round(track.sprayed(prefix.behind)),
+        litres=track.litres(prefix.behind),
+        litres_left=max(0, prefix.litres - track.litres(handover)),
+        leaves_at=leaves_at,
+        finishes_at=leaves_at + timedelta(seconds=track.seconds(prefix.behind)),
+        arrivals={
+            link: (leaves_at + timedelta(seconds=seconds)).isoformat()
+            for link, seconds in track.arrivals(prefix.behind).items()
+            if link in snapshot.demand.hotspots
+        },
+    )
+
+
+def _kept_route(snapshot: Snapshot, assignment: Assignment) -> Route:
+    track, steps = followed_track(assignment), _still_to_drive(assignment)
+    whole_route = FrozenPrefix(
+        litres=assignment.litres - assignment.litres_needed,
+        seconds=(assignment.finishes_at - snapshot.moment).total_seconds(),
+        steps=steps,
+        behind=assignment.position - float(track.starts[len(track.steps) - len(steps)]),
+        sprays=pending_sprays(assignment),
+    )
+    candidate = Candidate(assignment.truck, assignment.depot, whole_route, 0, assignment)
+    route = _route(snapshot, candidate, [])
+    route.kept = True
+    return route
+
+
+def _still_to_drive(assignment: Assignment) -> list[Step]:
+    track = followed_track(assignment)
+    return [] if assignment.finished_at else track.steps[track.index_at(assignment.position) :]

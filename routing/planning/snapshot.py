@@ -1,0 +1,166 @@
+"""Everything that one solve starts from, read at one moment under the zone's lock."""
+
+from dataclasses import dataclass, field
+from datetime import datetime, timedelta
+
+from django.db.models import Count
+
+from common.clock import now
+from fleet.models import Depot, Truck
+from routing.dispatch.frozen_prefix import FrozenPrefix, frozen_prefix, leads_home
+from routing.models import Assignment, Cycle, Miss, Plan, Reason
+from routing.network.check import SPILL_LITRES
+from routing.network.streets import Network
+from routing.network.zones import network_of
+from routing.planning.demand import Demand, demand_of, left_over_before, obstacle, reasons_in
+from routing.planning.fleet_size import Spare, in_order_of_use, spare_trucks
+from routing.planning.options import Options
+from routing.progress.passes import bring_up_to_date
+from routing.progress.route_progress import followed_track, pending_sprays
+
+MOST_MISSES = 3
+# The share of each tank that a replan leaves unplanned, since levels are estimates.
+MARGIN = 0.02
+LONGEST_LEAD_S = 600
+MORE_WATER = {Plan.Cause.REFILL, Plan.Cause.JOINED, Plan.Cause.AVAILABLE, Plan.Cause.SUPERVISOR}
+
+
+@dataclass
+class Candidate:
+    """A truck that the solver may give work."""
+
+    truck: Truck
+    depot: Depot
+    prefix: FrozenPrefix
+    capacity: float
+    assignment: Assignment | None = None
+    standby: bool = False
+    planned: list[int] = field(default_factory=list)
+
+
+@dataclass
+class Snapshot:
+    plan: Plan
+    options: Options
+    network: Network
+    moment: datetime
+    demand: Demand
+    assignments: list[Assignment]
+    left_over: set[int]
+    candidates: list[Candidate] = field(default_factory=list)
+    kept: list[Assignment] = field(default_factory=list)
+    spares: list[Spare] = field(default_factory=list)
+    wanted: set[int] = field(default_factory=set)  # links for the solver to place
+    lacked_water: set[int] = field(default_factory=set)  # those of them that already lacked water
+    listed: dict[int, str] = field(default_factory=dict)  # links that it is not asked to place
+
+    @property
+    def cycle(self) -> Cycle:
+        return self.plan.cycle
+
+    @property
+    def is_replan(self) -> bool:
+        return bool(self.assignments)
+
+
+def take_snapshot(plan: Plan) -> Snapshot:
+    cycle = plan.cycle
+    assignments = bring_up_to_date(cycle)
+    snapshot = Snapshot(
+        plan=plan,
+        options=Options.read(plan.options),
+        network=network_of(cycle.zone),
+        moment=now(),
+        demand=demand_of(cycle),
+        assignments=assignments,
+        left_over=left_over_before(cycle),
+    )
+    taken: set[int] = set()
+    lead = _lead_seconds(plan)
+    for assignment in assignments:
+        taken |= _place_truck(snapshot, assignment, lead)
+    spares = spare_trucks(cycle.zone, snapshot.moment)
+    _sort_links(snapshot, snapshot.demand.links - taken, standby=bool(spares))
+    _note_planned(snapshot)
+    leaves_at = max(snapshot.moment, cycle.starts_at)
+    snapshot.spares = in_order_of_use(spares, snapshot.network, snapshot.wanted, leaves_at)
+    return snapshot
+
+
+def _lead_seconds(plan: Plan) -> float:
+    """The zone's own, or as long as the last proposal waited if the trucks outran it."""
+    lead = plan.cycle.zone.handover_seconds
+    last = plan.cycle.plans.filter(number__lt=plan.number, outrun=True, state=Plan.State.STALE)
+    decided = plan.cycle.plans.filter(state__in=Plan.APPROVED).values_list("number", flat=True)
+    outrun = last.filter(number__gt=max(decided, default=0)).first()
+    if outrun and outrun.decided_at and outrun.proposed_at:
+        waited = (outrun.decided_at - outrun.proposed_at).total_seconds()
+        return max(lead, min(waited + lead, LONGEST_LEAD_S))
+    return lead
+
+
+def _place_truck(snapshot: Snapshot, assignment: Assignment, lead: float) -> set[int]:
+    """Make it a starter, keep it as it is, or count it out. Returns the links that it holds."""
+    network, moment, truck = snapshot.network, snapshot.moment, assignment.truck
+    absent = assignment.never_left and not assignment.within_reach(moment)
+    if absent or not truck.in_service:
+        return set()
+    if truck.pk in snapshot.options.leave_alone:
+        snapshot.kept.append(assignment)
+        return pending_sprays(assignment)
+    if not assignment.within_reach(moment):
+        snapshot.kept.append(assignment)
+        return pending_sprays(assignment) - _late_for(snapshot, assignment)
+    prefix = frozen_prefix(assignment, network, moment, seconds=lead)
+    if not leads_home(network, prefix.steps, network.depot_node(assignment.depot)):
+        return set()
+    snapshot.candidates.append(
+        Candidate(truck, assignment.depot, prefix, prefix.litres, assignment)
+    )
+    return prefix.sprays
+
+
+def _late_for(snapshot: Snapshot, assignment: Assignment) -> set[int]:
+    """Hotspot links that a truck out of reach will be late for, so that another should go."""
+    track, hotspots = followed_track(assignment), snapshot.demand.hotspots
+    return {
+        link
+        for link, seconds in track.arrivals(assignment.position).items()
+        if link in hotspots and seconds > 0
+        if assignment.position_at + timedelta(seconds=seconds) > hotspots[link].deadline
+    }
+
+
+def _sort_links(snapshot: Snapshot, links: set[int], *, standby: bool) -> None:
+    plan, demand = snapshot.plan, snapshot.demand
+    causes = {cause for cause, _about in plan.causes}
+    misses = Miss.objects.filter(cycle=plan.cycle).values("link").annotate(times=Count("pk"))
+    hopeless = {row["link"] for row in misses.filter(times__gte=MOST_MISSES)}
+    active = plan.cycle.active_plan()
+    before = reasons_in(active.unserved) if active else {}
+
+    snapshot.listed = dict.fromkeys(demand.recent - demand.hotspots.keys(), Reason.RECENT)
+    for link in links:
+        lacked_water = before.get(link) == Reason.NO_WATER and link not in demand.hotspots
+        if reason := obstacle(snapshot.network, link):
+            snapshot.listed[link] = reason
+        elif link in hopeless and Plan.Cause.SUPERVISOR not in causes:
+            snapshot.listed[link] = Reason.MISSED
+        elif lacked_water and not standby and not causes & MORE_WATER:
+            # Or it would drink the reserve that is there for hotspots.
+            snapshot.listed[link] = Reason.NO_WATER
+        else:
+            snapshot.wanted.add(link)
+            snapshot.lacked_water |= {link} if lacked_water else set()
+
+
+def _note_planned(snapshot: Snapshot) -> None:
+    free = set(snapshot.wanted)
+    for candidate in snapshot.candidates:
+        work = candidate.assignment.work if candidate.assignment else []
+        candidate.planned = [step[0] for step in work if step[0] in free]
+        free -= set(candidate.planned)
+        # The margin never takes away work that the truck can do.
+        has = sum(map(snapshot.network.water, candidate.planned)) + SPILL_LITRES / 4
+        spare = candidate.capacity - MARGIN * candidate.truck.tank_litres
+        candidate.capacity = max(spare, min(has, candidate.capacity))

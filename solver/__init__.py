@@ -2,10 +2,10 @@
 
 from solver.formats.document import parse_instance
 from solver.formats.files import read_instance
-from solver.instance import MAX_DEMANDED_LINKS, Instance, InstanceError
-from solver.solution import Progress, Route, Solution, Step, Unserved
+from solver.formats.instance import MAX_DEMANDED_LINKS, Instance, InstanceError
+from solver.formats.solution import Progress, Route, Solution, Step, Unserved
+from solver.graph.tables import TableCache
 from solver.solving import ALGORITHMS, Algorithm, solve, warm_up
-from solver.tables import TableCache
 
 __all__ = [
     "ALGORITHMS",

@@ -5,9 +5,9 @@ import os
 from collections.abc import Callable
 from typing import Literal, get_args
 
-from solver.instance import Instance
-from solver.solution import Progress, Solution
-from solver.tables import TableCache
+from solver.formats.instance import Instance
+from solver.formats.solution import Progress, Solution
+from solver.graph.tables import TableCache
 
 Algorithm = Literal["default", "paper", "plain"]
 ALGORITHMS: tuple[Algorithm, ...] = get_args(Algorithm)
@@ -43,8 +43,9 @@ def solve(
     if not instance.links:
         return Solution(objective=0, routes=(), unserved=())
 
-    from solver.pipeline import Request, run
+    from solver.search.pipeline import Request, load, run
 
+    load(algorithm)  # Compiling must not eat into the time limit.
     threads = threads or _usable_cores()
     request = Request(algorithm, seconds, iterations, seed, threads, on_progress, should_stop)
     return run(instance, request, tables or TableCache(max_bytes=0))
@@ -54,7 +55,7 @@ def warm_up(
     algorithm: Algorithm = "default", *, on_compile: Callable[[], object] | None = None
 ) -> None:
     """Load the compiled search, or compile it, calling `on_compile` first. Safe to call again."""
-    from solver.pipeline import is_compiled, load
+    from solver.search.pipeline import is_compiled, load
 
     if on_compile and not is_compiled(algorithm):
         on_compile()

@@ -7,7 +7,7 @@ from pathlib import Path
 import solver
 from benchmarks.solver import overheads, paper_tables, peer, sensitivity, targets
 from benchmarks.solver.suite import Suite
-from solver import budget
+from solver.search import budget
 
 ROOT = Path(__file__).resolve().parents[2]
 BENCHMARKS = {

@@ -16,8 +16,8 @@ import numpy as np
 import solver
 from benchmarks.solver.suite import CITIES, PLANS, Case, Suite, print_table
 from benchmarks.solver.targets import TARGETS
-from solver import budget
-from solver.model import build_model
+from solver.graph.model import build_model
+from solver.search import budget
 
 OUR_SECONDS, THEIR_SECONDS = 1, 60
 CLASSIC_SETS = ("gdb", "val", "mval", "egl", "lpr", "egl-large", "Hefei", "Beijing")

@@ -130,7 +130,7 @@ def _write(
     else:
         print(text)
     if arguments.plot:
-        from solver.plotting import plot
+        from solver.formats.plot import plot
 
         with _replacing(arguments.plot) as draft:
             plot(instance, solution, draft, kind=arguments.plot.suffix[1:].lower())

@@ -9,25 +9,19 @@ from solver.core.state import IDLE
 
 
 @inlined
-def lateness_at(task: Record, clock: float) -> float:
-    """Squared minutes late, if spraying starts at `clock`."""
-    minutes = max(0.0, clock - task.closes) * (1 / 60)
-    return minutes * minutes
-
-
-@inlined
-def overload_cost(dials: Record, truck: Record, route: Record, gained: float) -> float:
+def overload_cost(params: Record, truck: Record, route: Record, gained: float) -> float:
+    """The penalty on a route if it had `gained` more demand; infinite while tanks are hard."""
     excess = route.load + gained - truck.capacity
     if excess <= WATER_TOLERANCE:
         return 0.0
-    return np.inf if dials.hard_tanks else excess * route.overload_weight
+    return np.inf if params.hard_tanks else excess * route.overload_weight
 
 
 @inlined
-def outside_band(dials: Record, route: Record) -> float:
+def outside_band(params: Record, route: Record) -> float:
     if route.finish == IDLE:
         return 0.0
-    return max(0.0, dials.floor - route.finish, route.finish - dials.ceiling)
+    return max(0.0, params.floor - route.finish, route.finish - params.ceiling)
 
 
 @inlined
@@ -38,11 +32,11 @@ def running_cost(rules: Record, route: Record) -> float:
 
 
 @inlined
-def penalised_cost(rules: Record, dials: Record, truck: Record, route: Record) -> float:
+def penalised_cost(rules: Record, params: Record, truck: Record, route: Record) -> float:
     if route.distance >= UNREACHABLE:
         return np.inf
-    penalties = dials.lateness_weight * route.lateness + overload_cost(dials, truck, route, 0.0)
-    return running_cost(rules, route) + penalties + route.band_weight * outside_band(dials, route)
+    penalties = params.lateness_weight * route.lateness + overload_cost(params, truck, route, 0.0)
+    return running_cost(rules, route) + penalties + route.band_weight * outside_band(params, route)
 
 
 @inlined

@@ -1,45 +1,45 @@
 """The default algorithm: adaptive destroy and repair on strings, between segment exchanges."""
 
-from solver.core.chance import below, draw_threshold
 from solver.core.compiling import entry, inlined
-from solver.core.draft import close_draft, draft_change, open_draft
-from solver.core.loose import ORDERS, add_unserved, insert_in_order, sort_loose
+from solver.core.move_sampling import exchange_segments
 from solver.core.penalties import ADAPT_EVERY, adapt_penalties
-from solver.core.proposals import exchange_segments
-from solver.core.selection import PHASE, reward, reweigh, spin
-from solver.core.snapshots import NEGLIGIBLE, keep_if_best, recount
+from solver.core.repair import ORDERS, add_unserved, insert_in_order, sort_pending
+from solver.core.rng import draw_threshold, random_below
+from solver.core.selection import PHASE, reward, roulette, update_weights
+from solver.core.snapshots import NEGLIGIBLE, keep_if_best, sum_objective
 from solver.core.state import Search
-from solver.core.strings import remove_strings
+from solver.core.string_removal import remove_strings
+from solver.core.transaction import begin_transaction, end_transaction, transaction_change
 
 
 @entry
 def run_default(search: Search, iterations: int) -> None:
-    plan, dials = search.plan, search.dials
+    plan, params = search.plan, search.params
     for _ in range(iterations):
-        # While links wait for water, overloading a tank would always look like progress.
-        dials.hard_tanks = plan.totals.unserved > 0
+        # Serving one more link outweighs any penalty, so tanks are hard while some are unserved.
+        params.hard_tanks = plan.totals.unserved > 0
         _destroy_and_repair(search)
         exchange_segments(search)
-        dials.iteration += 1
-        if dials.iteration % ADAPT_EVERY == 0:
-            adapt_penalties(search.problem.rules, plan, dials)
-        if dials.iteration % PHASE == 0:
-            reweigh(search.pairs)
-            recount(plan)
+        params.iteration += 1
+        if params.iteration % ADAPT_EVERY == 0:
+            adapt_penalties(search.problem.rules, plan, params)
+        if params.iteration % PHASE == 0:
+            update_weights(search.pairs)
+            sum_objective(plan)
 
 
 @inlined
 def _destroy_and_repair(search: Search) -> None:
-    dials = search.dials
-    pair = spin(search.pairs, ORDERS, dials)
-    open_draft(search)
+    params = search.params
+    pair = roulette(search.pairs, ORDERS, params)
+    begin_transaction(search)
     if search.plan.totals.unserved:
         add_unserved(search)
-    remove_strings(search, below(dials, search.problem.rules.tasks))
-    sort_loose(search, pair)
+    remove_strings(search, random_below(params, search.problem.rules.tasks))
+    sort_pending(search, pair)
     insert_in_order(search)
-    change = draft_change(search)
-    accepted = change < draw_threshold(dials)
-    close_draft(search, accepted)
+    change = transaction_change(search)
+    accepted = change < draw_threshold(params)
+    end_transaction(search, accepted)
     best = accepted and keep_if_best(search.problem.rules, search.plan, search.best)
     reward(search.pairs[pair], change < -NEGLIGIBLE, best)

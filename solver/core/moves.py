@@ -1,6 +1,6 @@
 """The three moves that reorder routes: exchange, reversal and rotation.
 
-Each looks at the few legs that it changes, and only if those pass asks `rewrites` for the exact
+Each looks at the few legs that it changes, and only if those pass asks `try_move` for the exact
 price. Each returns what it added to the penalised cost, or infinity if it was not made.
 A segment `(gap, last)` is the stops after `gap` up to `last`; it is empty if the two are equal.
 """
@@ -9,9 +9,9 @@ import numpy as np
 
 from solver.core.compiling import inlined
 from solver.core.costs import outside_band, overload_cost
+from solver.core.move_evaluation import add_piece, begin_rewrite, try_move
 from solver.core.problem import Problem
 from solver.core.records import Record
-from solver.core.rewrites import add_piece, attempt, begin_rewrite
 from solver.core.routes import end_of, origin, start_of
 from solver.core.state import Plan, Search
 
@@ -29,13 +29,13 @@ def exchange(
         other_gap = other_last  # For touching segments, it is enough to move the first.
     if gap == last and other_gap == other_last:
         return np.inf
-    here, backward = _refill(problem, plan, gap, last, other_gap, other_last)
-    there, other_backward = _refill(problem, plan, other_gap, other_last, gap, last)
-    hope = threshold + recoverable(search, gap) + imbalance_penalty(search)
+    here, backward = _replacement(problem, plan, gap, last, other_gap, other_last)
+    there, other_backward = _replacement(problem, plan, other_gap, other_last, gap, last)
+    limit = threshold + recoverable(search, gap) + imbalance_penalty(search)
     if not same_route:
-        hope += recoverable(search, other_gap) + problem.rules.truck_cost
-        hope -= _overload_change(search, gap, last, other_gap, other_last)
-    if here + there >= hope:
+        limit += recoverable(search, other_gap) + problem.rules.truck_cost
+        limit -= _overload_change(search, gap, last, other_gap, other_last)
+    if here + there >= limit:
         return np.inf
 
     scratch, route = search.scratch, plan.routes[stops[gap].route]
@@ -55,7 +55,7 @@ def exchange(
         gained = _inner_length(plan, other_gap, other_last) - _inner_length(plan, gap, last)
         scratch.trials[0].distance = route.distance + here + gained
         scratch.trials[1].distance = other_route.distance + there - gained
-    return attempt(search, 1 if same_route else 2, threshold)
+    return try_move(search, 1 if same_route else 2, threshold)
 
 
 @inlined
@@ -74,7 +74,7 @@ def reverse(search: Search, gap: int, last: int, threshold: float) -> float:
     add_piece(plan, scratch, 0, gap, last, True)
     add_piece(plan, scratch, 0, last, last_gap(problem, plan, gap), False)
     scratch.trials[0].distance = route.distance + change
-    return attempt(search, 1, threshold)
+    return try_move(search, 1, threshold)
 
 
 @inlined
@@ -90,17 +90,15 @@ def rotate(search: Search, gap: int, depot: int, threshold: float) -> float:
     add_piece(plan, scratch, 0, gap, last, False)
     add_piece(plan, scratch, 0, start, gap, False)
     scratch.trials[0].distance = plan.routes[route].distance + change
-    return attempt(search, 1, threshold)
+    return try_move(search, 1, threshold)
 
 
 @inlined
 def rotation_change(problem: Problem, plan: Plan, gap: int, depot: int) -> int:
     stops, deadhead, route = plan.stops, problem.deadhead, plan.stops[gap].route
     start, end = start_of(problem.rules, route), stops[end_of(problem.rules, route)]
-    leave, arrive = (
-        origin(problem.trucks[route], problem.depots[depot]),
-        problem.depots[depot].entry,
-    )
+    place = problem.depots[depot]
+    leave, arrive = origin(problem.trucks[route], place), place.entry
     first, last = stops[stops[start].after], stops[end.before]
     if end.before == start:
         return deadhead[leave, arrive] - end.leg
@@ -121,18 +119,18 @@ def recoverable(search: Search, gap: int) -> float:
     """The most that a change after `gap` could save in the route's penalties, overload aside."""
     stop = search.plan.stops[gap]
     route = search.plan.routes[stop.route]
-    penalties = search.dials.lateness_weight * (route.lateness - stop.lateness)
-    penalties += route.band_weight * outside_band(search.dials, route)
+    penalties = search.params.lateness_weight * (route.lateness - stop.lateness)
+    penalties += route.band_weight * outside_band(search.params, route)
     return penalties + search.problem.rules.reassign_cost * (route.moved - stop.moved)
 
 
 @inlined
 def imbalance_penalty(search: Search) -> float:
-    return search.dials.imbalance_weight * search.plan.totals.imbalance
+    return search.params.imbalance_weight * search.plan.totals.imbalance
 
 
 @inlined
-def _refill(
+def _replacement(
     problem: Problem, plan: Plan, gap: int, last: int, new_gap: int, new_last: int
 ) -> tuple[int, bool]:
     """The change in legs if one segment's place goes to another, and whether it goes backward."""
@@ -173,6 +171,7 @@ def _overload_change(search: Search, gap: int, last: int, other_gap: int, other_
 
 @inlined
 def load_penalty(search: Search, route: int, gained: float) -> float:
+    """What `gained` more demand would add to a route's overload penalty."""
     truck, record = search.problem.trucks[route], search.plan.routes[route]
-    after = overload_cost(search.dials, truck, record, gained)
-    return after - overload_cost(search.dials, truck, record, 0.0)
+    after = overload_cost(search.params, truck, record, gained)
+    return after - overload_cost(search.params, truck, record, 0.0)

@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from solver.core.chance import uniform
 from solver.core.compiling import compiled, inlined
-from solver.core.draft import remove
 from solver.core.problem import NONE
 from solver.core.records import Array
+from solver.core.rng import uniform
 from solver.core.state import Plan, Search
+from solver.core.transaction import remove
 
 RANDOM, WORST, NON_ADJACENT, FAR_FROM_DEPOT, LATE_FIRST = range(5)
 DESTROYS = 5
@@ -35,7 +35,7 @@ def _key(search: Search, task: int, operator: int) -> float:
     stop = plan.stops[task]
     if operator == WORST:
         shortcut = problem.deadhead[plan.stops[stop.before].exit, plan.stops[stop.after].entry]
-        lateness = search.dials.lateness_weight * own_lateness(plan, task)
+        lateness = search.params.lateness_weight * own_lateness(plan, task)
         return non_adjacency(plan, task) - shortcut + lateness
     if operator == NON_ADJACENT:
         return non_adjacency(plan, task)
@@ -43,7 +43,7 @@ def _key(search: Search, task: int, operator: int) -> float:
         return problem.deadhead[problem.depots[plan.routes[stop.route].depot].exit, stop.entry]
     if operator == LATE_FIRST and own_lateness(plan, task) > 0:
         return 1 + own_lateness(plan, task)
-    return uniform(search.dials)
+    return uniform(search.params)
 
 
 @inlined
@@ -57,7 +57,7 @@ def own_lateness(plan: Plan, task: int) -> float:
 
 
 @inlined
-def destroys_alike(plan: Plan, tasks: int, operator: int, count: int) -> bool:
+def is_deterministic(plan: Plan, tasks: int, operator: int, count: int) -> bool:
     """Whether the operator would remove the same links from this plan every time."""
     if operator != LATE_FIRST:
         return operator != RANDOM

@@ -2,14 +2,16 @@
 
 import numpy as np
 
+from solver.core.clock import driving_time
 from solver.core.compiling import compiled, inlined
-from solver.core.draft import insert, retime_touched
-from solver.core.insertion import clear_offer, offer_in_route
+from solver.core.insertion import clear_candidate, scan_route
 from solver.core.moves import rotation_change
 from solver.core.paper_state import Paper
 from solver.core.problem import NONE, Problem
+from solver.core.records import Record
 from solver.core.routes import end_of, set_depot, start_of
 from solver.core.state import IDLE, Plan, Search
+from solver.core.transaction import insert, update_touched_clocks
 
 GREEDY, NOISY_GREEDY, REGRET, NOISY_REGRET, WINDOWS_FIRST = range(5)
 REPAIRS = 5
@@ -18,17 +20,17 @@ ON_TIME_AT_ANY_COST = 1e6  # metres for a squared minute
 
 @compiled
 def repair(search: Search, paper: Paper, operator: int, noise: float) -> None:
-    dials = search.dials
-    dials.noise = noise if is_noisy(operator) else 0.0
-    retime_touched(search)
+    params = search.params
+    params.noise = noise if is_noisy(operator) else 0.0
+    update_touched_clocks(search)
     if operator == WINDOWS_FIRST and search.problem.rules.has_windows:
-        weight, dials.lateness_weight = dials.lateness_weight, ON_TIME_AT_ANY_COST
+        weight, params.lateness_weight = params.lateness_weight, ON_TIME_AT_ANY_COST
         _insert_all(search, paper, False, True)
-        dials.lateness_weight = weight
+        params.lateness_weight = weight
     _insert_all(search, paper, operator in (REGRET, NOISY_REGRET), False)
-    for index in range(dials.touched):
+    for index in range(params.touched):
         _choose_depot(search.problem, search.plan, search.scratch.touched[index])
-    retime_touched(search)
+    update_touched_clocks(search)
 
 
 @inlined
@@ -38,60 +40,58 @@ def is_noisy(operator: int) -> bool:
 
 @compiled
 def _insert_all(search: Search, paper: Paper, by_regret: bool, urgent_only: bool) -> None:
-    """Insert the most pressing loose task, until none fits. Only changed routes are repriced."""
-    problem, stops, loose = search.problem, search.plan.stops, search.scratch.loose
+    """Insert the most pressing pending task, until none fits. Only changed routes are repriced."""
+    problem, stops, pending = search.problem, search.plan.stops, search.scratch.pending
     changed = NONE
     while True:
         chosen, chosen_route, chosen_rank = NONE, NONE, (np.inf, np.inf, np.inf)
-        for index in range(search.dials.loose):
-            task = problem.tasks[loose[index].task]
-            if stops[loose[index].task].route != NONE or (urgent_only and not task.urgent):
+        for index in range(search.params.pending):
+            task = problem.tasks[pending[index].task]
+            if stops[pending[index].task].route != NONE or (urgent_only and not task.urgent):
                 continue
-            route, cost, runner_up = _best_offer(search, paper, index, changed, by_regret)
+            route, cost, runner_up = _best_candidate(search, paper, index, changed, by_regret)
             tier = float(task.tier) if search.plan.totals.unserved else 0.0
             rank = (tier, cost - runner_up if by_regret else cost, cost)
             if route != NONE and rank < chosen_rank:
                 chosen, chosen_route, chosen_rank = index, route, rank
         if chosen == NONE:
             return
-        insert(
-            search, paper.offers[chosen, chosen_route].visit, paper.offers[chosen, chosen_route].gap
-        )
+        best = paper.candidates[chosen, chosen_route]
+        insert(search, best.visit, best.gap)
         changed = chosen_route
 
 
 @inlined
-def _best_offer(
+def _best_candidate(
     search: Search, paper: Paper, index: int, changed: int, by_regret: bool
 ) -> tuple[int, float, float]:
-    """The best route for a loose task, with the costs of its best and second-best gaps."""
-    task = search.scratch.loose[index].task
-    best_route, best, second = NONE, np.inf, np.inf
+    """The best route for a pending task, with the costs of its best and second-best gaps."""
+    task = search.scratch.pending[index].task
+    work, best_route, best, second = search.problem.tasks[task], NONE, np.inf, np.inf
     for route in range(len(search.plan.routes)):
         if changed in (NONE, route):
-            paper.offers[index, route].bar = -np.inf  # out of date
+            paper.candidates[index, route].cutoff = -np.inf  # out of date
     # The pruned routes are tried only if the link fits in no other.
     for pruned in (False, True):
         for route in range(len(search.plan.routes)):
-            if (paper.settings.improved and is_pruned(search, task, route)) != pruned:
+            if (paper.settings.improved and _is_pruned(work, search.plan.routes[route])) != pruned:
                 continue
-            offer = paper.offers[index, route]
-            if offer.bar == -np.inf:
-                clear_offer(offer)
-                offer.wants_runner_up = by_regret
-                offer_in_route(search, offer, task, route)
-            second = min(second, offer.runner_up, max(best, offer.cost))
-            if offer.cost < best:
-                best_route, best = route, offer.cost
+            candidate = paper.candidates[index, route]
+            if candidate.cutoff == -np.inf:
+                clear_candidate(candidate)
+                candidate.wants_runner_up = by_regret
+                scan_route(search, candidate, task, route)
+            second = min(second, candidate.runner_up, max(best, candidate.cost))
+            if candidate.cost < best:
+                best_route, best = route, candidate.cost
         if best_route != NONE:
             break
     return best_route, best, second
 
 
 @inlined
-def is_pruned(search: Search, task: int, route: int) -> bool:
-    work, record = search.problem.tasks[task], search.plan.routes[route]
-    return work.near_home_only and record.finish != IDLE and record.depot != work.home
+def _is_pruned(work: Record, route: Record) -> bool:
+    return work.near_home_only and route.finish != IDLE and route.depot != work.home
 
 
 @compiled
@@ -116,7 +116,7 @@ def _choose_depot(problem: Problem, plan: Plan, route: int) -> None:
         _link(problem, plan, start, plan.stops[best_gap].after)
         _link(problem, plan, best_gap, end)
         record.distance += best
-        record.finish += best * problem.rules.pace
+        record.finish += driving_time(problem.rules, best)
 
 
 @inlined

@@ -3,7 +3,7 @@
 Each route has its own prices. Those of a route that stays over a limit rise, which pushes its
 excess toward routes with room while the others stay free to change.
 
-Last finish minus first gives no slope when there are many routes. The search is then *banded*:
+With many routes, few moves change the first or the last finish. The search is then *banded*:
 each route pays for finishing outside a band as wide as the limit, and the band follows the routes.
 """
 
@@ -21,38 +21,42 @@ BAND_STEP = 0.1  # of the spread of finishes, for each unit of `penalty_step`
 
 
 @compiled
-def adapt_penalties(rules: Record, plan: Plan, dials: Record) -> None:
+def adapt_penalties(rules: Record, plan: Plan, params: Record) -> None:
     routes, outside, overload_level, band_level = plan.routes, 0, 0.0, 0.0
     for index in range(len(routes)):
-        outside += outside_band(dials, routes[index]) > 0
+        outside += outside_band(params, routes[index]) > 0
         overload_level += routes[index].overload_weight / len(routes)
         band_level += routes[index].band_weight / len(routes)
     for index in range(len(routes)):
         route = routes[index]
         own = route.overloaded - plan.totals.overloaded / len(routes)
-        weight = _stepped(dials, route.overload_weight, overload_level, plan.totals.overloaded, own)
-        route.overload_weight = max(_bounded(weight, dials.usual_overload_weight), dials.trip_price)
-        if dials.banded:
-            own = (outside_band(dials, route) > 0) - outside / len(routes)
-            weight = _stepped(dials, route.band_weight, band_level, outside, own)
+        weight = _stepped(
+            params, route.overload_weight, overload_level, plan.totals.overloaded, own
+        )
+        route.overload_weight = max(
+            _bounded(weight, params.usual_overload_weight), params.least_overload_weight
+        )
+        if params.banded:
+            own = (outside_band(params, route) > 0) - outside / len(routes)
+            weight = _stepped(params, route.band_weight, band_level, outside, own)
             route.band_weight = _bounded(weight, USUAL_TIME_WEIGHT)
-    if dials.banded:
-        _move_band(rules, plan, dials)
+    if params.banded:
+        _move_band(rules, plan, params)
     elif rules.hard_balance:
-        weight = dials.imbalance_weight
-        weight = _stepped(dials, weight, weight, int(plan.totals.imbalance > 0), 0.0)
-        dials.imbalance_weight = _bounded(weight, USUAL_TIME_WEIGHT)
+        weight = params.imbalance_weight
+        weight = _stepped(params, weight, weight, int(plan.totals.imbalance > 0), 0.0)
+        params.imbalance_weight = _bounded(weight, USUAL_TIME_WEIGHT)
 
 
 @inlined
-def _stepped(dials: Record, weight: float, level: float, breaking: int, own: float) -> float:
+def _stepped(params: Record, weight: float, level: float, breaking: int, own: float) -> float:
     """A weight follows how many routes break the limit, and whether its own route does.
 
     It is also drawn to the fleet's level, or an idle route would become a cheap place to overload.
     """
-    common = min((breaking - dials.tolerated) / max(dials.tolerated, 1.0), 2.0)
-    drawn = weight + dials.penalty_step * dials.own_pull * (level - weight)
-    return drawn * math.exp(dials.penalty_step * (common + dials.own_rate * own))
+    common = min((breaking - params.tolerated) / max(params.tolerated, 1.0), 2.0)
+    drawn = weight + params.penalty_step * params.fleet_pull * (level - weight)
+    return drawn * math.exp(params.penalty_step * (common + params.route_rate * own))
 
 
 @inlined
@@ -61,17 +65,17 @@ def _bounded(weight: float, usual: float) -> float:
 
 
 @inlined
-def _move_band(rules: Record, plan: Plan, dials: Record) -> None:
+def _move_band(rules: Record, plan: Plan, params: Record) -> None:
     """Step toward the side on which more routes lie outside."""
     pull = 0.0
     for index in range(len(plan.routes)):
         route = plan.routes[index]
-        if outside_band(dials, route) > 0:
-            pull += route.band_weight if route.finish > dials.ceiling else -route.band_weight
+        if outside_band(params, route) > 0:
+            pull += route.band_weight if route.finish > params.ceiling else -route.band_weight
     first, last = finish_range(plan.routes)
     if plan.totals.imbalance == 0:
-        dials.floor = (first + last - rules.max_imbalance) / 2
+        params.floor = (first + last - rules.max_imbalance) / 2
     else:
-        dials.floor += math.copysign(BAND_STEP * dials.penalty_step * (last - first), pull)
-        dials.floor = min(max(dials.floor, first), last - rules.max_imbalance)
-    dials.ceiling = dials.floor + rules.max_imbalance
+        params.floor += math.copysign(BAND_STEP * params.penalty_step * (last - first), pull)
+        params.floor = min(max(params.floor, first), last - rules.max_imbalance)
+    params.ceiling = params.floor + rules.max_imbalance

@@ -1,10 +1,11 @@
 """Keeping a route's stops and totals in step with its row of `plan.order`."""
 
+from solver.core.clock import advance, finish_time
 from solver.core.compiling import compiled, inlined
-from solver.core.costs import lateness_at, running_cost
+from solver.core.costs import running_cost
 from solver.core.problem import NONE, WATER_TOLERANCE, Problem
 from solver.core.records import Record
-from solver.core.state import IDLE, Plan
+from solver.core.state import Plan
 
 
 @inlined
@@ -37,7 +38,7 @@ def set_depot(problem: Problem, plan: Plan, route: int, depot: int) -> None:
 
 
 @compiled
-def settle(problem: Problem, plan: Plan, route: int, kept: int) -> None:
+def update_route(problem: Problem, plan: Plan, route: int, kept: int) -> None:
     """Recompute a route from its row, given that nothing changed up to position `kept`."""
     rules, record = problem.rules, plan.routes[route]
     set_depot(problem, plan, route, record.depot)
@@ -51,12 +52,9 @@ def settle(problem: Problem, plan: Plan, route: int, kept: int) -> None:
         leg = problem.deadhead[last.exit, place.entry]
         distance += leg + task.length
         load += task.demand
-        clock += leg * rules.pace
-        if task.urgent:
-            clock = max(clock, task.opens)
-            lateness += lateness_at(task, clock)
-            urgent += 1
-        clock += task.duration
+        clock, late = advance(rules, task, clock, leg)
+        lateness += late
+        urgent += task.urgent
         moved += is_moved(task, route)
         stop.entry, stop.exit, stop.visit, stop.leg = place.entry, place.exit, visit, leg
         stop.route, stop.position, stop.before = route, position, previous
@@ -72,13 +70,8 @@ def settle(problem: Problem, plan: Plan, route: int, kept: int) -> None:
     plan.order[route, record.size + 1] = end.visit
     record.distance, record.load, record.lateness = distance + end.leg, load, lateness
     record.urgent, record.moved = urgent, moved
-    record.finish = finish_time(problem.trucks[route], record.size, clock + end.leg * rules.pace)
+    record.finish = finish_time(rules, problem.trucks[route], record.size, clock, end.leg)
     _update_totals(rules, plan.totals, problem.trucks[route], record)
-
-
-@inlined
-def finish_time(truck: Record, size: int, clock: float) -> float:
-    return IDLE if size == 0 and truck.start == NONE else clock
 
 
 @inlined

@@ -1,8 +1,8 @@
 """Roulette selection over pairs of a destroy and a repair operator, with adaptive weights."""
 
-from solver.core.chance import uniform
 from solver.core.compiling import compiled, inlined
 from solver.core.records import Record, Records
+from solver.core.rng import uniform
 
 PHASE = 100
 LEAST_WEIGHT, GREATEST_WEIGHT = 1.0, 3.0
@@ -11,14 +11,14 @@ MEMORY = 0.999  # the paper's τ; scores are so small that any lower value pins 
 
 
 @inlined
-def spin(pairs: Records, count: int, dials: Record) -> int:
+def roulette(pairs: Records, count: int, params: Record) -> int:
     total = 0.0
     for pair in range(count):
         total += pairs[pair].weight
-    ball = uniform(dials) * total
+    draw = uniform(params) * total
     for pair in range(count - 1):
-        ball -= pairs[pair].weight
-        if ball < 0:
+        draw -= pairs[pair].weight
+        if draw < 0:
             return pair
     return count - 1
 
@@ -30,7 +30,7 @@ def reward(pair: Record, better: bool, best: bool) -> None:
 
 
 @compiled
-def reweigh(pairs: Records) -> None:
+def update_weights(pairs: Records) -> None:
     for index in range(len(pairs)):
         pair = pairs[index]
         if pair.uses:

@@ -4,7 +4,7 @@ from solver.core.compiling import compiled, entry, inlined
 from solver.core.costs import compare_missing, imbalance
 from solver.core.problem import NONE, TIME_TOLERANCE, Problem
 from solver.core.records import Record
-from solver.core.routes import end_of, settle, start_of
+from solver.core.routes import end_of, start_of, update_route
 from solver.core.state import Plan, Search, Snapshot
 
 NEGLIGIBLE = 1e-6
@@ -26,7 +26,7 @@ def keep_if_best(rules: Record, plan: Plan, best: Snapshot) -> bool:
 @compiled
 def _rank_and_keep(rules: Record, plan: Plan, best: Snapshot) -> bool:
     score = best.score
-    objective = recount(plan) + rules.imbalance_cost * plan.totals.imbalance
+    objective = sum_objective(plan) + rules.imbalance_cost * plan.totals.imbalance
     excess = plan.totals.imbalance if rules.hard_balance else 0.0
     left_out = compare_missing(plan.missing, best.missing)
     if left_out:
@@ -47,7 +47,7 @@ def _rank_and_keep(rules: Record, plan: Plan, best: Snapshot) -> bool:
 
 
 @inlined
-def recount(plan: Plan) -> float:
+def sum_objective(plan: Plan) -> float:
     """Sum the objective afresh, since running sums of floats drift."""
     objective = 0.0
     for route in range(len(plan.routes)):
@@ -78,7 +78,7 @@ def load(problem: Problem, plan: Plan, snapshot: Snapshot) -> None:
             plan.missing[problem.tasks[task].tier] += 1
             plan.totals.unserved += 1
     plan.totals.imbalance = imbalance(problem.rules, plan.routes)
-    recount(plan)
+    sum_objective(plan)
 
 
 @inlined
@@ -93,7 +93,7 @@ def _load_route(problem: Problem, plan: Plan, snapshot: Snapshot, route: int) ->
         visit, position = snapshot.successor[visit >> 1], position + 1
     record = plan.routes[route]
     record.size, record.depot, record.unsaved = position - 1, snapshot.depots[route], True
-    settle(problem, plan, route, 0)
+    update_route(problem, plan, route, 0)
 
 
 @entry

@@ -42,7 +42,7 @@ ROUTE = layout(
     urgent=INT,
     overloaded=FLAG,
     unsaved=FLAG,  # differs from the best plan's
-    touched=FLAG,  # changed by the open draft
+    touched=FLAG,  # changed by the open transaction
 )
 TOTALS = layout(
     objective=REAL,  # without the price of imbalance
@@ -53,10 +53,10 @@ TOTALS = layout(
 SCORE = layout(objective=REAL, excess=REAL, unserved=LONG)
 PIECE = layout(first=INT, last=INT, backward=FLAG)
 REWRITE = layout(kept=INT, depot=INT, pieces=INT)
-LOOSE = layout(key=REAL, task=INDEX, was_served=FLAG)
-OFFER = layout(cost=REAL, runner_up=REAL, bar=REAL, gap=INT, visit=INT, wants_runner_up=FLAG)
+PENDING = layout(key=REAL, task=INDEX, was_served=FLAG)
+CANDIDATE = layout(cost=REAL, runner_up=REAL, cutoff=REAL, gap=INT, visit=INT, wants_runner_up=FLAG)
 PAIR = layout(weight=REAL, score=REAL, uses=LONG)
-DIALS = layout(
+PARAMS = layout(
     random=np.uint64,
     iteration=LONG,
     temperature=REAL,
@@ -66,9 +66,9 @@ DIALS = layout(
     usual_overload_weight=REAL,
     tolerated=REAL,  # how many routes may break a limit, on average
     penalty_step=REAL,
-    own_rate=REAL,  # how fast a route's weights follow its own record
-    own_pull=REAL,  # and how fast they return to the fleet's level
-    trip_price=REAL,  # the least overload weight; below it, merging whole routes would pay
+    route_rate=REAL,  # how fast a route's weights follow its own record
+    fleet_pull=REAL,  # and how fast they return to the fleet's level
+    least_overload_weight=REAL,  # below it, merging whole routes would pay
     unserved_weight=REAL,  # for each unit of demand
     banded=FLAG,  # see `penalties`
     floor=REAL,
@@ -89,10 +89,10 @@ DIALS = layout(
     short_share=REAL,
     tails_share=REAL,
     chain_share=REAL,
-    patient_tries=LONG,  # to find a second junction, when the first saves distance
-    hasty_tries=LONG,  # and when it does not
-    # The open draft.
-    loose=LONG,
+    tries_if_saving=LONG,  # to find a second junction, when the first saves distance
+    tries_otherwise=LONG,  # and when it does not
+    # The open transaction.
+    pending=LONG,
     touched=LONG,
     cost_before=REAL,
 )
@@ -101,7 +101,7 @@ DIALS = layout(
 class Plan(NamedTuple):
     """Each route is both a row of `order` and a linked list of `stops`.
 
-    A draft changes only the lists, so the rows can undo it. See `draft`.
+    A transaction changes only the lists, so the rows can undo it. See `transaction`.
     """
 
     stops: Records  # the tasks, then the start and the end of each route
@@ -119,7 +119,7 @@ class Snapshot(NamedTuple):
 
 
 class Scratch(NamedTuple):
-    loose: Records  # the tasks that the open draft has to place
+    pending: Records  # the tasks that the open transaction has to place
     touched: Array  # the routes that it has changed
     saved: Records  # ROUTE: those routes as they were
     missing: Array
@@ -127,7 +127,7 @@ class Scratch(NamedTuple):
     pieces: Records
     trials: Records  # ROUTE: what the rewrites would come to
     visits: Array
-    offer: Record
+    candidate: Record
 
 
 class Search(NamedTuple):
@@ -136,7 +136,7 @@ class Search(NamedTuple):
     best: Snapshot
     scratch: Scratch
     pairs: Records  # the roulette over pairs of operators
-    dials: Record
+    params: Record
 
 
 def new_snapshot(problem: Problem) -> Snapshot:
@@ -147,11 +147,11 @@ def new_snapshot(problem: Problem) -> Snapshot:
         missing=np.zeros(problem.tasks["tier"].max(initial=0) + 1, INT),
         score=record(SCORE),
     )
-    forget(snapshot)
+    clear_snapshot(snapshot)
     return snapshot
 
 
-def forget(snapshot: Snapshot) -> None:
+def clear_snapshot(snapshot: Snapshot) -> None:
     """Make a snapshot one that any plan beats."""
     snapshot.missing[:] = snapshot.score["unserved"] = len(snapshot.successor) + 1
     snapshot.score["objective"] = snapshot.score["excess"] = np.inf
@@ -170,7 +170,7 @@ def new_search(problem: Problem, seed: int) -> Search:
     )
     plan.stops["route"] = NONE
     scratch = Scratch(
-        loose=np.zeros(tasks, LOOSE),
+        pending=np.zeros(tasks, PENDING),
         touched=np.zeros(trucks, INT),
         saved=np.zeros(trucks, ROUTE),
         missing=np.zeros_like(best.missing),
@@ -178,15 +178,14 @@ def new_search(problem: Problem, seed: int) -> Search:
         pieces=np.zeros(2 * MOST_PIECES, PIECE),
         trials=np.zeros(2, ROUTE),
         visits=np.zeros(tasks + 4, INT),
-        offer=record(OFFER),
+        candidate=record(CANDIDATE),
     )
-    pairs = np.zeros(MOST_PAIRS, PAIR)
-    pairs["weight"] = 1
-    dials = record(
-        DIALS,
+    pairs = np.array([(1, 0, 0)] * MOST_PAIRS, PAIR)
+    params = record(
+        PARAMS,
         random=seed | 1,
         lateness_weight=problem.rules["lateness_weight"],
         imbalance_weight=problem.rules["imbalance_cost"],
         ceiling=np.inf,
     )
-    return Search(problem, plan, best, scratch, pairs, dials)
+    return Search(problem, plan, best, scratch, pairs, params)

@@ -1,1 +1,1 @@
-"""Reading instances: the JSON format and the classic benchmark files."""
+"""The public types, and the files that they are read from and written to."""

@@ -6,7 +6,7 @@ from typing import Any
 
 from solver.formats.document import parse_instance
 from solver.formats.fields import shown
-from solver.instance import Instance, InstanceError
+from solver.formats.instance import Instance, InstanceError
 
 NUMBER = r"(\d{1,15})"
 HEADER = re.compile(rf"([A-Za-z_ -]+?)\s*:\s*{NUMBER}")

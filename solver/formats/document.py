@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from typing import Any
 
 from solver.formats.fields import LARGEST_NUMBER, Fields, is_id, is_number, shown
-from solver.instance import (
+from solver.formats.instance import (
     MAX_DEMANDED_LINKS,
     MAX_DEPOTS,
     MAX_LINKS,
@@ -86,9 +86,8 @@ def _link(entry: object, number: int) -> Link:
 
 def _window(fields: Fields) -> tuple[float, float]:
     window = fields.get("window")
-    if not isinstance(window, list | tuple) or len(window) != 2:
-        raise fields.wrong("window", "[opens, closes] in seconds")
-    if not all(is_number(second, -LATEST_SECOND, LATEST_SECOND) for second in window):
+    is_pair = isinstance(window, list | tuple) and len(window) == 2
+    if not is_pair or not all(is_number(each, -LATEST_SECOND, LATEST_SECOND) for each in window):
         raise fields.wrong("window", "[opens, closes] in seconds")
     opens, closes = window
     # A window that opens at 0 has always been open, so it may have closed in the past.

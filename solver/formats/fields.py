@@ -3,7 +3,7 @@
 import reprlib
 from typing import Any
 
-from solver.instance import Id, InstanceError
+from solver.formats.instance import Id, InstanceError
 
 LARGEST_NUMBER = 1e12
 

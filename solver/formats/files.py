@@ -6,7 +6,7 @@ from pathlib import Path
 
 from solver.formats.classic import parse_classic
 from solver.formats.document import parse_instance
-from solver.instance import Instance, InstanceError
+from solver.formats.instance import Instance, InstanceError
 
 LARGEST_FILE = 200_000_000
 

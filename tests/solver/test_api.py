@@ -6,7 +6,8 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 import solver
-from solver import budget, deadhead
+from solver.graph import deadhead
+from solver.search import budget
 from tests.solver.streets import road, solved, town
 from tests.solver.tiny import Judge, random_instance
 

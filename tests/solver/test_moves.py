@@ -7,10 +7,10 @@ from itertools import chain
 import pytest
 
 import solver
-from solver.core import draft, loose, moves, strings
-from tests.solver.bench import Bench, call
+from solver.core import moves, repair, string_removal, transaction
 from tests.solver.streets import road, town, truck
 from tests.solver.tiny import random_instance
+from tests.solver.workbench import Workbench, call
 
 ANYTHING = 1e8  # a threshold that lets every drivable move through
 
@@ -21,15 +21,15 @@ def benches(count=16):
         for each in document["trucks"]:
             each["capacity"] += 8
         try:
-            bench = Bench(document, seed=seed + 1)
+            bench = Workbench(document, seed=seed + 1)
         except solver.InstanceError:
             continue  # A banned turn has stranded a truck.
         bench.plan.routes["overload_weight"] = [30, 50, 70]
         if seed % 2 and bench.problem.rules["hard_balance"]:
             bench.plan.routes["band_weight"] = [1, 2, 3]
-            bench.dials["banded"], bench.dials["floor"], bench.dials["ceiling"] = True, 500, 620
+            bench.params["banded"], bench.params["floor"], bench.params["ceiling"] = True, 500, 620
         elif bench.problem.rules["hard_balance"]:
-            bench.dials["imbalance_weight"] = 2
+            bench.params["imbalance_weight"] = 2
         yield bench, random.Random(seed)
 
 
@@ -74,25 +74,25 @@ def test_a_move_changes_the_cost_by_what_it_predicted(move):
     assert made > 100
 
 
-def test_a_draft_is_priced_exactly_and_can_be_undone():
+def test_a_transaction_is_priced_exactly_and_can_be_undone():
     priced = 0
     for bench, rng in benches():
-        search, dials = bench.search, bench.dials
-        dials["mean_removed"], dials["longest_string"], dials["split_share"] = 5, 4, 0.5
+        search, params = bench.search, bench.params
+        params["mean_removed"], params["longest_string"], params["split_share"] = 5, 4, 0.5
         for turn in range(20):
-            dials["scanned_neighbours"] = rng.choice([0, 5])
-            before, sketches = bench.recomputed_cost(), list(bench.sketches())
-            call(draft.open_draft)(search)
-            call(strings.remove_strings)(search, rng.randrange(len(bench.task)))
-            call(loose.insert_in_order)(search)
-            predicted = call(draft.draft_change)(search)
+            params["scanned_neighbours"] = rng.choice([0, 5])
+            before, route_lists = bench.recomputed_cost(), list(bench.route_lists())
+            call(transaction.begin_transaction)(search)
+            call(string_removal.remove_strings)(search, rng.randrange(len(bench.task)))
+            call(repair.insert_in_order)(search)
+            predicted = call(transaction.transaction_change)(search)
             if keep := bool(turn % 2 and math.isfinite(predicted)):
                 priced += 1
                 assert bench.recomputed_cost() == pytest.approx(before + predicted, abs=1e-3)
-                sketches = list(bench.sketches())
-            call(draft.close_draft)(search, keep)
+                route_lists = list(bench.route_lists())
+            call(transaction.end_transaction)(search, keep)
 
-            assert [s.visits for s in bench.sketches()] == [s.visits for s in sketches]
+            assert [s.visits for s in bench.route_lists()] == [s.visits for s in route_lists]
             assert bench.recomputed_cost() == pytest.approx(before + (predicted if keep else 0))
     assert priced > 100
 
@@ -100,7 +100,7 @@ def test_a_draft_is_priced_exactly_and_can_be_undone():
 @pytest.fixture
 def two_routes():
     trucks = [truck("A", planned=[0, 1, 2]), truck("B", planned=[3, 4, 5])]
-    return Bench(town(road(6, demand=1), trucks, depots=[0, 6]))
+    return Workbench(town(road(6, demand=1), trucks, depots=[0, 6]))
 
 
 def test_exchange_swaps_two_segments(two_routes):
@@ -115,14 +115,14 @@ def test_reverse_drives_a_segment_the_other_way(two_routes):
     call(moves.reverse)(two_routes.search, two_routes.task[0], two_routes.task[2], ANYTHING)
 
     assert two_routes.routes()[0] == [0, 2, 1]
-    assert [visit & 1 for visit in next(two_routes.sketches()).visits] == [0, 1, 1]
+    assert [visit & 1 for visit in next(two_routes.route_lists()).visits] == [0, 1, 1]
 
 
 def test_rotate_begins_elsewhere_from_another_depot(two_routes):
     call(moves.rotate)(two_routes.search, two_routes.task[0], 1, ANYTHING)
 
     assert two_routes.routes()[0] == [1, 2, 0]
-    assert next(two_routes.sketches()).depot == 1
+    assert next(two_routes.route_lists()).depot == 1
 
 
 def test_a_move_that_costs_more_than_the_threshold_is_not_made(two_routes):

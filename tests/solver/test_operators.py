@@ -3,35 +3,43 @@
 import numpy as np
 import pytest
 
-from solver.core import draft, loose, paper_destroy, paper_repair, paper_tabu, selection, strings
+from solver.construction.parallel_construction import parallel_start
+from solver.core import (
+    paper_destroy,
+    paper_repair,
+    paper_state,
+    repair,
+    selection,
+    string_removal,
+    transaction,
+)
 from solver.core.paper_search import run_paper
 from solver.core.paper_state import new_paper
-from solver.crew import copy_of
-from solver.reflow import reflowed
-from solver.sketches import Sketch, legs, with_best_depot, with_best_directions
-from solver.starts.grown import grown_start
-from tests.solver.bench import Bench, call
+from solver.graph.route_lists import RouteList, legs, with_best_depot, with_best_directions
+from solver.search.assignment import reassign_legs
+from solver.search.search_pool import copy_of
 from tests.solver.streets import link, road, town, truck
+from tests.solver.workbench import Workbench, call
 
 
 def paper_for(bench, improved=True):
-    return new_paper(bench.problem, improved=improved, patience=10**6, spare=8)
+    return new_paper(bench.problem, improved=improved, patience=10**6)
 
 
 def destroyed(bench, operator, count):
-    call(draft.open_draft)(bench.search)
+    call(transaction.begin_transaction)(bench.search)
     call(paper_destroy.destroy)(bench.search, paper_for(bench).keys, operator, count)
-    removed = bench.loose()
-    call(draft.close_draft)(bench.search, False)
+    removed = bench.pending()
+    call(transaction.end_transaction)(bench.search, False)
     return removed
 
 
 def repaired(document, operator, *, noise=0.0, improved=False, seed=1):
     """The routes after the links that no truck has planned are put in."""
-    bench = Bench(document, complete=False, seed=seed)
-    bench.dials["hard_tanks"] = True
-    call(draft.open_draft)(bench.search)
-    call(loose.add_unserved)(bench.search)
+    bench = Workbench(document, complete=False, seed=seed)
+    bench.params["hard_tanks"] = True
+    call(transaction.begin_transaction)(bench.search)
+    call(repair.add_unserved)(bench.search)
     call(paper_repair.repair)(bench.search, paper_for(bench, improved), operator, noise)
     return bench
 
@@ -52,20 +60,20 @@ def spur():
 
 
 def test_worst_removal_takes_the_link_whose_absence_saves_most(spur):
-    assert destroyed(Bench(spur), paper_destroy.WORST, 1) == ["spur"]
+    assert destroyed(Workbench(spur), paper_destroy.WORST, 1) == ["spur"]
 
 
 def test_non_adjacent_removal_takes_the_link_with_the_longest_legs(spur):
-    assert destroyed(Bench(spur), paper_destroy.NON_ADJACENT, 1) == ["far"]
+    assert destroyed(Workbench(spur), paper_destroy.NON_ADJACENT, 1) == ["far"]
 
 
 def test_far_removal_takes_the_links_farthest_from_the_depot(spur):
-    assert destroyed(Bench(spur), paper_destroy.FAR_FROM_DEPOT, 2) == ["last", "far"]
+    assert destroyed(Workbench(spur), paper_destroy.FAR_FROM_DEPOT, 2) == ["last", "far"]
 
 
 def test_late_removal_takes_late_links_and_then_any(spur):
     spur["links"][2]["window"] = [0, 10]
-    bench = Bench(spur)
+    bench = Workbench(spur)
     removals = [destroyed(bench, paper_destroy.LATE_FIRST, 2) for _ in range(30)]
 
     assert {first for first, _ in removals} == {"spur"}
@@ -73,21 +81,21 @@ def test_late_removal_takes_late_links_and_then_any(spur):
 
 
 def test_random_removal_can_take_any_links(spur):
-    bench = Bench(spur)
+    bench = Workbench(spur)
     removals = {frozenset(destroyed(bench, paper_destroy.RANDOM, 2)) for _ in range(100)}
 
     assert len(removals) == 6
 
 
 def test_string_removal_takes_links_in_a_row_around_its_seed():
-    bench = Bench(town(road(30, demand=1), [truck(planned=list(range(30)))]))
-    bench.dials["mean_removed"], bench.dials["longest_string"] = 3, 6
+    bench = Workbench(town(road(30, demand=1), [truck(planned=list(range(30)))]))
+    bench.params["mean_removed"], bench.params["longest_string"] = 3, 6
     lengths = set()
     for _ in range(60):
-        call(draft.open_draft)(bench.search)
-        call(strings.remove_strings)(bench.search, bench.task[15])
-        removed = bench.loose()
-        call(draft.close_draft)(bench.search, False)
+        call(transaction.begin_transaction)(bench.search)
+        call(string_removal.remove_strings)(bench.search, bench.task[15])
+        removed = bench.pending()
+        call(transaction.end_transaction)(bench.search, False)
         lengths.add(len(removed))
 
         assert 15 in removed
@@ -142,7 +150,7 @@ def test_a_repair_chooses_the_depot_again():
     links.append(link("lane", 11, 3, 200))
     bench = repaired(town(links, [truck(planned=[3])], depots=[11, 10]), paper_repair.GREEDY)
 
-    assert next(bench.sketches()).depot == 1
+    assert next(bench.route_lists()).depot == 1
     assert bench.plan.routes[0]["distance"] == 2 * 700
 
 
@@ -157,20 +165,20 @@ def test_pruning_keeps_a_link_to_the_routes_of_its_own_depot():
 
 
 def test_the_tabu_list_knows_a_pair_and_a_plan_that_it_has_seen(spur):
-    bench, is_first_try = Bench(spur), call(paper_tabu.is_first_try)
+    bench, is_first_try = Workbench(spur), call(paper_state.is_first_try)
     paper = paper_for(bench)
     spur["trucks"][0]["planned"].reverse()
 
     assert [is_first_try(bench.plan, paper, pair) for pair in (5, 7, 5)] == [True, True, False]
-    assert is_first_try(Bench(spur).plan, paper, 5)
+    assert is_first_try(Workbench(spur).plan, paper, 5)
 
 
 @pytest.mark.parametrize("improved", [True, False])
 def test_only_the_improved_search_falls_back_to_a_worse_plan_when_stalled(improved):
     ring = [link(i, i, (i + 1) % 12, oneway=True, demand=1) for i in range(12)]
-    bench = Bench(town(ring, [truck(planned=list(range(12))[::-1])]))
+    bench = Workbench(town(ring, [truck(planned=list(range(12))[::-1])]))
     paper = paper_for(bench, improved)._replace(worse=copy_of(bench.search.best))
-    bench.dials["hard_tanks"], bench.dials["temperature"] = True, 1e-9
+    bench.params["hard_tanks"], bench.params["temperature"] = True, 1e-9
     run_paper(bench.search, paper, 150)
     costs = set()
     for _ in range(300):
@@ -183,32 +191,32 @@ def test_only_the_improved_search_falls_back_to_a_worse_plan_when_stalled(improv
 
 
 def test_pairs_that_find_new_bests_gain_weight_up_to_the_limit(spur):
-    pairs = Bench(spur).search.pairs
+    pairs = Workbench(spur).search.pairs
     for _ in range(100):
         pairs["uses"][:2], pairs["score"][0] = 4, 4 * selection.BEST_SCORE
-        call(selection.reweigh)(pairs)
+        call(selection.update_weights)(pairs)
 
     assert pairs["weight"][:3].tolist() == [3, 1, 1]
 
 
 def test_the_roulette_follows_the_weights(spur):
-    search = Bench(spur).search
+    search = Workbench(spur).search
     search.pairs["weight"][0] = 3
-    spins = [call(selection.spin)(search.pairs, 2, search.dials) for _ in range(2000)]
+    spins = [call(selection.roulette)(search.pairs, 2, search.params) for _ in range(2000)]
 
     assert spins.count(0) / 2000 == pytest.approx(0.75, abs=0.04)
 
 
 def test_the_papers_start_shares_the_work_among_the_fewest_trucks():
     document = town(road(20, demand=1), [truck(i, 12) for i in range(4)], depots=[0, 20])
-    sketches = grown_start(Bench(document).problem, np.random.default_rng(0))
+    route_lists = parallel_start(Workbench(document).problem, np.random.default_rng(0))
 
-    assert [len(sketch.visits) for sketch in sketches] == [10, 10, 0, 0]
-    assert {sketch.depot for sketch in sketches[:2]} == {0, 1}
+    assert [len(route_list.visits) for route_list in route_lists] == [10, 10, 0, 0]
+    assert {route_list.depot for route_list in route_lists[:2]} == {0, 1}
 
 
 def test_directions_and_depots_are_chosen_for_a_whole_route():
-    bench = Bench(town(road(3, demand=1), depots=[0, 3]))
+    bench = Workbench(town(road(3, demand=1), depots=[0, 3]))
     tasks = [bench.task[name] for name in (2, 1, 0)]
     backward = [2 * task + 1 for task in tasks]
 
@@ -218,17 +226,17 @@ def test_directions_and_depots_are_chosen_for_a_whole_route():
     assert legs(bench.problem, 0, rotated).sum() == 300
 
 
-def test_reflow_untangles_one_way_routes_and_keeps_every_link():
+def test_assignment_untangles_one_way_routes_and_keeps_every_link():
     rings = [link(i, i, (i + 1) % 8, oneway=True, demand=1) for i in range(8)]
-    bench = Bench(town(rings, [truck("A", depot=0), truck("B", depot=4)], depots=[0, 4]))
+    bench = Workbench(town(rings, [truck("A", depot=0), truck("B", depot=4)], depots=[0, 4]))
     tangled = [
-        Sketch(depot, [2 * bench.task[name] for name in names])
+        RouteList(depot, [2 * bench.task[name] for name in names])
         for depot, names in enumerate([(6, 4, 2, 0), (3, 1, 7, 5)])
     ]
-    result = reflowed(bench.problem, tangled)
+    result = reassign_legs(bench.problem, tangled)
 
-    def deadhead(sketches):
-        return sum(legs(bench.problem, *each).sum() for each in enumerate(sketches))
+    def deadhead(route_lists):
+        return sum(legs(bench.problem, *each).sum() for each in enumerate(route_lists))
 
     assert sorted(visit for each in result for visit in each.visits) == list(range(0, 16, 2))
     assert deadhead(result) <= 800 < deadhead(tangled)

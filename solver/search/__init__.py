@@ -1,0 +1,1 @@
+"""What steers the compiled core: budgets, threads and the schedules of annealing runs."""

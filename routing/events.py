@@ -12,6 +12,7 @@ hotspot_changed = Signal()
 
 
 def queue_review(zone_id: int) -> None:
+    """Have a worker review the zone now, rather than at the next sweep."""
     enqueue("routing.review_zone", zone_id)
 
 
@@ -21,7 +22,6 @@ def announce_zone(zone_id: int) -> None:
 
 def announce_zone_and_hotspots(zone_id: int) -> None:
     announce_zone(zone_id)
-    for hotspot in Hotspot.objects.filter(zone=zone_id, closed_at=None).values_list(
-        "pk", flat=True
-    ):
+    hotspots = Hotspot.objects.filter(zone=zone_id, closed_at=None)
+    for hotspot in hotspots.values_list("pk", flat=True):
         send_on_commit(hotspot_changed, hotspot_id=hotspot)

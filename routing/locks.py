@@ -17,12 +17,14 @@ def lock_zone(zone_id: int) -> Zone:
 
 
 def lock_assignments(*, cycle_id: int) -> list[Assignment]:
+    """Lock and read the cycle's open assignments."""
     # Locked apart from the joins: PostgreSQL drops a joined row whose keys changed while it waited.
     locked = _lock_in_cycle(cycle_id)
     return [assignment for assignment in _in_cycle(cycle_id) if assignment.pk in locked]
 
 
 def lock_assignment_of(truck_id: int) -> list[Assignment]:
+    """Lock and read the truck's open assignment: a list of one, or none."""
     return assignment_of(truck_id) if _lock_of(truck_id) else []
 
 
@@ -54,6 +56,7 @@ def _lock_of(truck_id: int) -> QuerySet[Assignment, int]:
 
 
 def open_assignments() -> QuerySet[Assignment]:
+    """With all that following a truck reads, but not the routes' steps, which are cached."""
     return (
         Assignment.objects.filter(open=True)
         .select_related("truck__state", "depot", "cycle__zone", "sent", "followed")

@@ -8,10 +8,7 @@ from django.dispatch import receiver
 from fleet.events import pings_stored, sweep
 from routing.city import uploads
 from routing.dispatch import tracking
-from routing.dispatch.tracking import queue_follows, queue_overdue_follows
 from routing.planning import review, solving
-from routing.planning.review import queue_reviews
-from routing.planning.solving import requeue_stuck
 
 
 @shared_task(name="routing.long.solve_plan")
@@ -36,11 +33,11 @@ def import_streets(upload_id: int) -> None:
 
 @receiver(pings_stored)
 def follow_pings(truck_ids: list[int], **_signal: Any) -> None:
-    queue_follows(truck_ids)
+    tracking.queue_follows(truck_ids)
 
 
 @receiver(sweep)
 def sweep_routing(**_signal: Any) -> None:
-    requeue_stuck()
-    queue_overdue_follows()
-    queue_reviews()
+    solving.requeue_stuck()
+    tracking.queue_overdue_follows()
+    review.queue_reviews()

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from dustline.simulator.scratch import scratch_installation
-from routing.dispatch.activation import send_out
+from routing.dispatch.plans import send_out
 from routing.dispatch.revisions import ConnectedRoute
 
 if TYPE_CHECKING:

@@ -74,6 +74,7 @@ def device_for(secret: str) -> Device | None:
 
 
 def devices_for(given: Sequence[str]) -> list[Device | None]:
+    """For each secret its device, or None if it is unknown or revoked. One query serves all."""
     found = _devices_with.each([(hash_secret(secret),) for secret in given])
     return [next(iter(devices), None) for devices in found]
 

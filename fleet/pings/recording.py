@@ -32,6 +32,8 @@ METRES_A_SECOND: dict[str, float] = {
 
 
 class Receipt(NamedTuple):
+    """What became of the pings in one delivery."""
+
     stored: int
     duplicates: int
     discarded: int

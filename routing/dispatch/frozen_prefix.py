@@ -1,4 +1,4 @@
-"""The stretch just ahead of a truck, which no new route may change."""
+"""The start of a truck's route that no new route may change: what it has driven and is about to."""
 
 import math
 from dataclasses import dataclass, field
@@ -26,7 +26,7 @@ ROOM_M = 40
 
 @dataclass(frozen=True)
 class FrozenPrefix:
-    """With no steps, the truck is at its depot."""
+    """A new route carries on from its end, the handover. With no steps, that is the depot."""
 
     litres: float  # at its end
     seconds: float = 0  # until its end
@@ -44,7 +44,10 @@ class FrozenPrefix:
 def frozen_prefix(
     assignment: Assignment, network: Network, moment: datetime, *, seconds: float, beyond: int = -1
 ) -> FrozenPrefix:
-    """Cover the next `seconds` of driving, and more than `beyond` steps of the route."""
+    """Freeze the next `seconds` of driving, and more than `beyond` steps of the route.
+
+    A truck that is off its route starts afresh on the street that it is on, if that is clear.
+    """
     waits = max(0.0, (assignment.leaves_at - moment).total_seconds())
     litres = assignment.litres
     if assignment.finished_at:
@@ -73,11 +76,12 @@ def frozen_prefix(
 
 
 def prefix_on(assignment: Assignment, way: Way) -> FrozenPrefix:
-    """Start afresh on a street."""
+    """A prefix that drops the present route, and starts afresh on this street."""
     return FrozenPrefix(assignment.litres, steps=[Step(*way)])
 
 
 def leads_home(network: Network, steps: list[Step], depot_node: int) -> bool:
+    """Whether a legal way leads from the end of these steps to the depot."""
     node = network.head(steps[-1].way) if steps else depot_node
     return shortest_path(network, node, trail_after(network, steps), depot_node) is not None
 

@@ -45,7 +45,7 @@ def reroute(assignment: Assignment, network: Network, plan: Plan, moment: dateti
 
 
 def turn_back(assignment: Assignment, network: Network, plan: Plan) -> None:
-    """The truck cannot get through the link that it is on: it turns, or backs out of a one-way."""
+    """Reroute a truck that is blocked on its link: it turns round, or backs out of a one-way."""
     track = followed_track(assignment)
     index = track.index_at(assignment.position)
     link, forward = track.steps[index].way
@@ -86,16 +86,17 @@ def keep_work_of(assignment: Assignment, connected: ConnectedRoute) -> None:
 
 
 def _fault(assignment: Assignment, network: Network, moment: datetime) -> str | None:
+    """Why the truck needs a new revision, if it does and its tablet can be reached."""
     if not assignment.heard_lately(moment):
         return None
     sent = assignment.sent
-    on_its_way = sent.starts_off_route and moment - sent.created_at <= OFF_ROUTE_START_LASTS
-    if on_its_way and sent.refused_at:
-        # Another made from the same ping would be refused too.
+    led_back = sent.starts_off_route and moment - sent.created_at <= OFF_ROUTE_START_LASTS
+    if led_back and sent.refused_at:
+        # Wait for a newer ping: another route made from the same one would be refused too.
         if assignment.matched_until <= sent.created_at:
             return None
-        on_its_way = False
-    if assignment.off_route_since and not on_its_way:
+        led_back = False
+    if assignment.off_route_since and not led_back:
         return Why.LED_BACK
     return _fault_in_route(assignment, network, moment)
 

@@ -19,12 +19,14 @@ from routing.network.track import Track
 from routing.progress.route_progress import followed_track, pending_sprays
 
 Goal = Way | int  # the next spray, or the depot's node
-# A route that starts on the street a truck strayed to is good for no longer than this.
+# A route that starts on the street a truck strayed to is behind the truck after this long.
 OFF_ROUTE_START_LASTS = timedelta(seconds=25)
 
 
 @dataclass(frozen=True)
 class ConnectedRoute:
+    """A frozen prefix, and the steps from its end through the truck's sprays to the depot."""
+
     prefix: FrozenPrefix
     onward: list[Step]
     out_of_water: bool
@@ -37,9 +39,9 @@ class ConnectedRoute:
 def connect_sprays(
     network: Network, prefix: FrozenPrefix, work: Sequence[Step], depot_node: int, known: list[Step]
 ) -> ConnectedRoute | None:
-    """Leave out what is closed, cut off or beyond the tank. None if no legal way leads home.
+    """A checked route through the work, less what is closed, cut off or beyond the tank.
 
-    The deadheads of the route `known` are reused where they still fit.
+    None if no legal way leads home. Deadheads of the route `known` are reused where they fit.
     """
     legs = _Legs(network, known, depot_node)
     work = [step for step in work if step.link not in prefix.sprays]
@@ -49,7 +51,7 @@ def connect_sprays(
             break
         if not onward:
             return None
-        # The last spray leads into a trap.
+        # No legal way leads home from the last spray, so try again without it.
         work = [step for step in work if step.link != onward[-1].link]
     connected = ConnectedRoute(prefix, onward + home, out_of_water)
     check_route(
@@ -63,6 +65,8 @@ def connect_sprays(
 
 
 class _Legs:
+    """Deadheads between sprays: a known route's where still legal, or else shortest paths."""
+
     def __init__(self, network: Network, known: list[Step], depot_node: int) -> None:
         self.network, self.known, self.depot_node = network, known, depot_node
         self.spans: dict[tuple[Way | None, Goal], slice] = {}
@@ -120,7 +124,7 @@ def send_revisions(revisions: Sequence[Revision]) -> None:
 def revision_for(
     assignment: Assignment, network: Network, connected: ConnectedRoute, *, plan: Plan, why: str
 ) -> Revision:
-    """The course as the truck's next revision, not yet sent."""
+    """The route as the truck's next revision, not yet sent."""
     prefix, steps = connected.prefix, connected.steps
     before = pending_sprays(assignment)
     after = prefix.sprays | links_sprayed(connected.onward)
@@ -145,6 +149,7 @@ def revision_for(
 
 
 def announce_route(truck_id: int) -> None:
+    """Have the truck's tablets ask for their route, after commit."""
     announce(truck_group(truck_id), {"type": "route.changed"})
 
 

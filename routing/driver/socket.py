@@ -32,7 +32,7 @@ class TabletConsumer(AsyncWebsocketConsumer):
     drivers_language = ""
 
     async def dispatch(self, message: Message) -> None:
-        # Channels would first cross to a thread to tidy a connection that this never uses.
+        # Skips Channels' hop to a thread to close old database connections: this thread has none.
         await getattr(self, get_handler_name(message))(message)
 
     async def connect(self) -> None:
@@ -76,7 +76,7 @@ class TabletConsumer(AsyncWebsocketConsumer):
         return self.device is not None and self.device.kind == Device.Kind.VIEWER
 
     async def _greet(self, hello: Message) -> None:
-        # At once: when a whole city reconnects, the wait for a thread is not the tablet's fault.
+        # Cancelled first: when a whole city reconnects, the wait for a thread can outlast it.
         self.hello_timer.cancel()
         await self._work(self._identify, secret=str(hello.get("token")))
         if self.device:

@@ -1,4 +1,4 @@
-"""Raising and withdrawing hotspots."""
+"""Raising hotspots, from a report or by a supervisor's hand, and withdrawing them."""
 
 from collections import Counter
 from collections.abc import Iterable, Sequence

@@ -13,7 +13,10 @@ NEAR_M = 8
 
 
 def follow_redrawn_streets(zone_id: int) -> None:
-    """A link that nothing replaces stays listed. The caller holds the zone's lock."""
+    """Move waiting dust from retired links to those that replace them, under the zone's lock.
+
+    A link that nothing replaces keeps waiting, and plans list it as retired.
+    """
     gone = HotspotLink.objects.filter(
         hotspot__zone=zone_id, state=State.WAITING, link__retired=True
     )

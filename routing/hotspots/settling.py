@@ -34,7 +34,7 @@ def close_if_done(hotspot_id: int) -> None:
 
 
 def reopen_for(done: Pass) -> None:
-    """The pass turned out not to have happened, so what it settled waits again."""
+    """Make the links that this pass settled wait again, because it is being withdrawn."""
     for row in HotspotLink.objects.filter(settled_by=done):
         row.state, row.settled_by = State.WAITING, None
         row.save(update_fields=["state", "settled_by"])

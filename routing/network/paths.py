@@ -16,6 +16,7 @@ LONGEST_RULE = 12
 
 
 def trail_after(network: Network, steps: Sequence[Step], trail: Trail = ()) -> Trail:
+    """The trail of a truck that has driven these steps."""
     for step in steps[-LONGEST_RULE:]:
         trail = _extended(network, () if step.serve else trail, step.way)
     return trail
@@ -37,6 +38,7 @@ def turn_cost(network: Network, trail: Trail, way: Way) -> int | None:
 
 
 def can_drive(network: Network, trail: Trail, steps: Sequence[Step]) -> bool:
+    """Whether the steps are open, and their directions and turns legal, after `trail`."""
     for step in steps:
         if not network.allows(step) or turn_cost(network, trail, step.way) is None:
             return False

@@ -77,6 +77,7 @@ class StreetSet:
         return sum(self.streets[step.link].length for step in steps)
 
     def water(self, link_id: int) -> float:
+        """The litres that spraying the link takes."""
         street = self.streets[link_id]
         return street.length * (street.litres_per_metre or self.zone.litres_per_metre)
 
@@ -92,6 +93,8 @@ def streets_under(zone: Zone, steps: Iterable[Step]) -> StreetSet:
 
 @dataclass(frozen=True)
 class Network(StreetSet):
+    """A zone's streets with their turn rules, and the closures of one moment."""
+
     leaving: dict[int, list[Way]]
     places: dict[int, tuple[float, float]]  # of each node
     banned_turns: frozenset[tuple[int, int, int]]  # link in, node, link out
@@ -108,10 +111,12 @@ class Network(StreetSet):
         return self.is_open(step.link) and (step.forward or not self.streets[step.link].oneway)
 
     def tail(self, way: Way) -> int:
+        """The node where the way starts."""
         street = self.streets[way[0]]
         return street.from_node if way[1] else street.to_node
 
     def head(self, way: Way) -> int:
+        """The node where the way ends."""
         street = self.streets[way[0]]
         return street.to_node if way[1] else street.from_node
 

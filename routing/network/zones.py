@@ -13,6 +13,7 @@ from common.clock import now
 from common.db.prepared import prepared
 from common.geo.geometry import shifted
 from routing.city.streets.reachability import main_network
+from routing.city.zones.vehicles import TruckSize
 from routing.models import Link, TurnRestriction, Zone
 from routing.network.steps import Way
 from routing.network.streets import STREET_FIELDS, Network, Street, Streets
@@ -32,8 +33,7 @@ def network_of(zone: Zone) -> Network:
         zone.pk,
         stamp=rows[0][0] if rows else zone.streets_stamp,
         depots=tuple(sorted({(row[1], row[2]) for row in rows if row[1] is not None})),
-        tonnes=max((row[3] or 0 for row in rows), default=0),
-        height=max((row[4] or 0 for row in rows), default=0),
+        size=TruckSize(*(max((row[n] or 0 for row in rows), default=0) for n in (3, 4))),
     )
     return replace(network, zone=zone, closed=frozenset(network.streets.keys() & _closed(now())))
 
@@ -51,12 +51,12 @@ def _closed(moment: datetime) -> QuerySet[Link, int]:
 
 
 @lru_cache(ZONES_KEPT)
-def _load(zone_id: int, *, stamp: UUID, depots: Places, tonnes: float, height: float) -> Network:
+def _load(zone_id: int, *, stamp: UUID, depots: Places, size: TruckSize) -> Network:
     links = _links_around(zone_id, depots)
     streets, places = Streets(), {}
     leaving: dict[int, list[Way]] = defaultdict(list)
     for link in links.order_by("pk").values_list(*STREET_FIELDS, *LIMITS, named=True):
-        too_big = tonnes > (link.max_weight or tonnes) or height > (link.max_height or height)
+        too_big = size.exceeds(link.max_weight, link.max_height)
         streets[link.pk] = street = Street.of(link, barred=link.no_trucks or too_big)
         places[link.from_node], places[link.to_node] = link.geometry[0], link.geometry[-1]
         for forward in () if street.barred else street.directions():

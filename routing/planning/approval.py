@@ -12,8 +12,7 @@ from django.utils.translation import gettext as _
 
 from common.clock import now
 from common.errors import BadInput, Conflict
-from routing.dispatch.activation import dispatch_plan
-from routing.dispatch.rebase import Outdated
+from routing.dispatch.plans import Outdated, dispatch_plan
 from routing.events import announce_zone_and_hotspots, queue_review
 from routing.locks import lock_zone, open_assignments
 from routing.models import Plan

@@ -19,7 +19,7 @@ from routing.progress.route_progress import pending_sprays
 
 Kind = Plan.Cause
 Cause = tuple[str, str]
-# These wait for the proposal in hand to be decided. The others replace it.
+# These wait until a pending plan is decided. Any other cause replaces that plan.
 NOT_URGENT = {Kind.MISSED, Kind.BEHIND, Kind.REFILL, Kind.AVAILABLE}
 LEAST_DELAY = timedelta(minutes=15)
 # With less than this to spray, a replan could change nothing in time.
@@ -34,6 +34,7 @@ def answers_since(zone_id: int, moment: datetime) -> QuerySet[Plan]:
 
 
 def answered(zone_id: int, hotspots: list[Hotspot], moment: datetime) -> set[Cause]:
+    """The causes that a plan has already been made for."""
     since = min((hotspot.received_at for hotspot in hotspots), default=moment)
     lists = answers_since(zone_id, since).values_list("causes", flat=True)
     return {(kind, about) for causes in lists for kind, about in causes}
@@ -42,6 +43,7 @@ def answered(zone_id: int, hotspots: list[Hotspot], moment: datetime) -> set[Cau
 def causes_on_road(
     active: Plan, assignments: list[Assignment], network: Network, demand: Demand, moment: datetime
 ) -> list[Cause]:
+    """What calls for a replan, apart from hotspots: streets, trucks in trouble and new water."""
     listed = {
         link: why for link, why in reasons_in(active.unserved).items() if link in demand.links
     }

@@ -25,6 +25,7 @@ from solver import MAX_DEMANDED_LINKS
 
 
 def lock_open_cycle(cycle: Cycle) -> Cycle:
+    """Lock its zone and read the cycle again. Raises Conflict if it has ended."""
     found = lock_zone(cycle.zone_id).open_cycle()
     if found is None or found != cycle:
         raise Conflict(_("This cycle has ended."))

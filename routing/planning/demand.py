@@ -24,6 +24,7 @@ class Demand:
 
 
 def demand_of(cycle: Cycle) -> Demand:
+    """The fixed demand not yet sprayed in the cycle, and the zone's waiting hotspot links."""
     fixed: set[int] = set()
     recent: set[int] = set()
     if not cycle.callout:
@@ -82,8 +83,10 @@ def links_in_work(assignments: Iterable[Assignment]) -> set[int]:
 
 
 def reasons_in(listing: list[dict[str, Any]]) -> dict[int, str]:
+    """A plan's `unserved` or a cycle's `left_over`, by link."""
     return {item["link"]: item["reason"] for item in listing}
 
 
 def listing_of(reasons: dict[int, str]) -> list[dict[str, Any]]:
+    """The reverse of `reasons_in`."""
     return [{"link": link, "reason": str(reason)} for link, reason in sorted(reasons.items())]

@@ -25,11 +25,12 @@ class Spare(NamedTuple):
 
 
 def usable_share(zone: Zone) -> float:
+    """Of a tank, after the reserve for hotspots."""
     return 1 - zone.reserve_percent / 100
 
 
 def trucks_needed(zone: Zone, litres: float) -> int:
-    """The fewest that carry the water and the reserve; any that it lacks are like its largest."""
+    """The fewest trucks that carry the water and the reserve. Any it lacks count as its largest."""
     in_service = zone.trucks().filter(status=Truck.Status.IN_SERVICE)
     tanks = sorted(in_service.values_list("tank_litres", flat=True), reverse=True)
     missing = litres / usable_share(zone)
@@ -41,6 +42,7 @@ def trucks_needed(zone: Zone, litres: float) -> int:
 
 
 def spare_trucks(zone: Zone, moment: datetime) -> list[Spare]:
+    """The zone's trucks that are in service and free, each with when its tank will be full."""
     # Zones may share a depot, and a truck proposed for one is not offered to another.
     elsewhere = Plan.objects.filter(state=Plan.State.PROPOSED).exclude(cycle__zone=zone)
     back_at = Max(

@@ -1,4 +1,4 @@
-"""Words a situation as a solver instance."""
+"""Writes a snapshot as a solver instance."""
 
 from datetime import timedelta
 from typing import Any
@@ -7,11 +7,12 @@ from routing.network.streets import Network
 from routing.planning.snapshot import Candidate, Snapshot
 
 Document = dict[str, Any]
-# A truck that joins is only used if evening out the work is worth the driving.
+# Imbalance costs this many times more when a truck joins, so that it is given a share of the work.
 JOINING_WEIGHT = 5
 
 
 def instance_of(snapshot: Snapshot) -> Document:
+    """A `dustline-instance/1` document. Its times are seconds after the snapshot."""
     network, zone = snapshot.network, snapshot.network.zone
     links = {
         street.id: _link(network, street.id)
@@ -65,7 +66,7 @@ def _link(network: Network, link_id: int) -> Document:
 def _truck(
     snapshot: Snapshot, candidate: Candidate, links: dict[int, Document], banned: list[list[int]]
 ) -> Document:
-    """Adds to `links` and `banned` if the truck stands on a link that no route may enter."""
+    """The truck's entry. It adds to `links` and `banned` if the truck needs a dummy start link."""
     network, prefix = snapshot.network, candidate.prefix
     depot_node = network.depot_node(candidate.depot)
     truck: Document = {
@@ -79,16 +80,18 @@ def _truck(
     if last and network.allows(last):
         truck["start"] = {"link": last.link, "forward": last.forward}
     elif last or candidate.truck.pk in snapshot.options.joining:
-        # A ramp from nowhere. A joining truck needs one to count as on the road.
-        ramp, node = -candidate.truck.pk, network.head(last.way) if last else depot_node
-        links[ramp] = {"id": ramp, "from": ramp - 2**62, "to": node, "length": 1, "oneway": True}
-        truck["start"] = {"link": ramp, "forward": True}
-        banned += [[ramp, *turn[1:]] for turn in banned if last and turn[0] == last.link]
+        # The solver starts a truck at the end of a link. A truck on a closed link has none that
+        # the solver knows, so it gets a 1 m dummy link to its junction. So does a truck that joins
+        # from its depot: with a start link it counts in the balance, and is given a share of work.
+        dummy, node = -candidate.truck.pk, network.head(last.way) if last else depot_node
+        links[dummy] = {"id": dummy, "from": dummy - 2**62, "to": node, "length": 1, "oneway": True}
+        truck["start"] = {"link": dummy, "forward": True}
+        banned += [[dummy, *turn[1:]] for turn in banned if last and turn[0] == last.link]
     return truck
 
 
 def _priorities(snapshot: Snapshot) -> dict[int, int]:
-    """Fixed demand keeps its water before hotspots, which go by severity and then age."""
+    """When water is short, fixed demand goes before hotspots, and those by severity, then age."""
     demand, cycle = snapshot.demand, snapshot.cycle
     hotspots = sorted(set(demand.hotspots.values()), key=lambda h: (h.severity, -h.pk))
     rank = {hotspot: number for number, hotspot in enumerate(hotspots, 1)}

@@ -1,4 +1,4 @@
-"""Turns a situation into checked routes, calling out no more trucks than the water takes."""
+"""Solves a snapshot, checks the routes, and stores them with their figures as a proposal."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -32,13 +32,16 @@ def _tables() -> "solver.TableCache":
 
 @dataclass(frozen=True)
 class Draft:
-    onward: dict[int, list[Step]]  # by truck id, from the end of its stretch
+    """Checked routes that are not yet stored."""
+
+    onward: dict[int, list[Step]]  # by truck id, from the end of its frozen prefix
     unserved: dict[int, str]
 
 
 def draft_plan(
     snapshot: Snapshot, *, on_progress: Callable[[float], None], should_stop: Callable[[], bool]
 ) -> Draft:
+    """Solve with no more trucks than the water takes. Every wanted link is routed or listed."""
     for spare in [s for s in snapshot.spares if s.truck.pk in snapshot.options.joining]:
         _call_out(snapshot, spare)
     litres = sum(map(snapshot.network.water, snapshot.wanted))
@@ -60,6 +63,7 @@ def draft_plan(
 
 
 def _call_out_next(snapshot: Snapshot, litres: float = 0) -> bool:
+    """Add the next spare truck that holds `litres`. False if there is none to add."""
     if snapshot.cycle.callout and snapshot.candidates and not snapshot.is_replan:
         return False
     share = 1 if snapshot.is_replan or snapshot.cycle.callout else usable_share(snapshot.cycle.zone)
@@ -101,9 +105,7 @@ def _leave_together(snapshot: Snapshot) -> None:
     """A fixed plan's trucks wait for the last to fill, and only hotspots may use the reserve."""
     candidates, network = snapshot.candidates, snapshot.network
     added = sum(map(network.water, snapshot.wanted - snapshot.demand.fixed))
-    share = usable_share(network.zone) + added / sum(
-        candidate.prefix.litres for candidate in candidates
-    )
+    share = usable_share(network.zone) + added / sum(each.prefix.litres for each in candidates)
     seconds = max(candidate.prefix.seconds for candidate in candidates)
     for candidate in candidates:
         candidate.capacity = candidate.prefix.litres * min(share, 1)
@@ -150,7 +152,7 @@ def _check(snapshot: Snapshot, draft: Draft) -> None:
 def _keep_order_if_close(
     snapshot: Snapshot, candidate: Candidate, onward: list[Step]
 ) -> list[Step]:
-    """The rest of the truck's present route if it does as well as `onward`, or else `onward`."""
+    """Spare a driver a new order of the same streets, unless `onward` is clearly shorter."""
     network, prefix = snapshot.network, candidate.prefix
     if candidate.assignment is None or prefix.base is None:
         return onward
@@ -166,7 +168,7 @@ def _keep_order_if_close(
 
 
 def propose(snapshot: Snapshot, draft: Draft, *, seconds: float) -> None:
-    """The caller holds the zone's lock, and has seen that the plan is still wanted."""
+    """Store the routes and mark the plan proposed. The caller holds the zone's lock."""
     routes = [
         _route(snapshot, candidate, draft.onward.get(candidate.truck.pk, []))
         for candidate in snapshot.candidates

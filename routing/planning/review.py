@@ -32,6 +32,7 @@ ASKED_FOR = {Plan.Cause.START, Plan.Cause.SUPERVISOR, Plan.Cause.JOINED}
 
 
 def queue_reviews() -> None:
+    """Queue a review of each zone that has an open cycle, an open hotspot or start times."""
     busy = Q(pk__in=Cycle.objects.filter(ended_at=None).values("zone"))
     dusty = Q(pk__in=Hotspot.objects.filter(closed_at=None).values("zone"))
     for zone_id in Zone.objects.filter(busy | dusty | ~Q(start_times="")).values_list(
@@ -42,6 +43,10 @@ def queue_reviews() -> None:
 
 @transaction.atomic
 def review_zone(*, zone_id: int) -> None:
+    """Settle hotspots, reroute trucks, request a plan if one is due, and end or start cycles.
+
+    It reads only the database, so it may run any number of times, for any reason.
+    """
     try:
         zone, moment = lock_zone(zone_id), now()
     except Zone.DoesNotExist:
@@ -80,7 +85,7 @@ def _review_cycle(cycle: Cycle, assignments: list[Assignment], moment: datetime)
         if not _on_the_road(assignments):
             close_cycle(cycle)
     elif _has_waited(pending, moment):
-        # The weather or a new proposal leaves it to the supervisor, or to the next review.
+        # If the weather bars it or it has gone stale, the supervisor or a later review decides.
         with suppress(Conflict):
             approve_plan(plan=pending, supervisor=None)
 
@@ -127,6 +132,7 @@ def _keep_proposal_current(
 
 
 def _holds(kind: str, about: str, causes: list[Cause]) -> bool:
+    """Whether a pending plan's cause still applies."""
     if kind == Plan.Cause.HOTSPOT:
         return Hotspot.id_in(about) in {Hotspot.id_in(a) for k, a in causes if k == kind}
     return kind in ASKED_FOR or any(other == kind for other, _about in causes)

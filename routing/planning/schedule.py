@@ -35,6 +35,7 @@ def shift_end_after(zone: Zone, moment: datetime) -> datetime | None:
 
 
 def callout_obstacle(zone: Zone) -> Reason | None:
+    """Why no truck can be called out for a hotspot now, if none can."""
     if off_shift(zone, now()):
         return Reason.CYCLE_ENDED
     return None if spare_trucks(zone, now()) else Reason.NO_TRUCK

@@ -48,11 +48,11 @@ class Snapshot:
     assignments: list[Assignment]
     left_over: set[int]
     candidates: list[Candidate] = field(default_factory=list)
-    kept: list[Assignment] = field(default_factory=list)
+    kept: list[Assignment] = field(default_factory=list)  # trucks whose routes stay as they are
     spares: list[Spare] = field(default_factory=list)
     wanted: set[int] = field(default_factory=set)  # links for the solver to place
-    lacked_water: set[int] = field(default_factory=set)  # those of them that already lacked water
-    listed: dict[int, str] = field(default_factory=dict)  # links that it is not asked to place
+    lacked_water: set[int] = field(default_factory=set)  # left out by the plan in force
+    listed: dict[int, str] = field(default_factory=dict)  # left out beforehand, with why
 
     @property
     def cycle(self) -> Cycle:
@@ -64,6 +64,7 @@ class Snapshot:
 
 
 def take_snapshot(plan: Plan) -> Snapshot:
+    """Record the trucks' progress and read what the solve needs, under the zone's lock."""
     cycle = plan.cycle
     assignments = bring_up_to_date(cycle)
     snapshot = Snapshot(
@@ -88,7 +89,7 @@ def take_snapshot(plan: Plan) -> Snapshot:
 
 
 def _lead_seconds(plan: Plan) -> float:
-    """The zone's own, or as long as the last proposal waited if the trucks outran it."""
+    """How much driving to freeze: the zone's time, plus the wait of a proposal that was outrun."""
     lead = plan.cycle.zone.handover_seconds
     last = plan.cycle.plans.filter(number__lt=plan.number, outrun=True, state=Plan.State.STALE)
     decided = plan.cycle.plans.filter(state__in=Plan.APPROVED).values_list("number", flat=True)
@@ -100,7 +101,7 @@ def _lead_seconds(plan: Plan) -> float:
 
 
 def _place_truck(snapshot: Snapshot, assignment: Assignment, lead: float) -> set[int]:
-    """Make it a starter, keep it as it is, or count it out. Returns the links that it holds."""
+    """Make the truck a candidate, keep its route, or drop it. Returns the links that it keeps."""
     network, moment, truck = snapshot.network, snapshot.moment, assignment.truck
     absent = assignment.never_left and not assignment.within_reach(moment)
     if absent or not truck.in_service:
@@ -147,7 +148,8 @@ def _sort_links(snapshot: Snapshot, links: set[int], *, standby: bool) -> None:
         elif link in hopeless and Plan.Cause.SUPERVISOR not in causes:
             snapshot.listed[link] = Reason.MISSED
         elif lacked_water and not standby and not causes & MORE_WATER:
-            # Or it would drink the reserve that is there for hotspots.
+            # A link dropped for lack of water stays dropped until more water arrives.
+            # Planning it again now would use up the reserve that is kept for hotspots.
             snapshot.listed[link] = Reason.NO_WATER
         else:
             snapshot.wanted.add(link)
@@ -160,7 +162,7 @@ def _note_planned(snapshot: Snapshot) -> None:
         work = candidate.assignment.work if candidate.assignment else []
         candidate.planned = [step[0] for step in work if step[0] in free]
         free -= set(candidate.planned)
-        # The margin never takes away work that the truck can do.
+        # Keep the margin only if the truck can still do the work that it has.
         has = sum(map(snapshot.network.water, candidate.planned)) + SPILL_LITRES / 4
         spare = candidate.capacity - MARGIN * candidate.truck.tank_litres
         candidate.capacity = max(spare, min(has, candidate.capacity))

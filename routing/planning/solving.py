@@ -1,4 +1,4 @@
-"""Keeps a cycle to one current proposal. Callers hold the zone's lock."""
+"""A plan from its request to its proposal. A solve may be delivered twice, die or be overtaken."""
 
 import logging
 import time
@@ -33,7 +33,10 @@ HUNG_AFTER = timedelta(minutes=15)
 
 
 def request_plan(cycle: Cycle, causes: Iterable[Cause], options: Options | None = None) -> Plan:
-    """Queue a plan that also answers whatever the one in hand was for."""
+    """Queue a plan that replaces any pending one, and answers that one's causes too.
+
+    The caller holds the zone's lock.
+    """
     pending = cycle.pending_plan()
     wanted = [tuple(cause) for cause in pending.causes] if pending else []
     if cycle.active_plan() is None:
@@ -55,6 +58,7 @@ def request_plan(cycle: Cycle, causes: Iterable[Cause], options: Options | None 
 
 
 def mark_stale(plan: Plan, reason: str, *, outrun: bool = False) -> None:
+    """End a plan that is still pending. The caller holds the zone's lock."""
     Plan.objects.filter(pk=plan.pk, state__in=Plan.PENDING).update(
         state=Plan.State.STALE, reason=reason, decided_at=now(), outrun=outrun
     )
@@ -66,6 +70,7 @@ def queue_solve(plan_id: int) -> None:
 
 
 def solve_plan(*, plan_id: int) -> None:
+    """Take a queued plan to a proposal or a failure. A second delivery does nothing."""
     with transaction.atomic():
         # Conditional, so that of two deliveries only one goes on.
         claimed = Plan.objects.filter(pk=plan_id, state=Plan.State.QUEUED).update(

@@ -18,6 +18,7 @@ CLOCK_ERROR = timedelta(minutes=10)
 def record_weather(
     *, zone: Zone, celsius: float | None, rain_mm: float | None, at: datetime | None = None
 ) -> Weather:
+    """Store a reading. It counts toward the zone's frost and rain limits for three hours."""
     if celsius is None and rain_mm is None:
         raise BadInput(_("Give a temperature, the rain, or both."))
     if celsius is not None and not -90 <= celsius <= 60:

@@ -29,6 +29,8 @@ UNSEEN = Miss.Cause.UNSEEN.value
 
 
 class Verdict(NamedTuple):
+    """Whether one spray was done, and on what evidence."""
+
     step: int  # its index in the route
     outcome: str  # a Pass.Evidence or a Miss.Cause
     share: float  # of the link's water that has left the tank
@@ -42,7 +44,7 @@ class Verdict(NamedTuple):
 
 @dataclass
 class Tally:
-    """What is known up to the last settled ping, about the spray under way there too."""
+    """The evidence up to the last settled ping, including that for a spray still under way."""
 
     metres: float
     at: float
@@ -53,6 +55,7 @@ class Tally:
     seen: dict[str, float] = field(default_factory=dict)  # metres by outcome
 
     def add(self, track: Track, path: Sequence[Matched]) -> list[Verdict]:
+        """Take in settled pings. Returns a verdict for each spray that they finish."""
         verdicts: list[Verdict] = []
         for ping in path:
             if not ping.on_route:
@@ -99,10 +102,11 @@ class Tally:
         start, end = self.metres, max(self.metres, ping.metres)
         if ping.fix.at - self.at > LONGEST_GAP_S and end - start > TOLERANCE_M:
             return [(UNSEEN, end)]
-        # A bad fix does not turn the sprayer off.
+        # A stray ping may be a bad fix, unless the sprayer was off too: then it is a detour.
         if ping.skipped or self.strayed >= (1 if self.spraying is False else STRAY_PINGS):
             return [(BYPASSED, end)]
-        # Between two pings with the sprayer off, or just beside one, only so much can be sprayed.
+        # If the sprayer was off at either ping, a truck that covered the sprays between them
+        # much faster than spraying speed cannot have sprayed them.
         room = {2: 0.8, 1: 3}.get([self.spraying, ping.fix.spraying].count(False), math.inf)
         if track.sprayed(start, end) > room * track.spray_speed * max(ping.fix.at - self.at, 1):
             return [(OFF, end)]
@@ -146,7 +150,7 @@ def _keeps_to_route(path: Sequence[Matched]) -> bool:
 
 
 def settled_count(path: Sequence[Matched]) -> int:
-    """How many leading pings are placed for good."""
+    """How many of the first pings no later ping can place elsewhere."""
     if not path:
         return 0
     latest, count, strayed = path[-1].fix.at, 0, 0

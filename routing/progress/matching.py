@@ -31,7 +31,8 @@ CREDIBLE_COST = 8
 # Explanations this near the best are still in doubt.
 DOUBT = 9
 OFF_ROUTE_SPACING_M = 30
-# A receiver's speed is far surer than its place. The cap forgives one that is set up wrongly.
+# A move faster than the receiver's own speed allows is unlikely. The cost is capped, because a
+# device may be set to the wrong unit of speed.
 ACCELERATION, MOST_OUTRUN_COST = 1.0, 5.0
 # Below this speed (m/s) a heading is noise, and some devices send 0 for a speed that they lack.
 MOVING = 1.5
@@ -152,7 +153,7 @@ def _move_costs(grid: Grid, origin: Indexes, to: Indexes, elapsed: Floats) -> tu
 
 def _off_route(before: _States) -> _States:
     cost = before.cost + OFF_ROUTE_COST + LEAVING_COST * before.on_route
-    # However dear, having left the route earlier is kept, since a truck can never go back.
+    # Keep states that left the route earlier even if they cost more: no state can move backward.
     order = np.lexsort((cost, before.point * GRID_M // OFF_ROUTE_SPACING_M))
     cheapest_before = np.concatenate([[np.inf], np.minimum.accumulate(cost[order])[:-1]])
     parent = order[cost[order] < cheapest_before]
@@ -161,6 +162,7 @@ def _off_route(before: _States) -> _States:
 
 
 def heading_of(ping: Ping) -> float | None:
+    """None for a truck too slow for its heading to mean anything."""
     return ping.heading if _moving(ping) else None
 
 
@@ -169,6 +171,7 @@ def _moving(ping: Ping) -> bool:
 
 
 def fixes_from(track: Track, pings: Sequence[Ping]) -> list[Fix]:
+    """The pings in the track's plane. A sprayer signal carries over to the pings just after it."""
     places = track.place([ping.lon for ping in pings], [ping.lat for ping in pings])
     fixes, signal, signal_at = [], None, -math.inf
     for ping, place in zip(pings, places, strict=True):

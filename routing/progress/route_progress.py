@@ -149,7 +149,7 @@ def _move(assignment: Assignment, track: Track, metres: float, at: datetime) -> 
 
 def _is_home(track: Track, path: Sequence[Matched]) -> bool:
     last = path[-1]
-    # A skip over sprays may yet be overturned, and coming home would settle it for good.
+    # Coming home settles every ping, so wait while a skip over sprays may still be overturned.
     unsettled = [ping for ping in path[settled_count(path) :] if ping.on_route]
     if any(ping.skipped for ping in unsettled) and track.sprayed(path[0].metres):
         return False
@@ -161,7 +161,8 @@ def _is_home(track: Track, path: Sequence[Matched]) -> bool:
     spraying = last.fix.spraying is not False and track.sprayed(track.length - ARRIVED_M) > 0
     if not near_end or (spraying and last.fix.speed):
         return False
-    # A route may pass its depot just before it ends there, which no later ping can rule out.
+    # If the route passes the depot shortly before its end, the match stays in doubt for good.
+    # Several pings at the end then count as arrival.
     arrived = sum(ping.on_route and track.length - ping.metres <= ARRIVED_M for ping in path)
     return last.certain or arrived >= STRAY_PINGS
 

@@ -17,7 +17,7 @@ FRESH = timedelta(seconds=30)
 
 
 def update_levels(made: Sequence[Progress]) -> None:
-    """Set each truck's litres as of its position, and store those that are news."""
+    """Set each truck's litres as of its position, and store the estimates that are new."""
     latest = _last_measured.each([(each.assignment.truck_id,) for each in made])
     measured = [(each, levels[0]) for each, levels in zip(made, latest, strict=True) if levels]
     visits = _visits_since.each(

@@ -12,7 +12,7 @@ from routing.dispatch.tracking import follow_truck
 from routing.driver.messages import check_in
 from routing.hotspots.actions import raise_hotspot
 from routing.locks import open_assignments
-from routing.models import Assignment, Plan
+from routing.models import Assignment, Cycle, Plan
 from routing.planning.approval import approve_plan
 from routing.planning.cycles import plan_cycle
 from routing.planning.review import review_zone
@@ -37,7 +37,7 @@ class Loop:
         """Solve whatever is queued, or else a new cycle."""
         plan = self.pending()
         if plan is None:
-            assert self.zone.open_cycle() is None, "nothing calls for a replan"
+            assert Cycle.open_in(self.zone) is None, "nothing calls for a replan"
             plan = plan_cycle(zone=self.zone)
         solve_plan(plan_id=plan.pk)
         # With the `server` fixture, a real worker may have taken it first.

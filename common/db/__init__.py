@@ -1,6 +1,7 @@
 """Database helpers."""
 
 from collections.abc import Collection, Iterable, Sequence
+from operator import attrgetter
 
 from django.db import connection
 from django.db.models import Model
@@ -28,3 +29,17 @@ def save_all(rows: Sequence[Model], *, but: Collection[str] = ()) -> None:
         model._default_manager.bulk_create(
             rows, update_conflicts=True, unique_fields=["pk"], update_fields=fields
         )
+
+
+def copy_rows(rows: Sequence[Model]) -> None:
+    """Insert rows of plain values by PostgreSQL's COPY, which is far quicker than `bulk_create`."""
+    table, fields = rows[0]._meta.db_table, [f for f in rows[0]._meta.fields if not f.primary_key]
+    columns = ", ".join(f'"{field.column}"' for field in fields)
+    values = attrgetter(*(field.attname for field in fields))
+    with (
+        connection.cursor() as cursor,
+        connection.wrap_database_errors,
+        cursor.copy(f'COPY "{table}" ({columns}) FROM STDIN') as copy,
+    ):
+        for row in rows:
+            copy.write_row(values(row))

@@ -21,7 +21,7 @@ from routing.dispatch.rerouting import turn_back
 from routing.dispatch.tracking import announce_status
 from routing.events import announce_zone, queue_review
 from routing.locks import lock_assignment_of, lock_zone
-from routing.models import Assignment, Link, Tap
+from routing.models import Assignment, Link, Plan, Tap
 from routing.network.zones import network_of
 from routing.progress.passes import GPS_LOST, record_answer, record_progress
 from routing.progress.route_progress import followed_track, update_forecast
@@ -81,7 +81,7 @@ def _block(assignment: Assignment, link: Link, at: datetime) -> None:
     shorter = Q(closed_until=None) | Q(closed_until__lt=until)
     Link.objects.filter(shorter, pk=link.pk).update(closed_until=until)
     on_it = track.steps[track.index_at(assignment.position)].link == link.pk
-    if on_it and now() - at <= GPS_LOST and (plan := assignment.cycle.active_plan()):
+    if on_it and now() - at <= GPS_LOST and (plan := Plan.active_in(assignment.cycle)):
         record_progress([assignment], final=[assignment])
         turn_back(assignment, network_of(assignment.cycle.zone), plan)
 

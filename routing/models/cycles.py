@@ -1,17 +1,14 @@
 from collections.abc import Collection
 from datetime import datetime, timedelta
-from typing import TYPE_CHECKING
 
 from django.conf import settings
 from django.db import models
 from django.db.models import Q
 from django.utils.translation import gettext_lazy as _
 
+from common.db.prepared import prepared
 from fleet.models import Depot, Truck
 from routing.models.city import Zone
-
-if TYPE_CHECKING:
-    from routing.models.plans import Plan
 
 # In business time, since what matters is how far a truck drives meanwhile.
 ACKNOWLEDGE_WITHIN = timedelta(seconds=60)
@@ -55,13 +52,16 @@ class Cycle(models.Model):
     def __str__(self) -> str:
         return f"{self.zone} {self.starts_at.astimezone(self.zone.tzinfo):%Y-%m-%d %H:%M}"
 
-    def active_plan(self) -> "Plan | None":
-        """The approved plan that the trucks are driving."""
-        return self.plans.filter(state=self.plans.model.State.ACTIVE).first()
+    @staticmethod
+    def open_in(zone: Zone) -> "Cycle | None":
+        if cycle := _open_cycle.first(zone.pk):
+            cycle.zone = zone
+        return cycle
 
-    def pending_plan(self) -> "Plan | None":
-        """The plan that is queued, being solved or waiting for a decision."""
-        return self.plans.filter(state__in=self.plans.model.PENDING).first()
+
+@prepared
+def _open_cycle(zone_id: int) -> models.QuerySet[Cycle]:
+    return Cycle.objects.filter(zone=zone_id, ended_at=None)
 
 
 class Assignment(models.Model):

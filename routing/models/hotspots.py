@@ -2,6 +2,7 @@ from django.conf import settings
 from django.db import models
 from django.utils.translation import gettext_lazy as _
 
+from common.db.prepared import prepared
 from routing.models.city import Link, Zone
 from routing.models.passes import Pass
 
@@ -50,6 +51,11 @@ class Hotspot(models.Model):
     def id_in(about: str) -> int:
         """The hotspot that the second half of a `cause` names, whatever its version."""
         return int(about.partition(":")[0])
+
+
+@prepared
+def open_hotspots(zone_id: int) -> models.QuerySet[Hotspot]:
+    return Hotspot.objects.filter(zone=zone_id, closed_at=None).order_by("pk")
 
 
 class HotspotLink(models.Model):

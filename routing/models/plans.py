@@ -3,6 +3,7 @@ from django.db import models
 from django.db.models import Q
 from django.utils.translation import gettext_lazy as _
 
+from common.db.prepared import prepared
 from fleet.models import Depot, Truck
 from routing.models.cycles import Cycle
 from routing.models.hotspots import Hotspot
@@ -111,12 +112,38 @@ class Plan(models.Model):
     def __str__(self) -> str:
         return _("Plan %(number)d") % {"number": self.number}
 
+    @staticmethod
+    def active_in(cycle: Cycle) -> "Plan | None":
+        """The approved plan that the trucks are driving."""
+        return _attached(_active_plan.first(cycle.pk), cycle)
+
+    @staticmethod
+    def pending_in(cycle: Cycle) -> "Plan | None":
+        """The plan that is queued, being solved or waiting for a decision."""
+        return _attached(_pending_plan.first(cycle.pk), cycle)
+
     def cause_labels(self) -> list[str]:
         return list(dict.fromkeys(str(self.Cause(cause).label) for cause, _about in self.causes))
 
     def hotspot_ids(self) -> list[int]:
         abouts = [about for cause, about in self.causes if cause == self.Cause.HOTSPOT]
         return list(dict.fromkeys(map(Hotspot.id_in, abouts)))
+
+
+@prepared
+def _active_plan(cycle_id: int) -> models.QuerySet[Plan]:
+    return Plan.objects.filter(cycle=cycle_id, state=Plan.State.ACTIVE)
+
+
+@prepared
+def _pending_plan(cycle_id: int) -> models.QuerySet[Plan]:
+    return Plan.objects.filter(cycle=cycle_id, state__in=Plan.PENDING)
+
+
+def _attached(plan: Plan | None, cycle: Cycle) -> Plan | None:
+    if plan:
+        plan.cycle = cycle
+    return plan
 
 
 class Route(models.Model):

@@ -44,7 +44,7 @@ def plan_bans(plan: Plan) -> list[str]:
     times = plan.routes.aggregate(first=Min("leaves_at"), last=Max("finishes_at"))
     start = max(now(), times["first"] or now())
     late = (
-        start - times["first"] if times["first"] and not plan.cycle.active_plan() else timedelta()
+        start - times["first"] if times["first"] and not Plan.active_in(plan.cycle) else timedelta()
     )
     return spraying_bans(plan.cycle.zone, start, times["last"] and times["last"] + late)
 
@@ -92,7 +92,7 @@ def reject_plan(*, plan: Plan, supervisor: User, reason: str) -> None:
 def _turn_down(plan: Plan, states: Collection[str], supervisor: User, reason: str) -> None:
     plan = _locked(plan, states)
     _decide(plan, Plan.State.REJECTED, supervisor, reason)
-    if plan.cycle.active_plan() is None:
+    if Plan.active_in(plan.cycle) is None:
         close_cycle(plan.cycle, supervisor)
 
 
@@ -125,7 +125,7 @@ def solve_again(*, plan: Plan, options: Options) -> Plan:
         raise BadInput(_("Only a truck that is on the road in this cycle can be left alone."))
     plan.refresh_from_db()
     retried = plan.state not in Plan.APPROVED
-    earlier = [p for p in (plan if retried else None, cycle.pending_plan()) if p]
+    earlier = [p for p in (plan if retried else None, Plan.pending_in(cycle)) if p]
     joining = {truck for p in earlier for truck in Options.read(p.options).joining}
     causes = [(kind, about) for kind, about in plan.causes if retried]
     asked = (Plan.Cause.SUPERVISOR.value, "")

@@ -9,6 +9,7 @@ from datetime import datetime, timedelta
 
 from django.db.models import QuerySet
 
+from common.db.prepared import prepared
 from fleet.models import TankLevel
 from routing.models import Assignment, Cycle, Hotspot, Miss, Plan, Reason, Revision
 from routing.network.streets import Network
@@ -70,7 +71,7 @@ def _of_streets(
     if loose:
         loose -= _never_approved(cycle, demand)
     shut = {link for link in loose if obstacle(network, link)}
-    if shut or active.revisions.filter(why=Revision.Why.DETOUR).exists():
+    if shut or _detours(active.pk):
         newly_closed = network.closed - set(active.closures)
         yield Kind.CLOSURE, _key(active, shut | newly_closed)
     if loose - shut:
@@ -79,6 +80,12 @@ def _of_streets(
     reopened = set(active.closures) - network.closed
     if reopened and {Reason.CLOSED, Reason.UNREACHABLE} & set(listed.values()):
         yield Kind.MISSED, _key(active, reopened)
+
+
+@prepared
+def _detours(plan_id: int) -> QuerySet[Revision, int]:
+    detours = Revision.objects.filter(plan=plan_id, why=Revision.Why.DETOUR)
+    return detours.values_list("pk", flat=True)
 
 
 def _never_approved(cycle: Cycle, demand: Demand) -> set[int]:

@@ -15,6 +15,7 @@ from routing.dispatch.revisions import announce_route
 from routing.events import announce_zone_and_hotspots
 from routing.locks import lock_zone
 from routing.models import Cycle, Plan, Reason, Zone
+from routing.models.hotspots import open_hotspots
 from routing.network.zones import network_of
 from routing.planning.demand import demand_of, listing_of, obstacle, reasons_in
 from routing.planning.fleet_size import ready_to_leave, spare_trucks
@@ -26,7 +27,7 @@ from solver import MAX_DEMANDED_LINKS
 
 def lock_open_cycle(cycle: Cycle) -> Cycle:
     """Lock its zone and read the cycle again. Raises Conflict if it has ended."""
-    found = lock_zone(cycle.zone_id).open_cycle()
+    found = Cycle.open_in(lock_zone(cycle.zone_id))
     if found is None or found != cycle:
         raise Conflict(_("This cycle has ended."))
     return found
@@ -42,9 +43,9 @@ def plan_cycle(
 ) -> Plan:
     """Open a cycle and queue its first plan."""
     zone = lock_zone(zone.pk)
-    if cycle := zone.open_cycle():
-        waits = cycle.pending_plan() and (callout or not cycle.callout)
-        if waits or cycle.active_plan():
+    if cycle := Cycle.open_in(zone):
+        waits = Plan.pending_in(cycle) and (callout or not cycle.callout)
+        if waits or Plan.active_in(cycle):
             raise Conflict(_("%(zone)s already has an open cycle.") % {"zone": zone})
         close_cycle(cycle)
     _check_plannable(zone, callout=callout)
@@ -69,7 +70,7 @@ def join_cycle(*, cycle: Cycle, truck: Truck) -> Plan:
             % {"truck": truck}
         )
     network_of(cycle.zone).depot_node(truck.depot)
-    pending = cycle.pending_plan()
+    pending = Plan.pending_in(cycle)
     options = Options.read(pending.options) if pending else Options()
     options = replace(options, joining=tuple(sorted({*options.joining, truck.pk})))
     return request_plan(cycle, [(Plan.Cause.JOINED.value, str(truck.pk))], options)
@@ -80,9 +81,9 @@ def close_cycle(cycle: Cycle, supervisor: User | None = None) -> None:
     for assignment in bring_up_to_date(cycle, ending=True):
         announce_route(assignment.truck_id)
     cycle.assignments.update(open=False)
-    if pending := cycle.pending_plan():
+    if pending := Plan.pending_in(cycle):
         mark_stale(pending, _("The cycle has ended."))
-    if active := cycle.active_plan():
+    if active := Plan.active_in(cycle):
         network, listed = network_of(cycle.zone), reasons_in(active.unserved)
         cycle.left_over = listing_of(
             {
@@ -98,7 +99,7 @@ def close_cycle(cycle: Cycle, supervisor: User | None = None) -> None:
 def _check_plannable(zone: Zone, *, callout: bool) -> None:
     names = {"zone": zone}
     demanded = 0 if callout else zone.links.filter(demanded=True, retired=False).count()
-    if not demanded and not zone.open_hotspots():
+    if not demanded and not open_hotspots(zone.pk):
         raise BadInput(_("%(zone)s has no streets to spray.") % names)
     if demanded > MAX_DEMANDED_LINKS:
         raise BadInput(

@@ -16,6 +16,7 @@ from routing.hotspots.redrawn import follow_redrawn_streets
 from routing.hotspots.settling import settle_hotspots
 from routing.locks import lock_assignments, lock_zone
 from routing.models import Assignment, Cycle, Hotspot, Plan, Zone
+from routing.models.hotspots import open_hotspots
 from routing.network.check import RouteFault
 from routing.network.streets import Network
 from routing.network.zones import network_of
@@ -51,9 +52,9 @@ def review_zone(*, zone_id: int) -> None:
         zone, moment = lock_zone(zone_id), now()
     except Zone.DoesNotExist:
         return
-    cycle = zone.open_cycle()
+    cycle = Cycle.open_in(zone)
     assignments = lock_assignments(cycle_id=cycle.pk) if cycle else []
-    if zone.open_hotspots():
+    if open_hotspots(zone.pk):
         follow_redrawn_streets(zone_id)
         settle_hotspots(zone_id)
     if cycle:
@@ -62,12 +63,12 @@ def review_zone(*, zone_id: int) -> None:
         start_what_is_due(zone, None, moment)
     elif zone.start_times and not _on_the_road(lock_assignments(cycle_id=cycle.pk)):
         # Read again, because the review may have sent trucks out.
-        start_what_is_due(zone, zone.open_cycle(), moment)
+        start_what_is_due(zone, Cycle.open_in(zone), moment)
 
 
 def _review_cycle(cycle: Cycle, assignments: list[Assignment], moment: datetime) -> None:
     zone, causes = cycle.zone, []
-    if active := cycle.active_plan():
+    if active := Plan.active_in(cycle):
         network, demand = network_of(zone), demand_of(cycle)
         wanted = demand.links
         if [a for a in assignments if _update_route(a, wanted, network, active, moment)]:
@@ -75,7 +76,7 @@ def _review_cycle(cycle: Cycle, assignments: list[Assignment], moment: datetime)
             announce_zone_and_hotspots(zone.pk)
             demand = demand_of(cycle)
         causes = causes_on_road(active, assignments, network, demand, moment)
-    hotspots = zone.open_hotspots()
+    hotspots = open_hotspots(zone.pk)
     causes = [*(hotspot.cause for hotspot in hotspots), *causes]
     pending = _keep_proposal_current(cycle, causes, hotspots, moment)
     if active is None:
@@ -119,7 +120,7 @@ def _update_route(
 def _keep_proposal_current(
     cycle: Cycle, causes: list[Cause], hotspots: list[Hotspot], moment: datetime
 ) -> Plan | None:
-    pending = cycle.pending_plan()
+    pending = Plan.pending_in(cycle)
     if pending and not any(_holds(kind, about, causes) for kind, about in pending.causes):
         mark_stale(pending, _("It is no longer needed."))
         pending = None

@@ -7,6 +7,7 @@ from common.clock import now
 from common.errors import Refused
 from routing.hours import read_times, within
 from routing.models import Cycle, Reason, Zone
+from routing.models.hotspots import open_hotspots
 from routing.planning.causes import answered
 from routing.planning.cycles import close_cycle, plan_cycle
 from routing.planning.fleet_size import spare_trucks
@@ -48,7 +49,7 @@ def start_what_is_due(zone: Zone, idle: Cycle | None, moment: datetime) -> None:
             if idle:
                 close_cycle(idle)
             plan_cycle(zone=zone, starts_at=start, scheduled_for=start)
-        elif idle is None and (hotspots := zone.open_hotspots()):
+        elif idle is None and (hotspots := open_hotspots(zone.pk)):
             new = {hotspot.cause for hotspot in hotspots} - answered(zone.pk, hotspots, moment)
             if new and callout_obstacle(zone) is None:
                 plan_cycle(zone=zone, callout=True)

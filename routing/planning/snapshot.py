@@ -137,7 +137,7 @@ def _sort_links(snapshot: Snapshot, links: set[int], *, standby: bool) -> None:
     causes = {cause for cause, _about in plan.causes}
     misses = Miss.objects.filter(cycle=plan.cycle).values("link").annotate(times=Count("pk"))
     hopeless = {row["link"] for row in misses.filter(times__gte=MOST_MISSES)}
-    active = plan.cycle.active_plan()
+    active = Plan.active_in(plan.cycle)
     before = reasons_in(active.unserved) if active else {}
 
     snapshot.listed = dict.fromkeys(demand.recent - demand.hotspots.keys(), Reason.RECENT)

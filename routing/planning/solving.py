@@ -19,6 +19,7 @@ from common.messaging import enqueue
 from routing.events import announce_zone, announce_zone_and_hotspots, queue_review
 from routing.locks import lock_zone
 from routing.models import Cycle, Plan
+from routing.models.hotspots import open_hotspots
 from routing.planning.causes import Cause
 from routing.planning.options import Options
 from routing.planning.proposals import draft_plan, propose
@@ -37,10 +38,10 @@ def request_plan(cycle: Cycle, causes: Iterable[Cause], options: Options | None 
 
     The caller holds the zone's lock.
     """
-    pending = cycle.pending_plan()
+    pending = Plan.pending_in(cycle)
     wanted = [tuple(cause) for cause in pending.causes] if pending else []
-    if cycle.active_plan() is None:
-        wanted += [(Plan.Cause.START.value, ""), *(h.cause for h in cycle.zone.open_hotspots())]
+    if Plan.active_in(cycle) is None:
+        wanted += [(Plan.Cause.START.value, ""), *(h.cause for h in open_hotspots(cycle.zone_id))]
     stored = options.stored() if options else pending.options if pending else {}
     fields = {"causes": list(dict.fromkeys([*wanted, *causes])), "options": stored}
     announce_zone_and_hotspots(cycle.zone_id)

@@ -1,6 +1,5 @@
 import uuid
 from functools import cache
-from typing import TYPE_CHECKING
 from zoneinfo import ZoneInfo, available_timezones
 
 from django.conf import settings
@@ -11,9 +10,6 @@ from django.utils.translation import gettext_lazy as _
 
 from fleet.models import Depot, Truck
 from routing.hours import read_periods, read_times
-
-if TYPE_CHECKING:
-    from routing.models import Cycle, Hotspot
 
 MINUTES_A_DAY = 1440
 
@@ -169,12 +165,6 @@ class Zone(models.Model):
     def u_turn_seconds(self) -> float:
         """A U-turn takes as long as driving its price in metres, as it does in the solver."""
         return self.u_turn_cost * 3.6 / self.travel_kmh
-
-    def open_cycle(self) -> "Cycle | None":
-        return self.cycles.filter(ended_at=None).first()
-
-    def open_hotspots(self) -> "list[Hotspot]":
-        return list(self.hotspots.filter(closed_at=None).order_by("pk"))
 
     def trucks(self) -> models.QuerySet[Truck]:
         return Truck.objects.filter(depot__zones=self)

@@ -1,1 +1,1 @@
-"""What every app uses, and what knows nothing of sprinklers."""
+"""Code that every app uses. It knows nothing of sprinklers."""

@@ -26,6 +26,7 @@ class SimulatedClock(models.Model):
 
 
 def now() -> datetime:
+    """The business time: the wall clock, unless a simulation has set another."""
     wall = timezone.now()
     clock = SimulatedClock.objects.first() if settings.SIMULATION else None
     return clock.reading + (wall - clock.set_at) * clock.speed if clock else wall
@@ -37,6 +38,7 @@ def set_clock(reading: datetime, *, speed: float = 1) -> None:
 
 
 def speed() -> float:
+    """Seconds of business time that pass in one real second."""
     clock = SimulatedClock.objects.first() if settings.SIMULATION else None
     return clock.speed if clock else 1
 

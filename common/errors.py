@@ -1,4 +1,4 @@
-"""Refusals. Their text is written for the person who asked, and is shown as it is."""
+"""Errors for requests that are refused. Their text is shown to the user as it is."""
 
 
 class Refused(Exception):
@@ -10,7 +10,7 @@ class BadInput(Refused):
 
 
 class Conflict(Refused):
-    """What was asked no longer fits the state of things."""
+    """The request conflicts with the current state, often because someone else acted first."""
 
     status = 409
 

@@ -25,7 +25,7 @@ ICON_SIZES = (192, 512)
 
 
 def in_asked_language(view: View) -> View:
-    """Honours `?language=`. A cookie would also change the admin, if one browser shows both."""
+    """Honour `?language=`. A cookie would also switch the admin's language in that browser."""
 
     @wraps(view)
     def wrapper(request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponseBase:
@@ -117,7 +117,7 @@ class ProgressiveWebApp:
 
     @cached_property
     def _version(self) -> str:
-        """Changes with any file of the app, which makes each device store them all anew."""
+        """A hash of the app's files. When it changes, each device caches them all again."""
         files = [Path(str(finders.find(name))) for name in self._static_files()]
         for folder in settings.LOCALE_PATHS:
             files += sorted(Path(folder).rglob("*.mo"))

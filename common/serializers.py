@@ -37,13 +37,14 @@ class Located(serializers.Serializer[Any]):
 
 
 def validated(serializer: type[serializers.Serializer[Any]], data: Any) -> dict[str, Any]:
+    """The validated values. Raises a validation error, which the API answers with 400."""
     given = serializer(data=data)
     given.is_valid(raise_exception=True)
     return dict(given.validated_data)
 
 
 def describe(error: serializers.ValidationError) -> str:
-    """A serializer's complaints on one line."""
+    """A serializer's error messages on one line."""
     fields = error.detail if isinstance(error.detail, dict) else {"": error.detail}
     return " ".join(
         f"{name}: {' '.join(map(str, messages))}".removeprefix(": ").removeprefix(

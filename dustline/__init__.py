@@ -1,1 +1,1 @@
-"""Wiring: settings, addresses, the command line, and pages that span the apps."""
+"""The project: settings, URLs, the command line, and pages that span the apps."""

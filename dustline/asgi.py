@@ -6,7 +6,7 @@ from channels.routing import ProtocolTypeRouter
 os.environ.setdefault("DJANGO_SETTINGS_MODULE", "dustline.settings")
 django.setup(set_prefix=False)
 
-# These import models, which need the apps that the line above has loaded.
+# These import models, so they must come after `django.setup`.
 from dustline.desk.sockets import socket_patterns as desk_sockets  # noqa: E402
 from dustline.server.pages import Pages  # noqa: E402
 from dustline.server.sockets import Sockets  # noqa: E402

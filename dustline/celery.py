@@ -44,5 +44,5 @@ app.autodiscover_tasks(["fleet", "routing", "inspections", "dustline"])
 @signals.task_prerun.connect
 @signals.task_postrun.connect
 def _renew_connection(**_signal: Any) -> None:
-    """As around a request: a connection that has died is replaced, and a good one is kept."""
+    """Replace a dead database connection and keep a good one, as Django does around a request."""
     close_old_connections()

@@ -1,4 +1,4 @@
-"""Turns an action's refusal into an API answer."""
+"""The API's exception handler, which also turns `Refused` into an error response."""
 
 from typing import Any
 

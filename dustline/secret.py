@@ -9,7 +9,7 @@ from pathlib import Path
 def stored_secret(path: Path) -> str:
     """Read the secret at `path`, making it on first use."""
     if not path.exists():
-        # Linked into place whole, so that processes which start together agree on one.
+        # A hard link appears complete or not at all, so processes that start together agree.
         with tempfile.NamedTemporaryFile("w", dir=path.parent) as draft, suppress(FileExistsError):
             draft.write(secrets.token_urlsafe(48))
             draft.flush()

@@ -44,7 +44,7 @@ if (PRODUCTION or SECRET_KEY) and (len(SECRET_KEY) < 50 or len(set(SECRET_KEY)) 
 SECRET_KEY = SECRET_KEY or stored_secret(HOME / "secret-key")
 DEBUG = False
 ALLOWED_HOSTS = [*env.words("DUSTLINE_HOSTS"), "localhost", "127.0.0.1", "[::1]"]
-# Only these addresses are believed about a caller's own address and scheme.
+# Forwarded headers with the client's address and scheme are trusted only from these addresses.
 PROXIES = env.words("DUSTLINE_PROXIES", "127.0.0.1, ::1")
 HTTPS = env.switch("DUSTLINE_HTTPS", PRODUCTION) and not SIMULATION
 SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = LANGUAGE_COOKIE_SECURE = SECURE_SSL_REDIRECT = HTTPS

@@ -2,7 +2,7 @@
 
 
 def start_django(*, migrate: bool = True) -> None:
-    """Load the apps, and keep an embedded database up to date: it has no administrator."""
+    """Load the apps. A SQLite database has no administrator, so it is migrated automatically."""
     import django
     from django.core.management import call_command
     from django.db import connection
@@ -13,7 +13,7 @@ def start_django(*, migrate: bool = True) -> None:
 
 
 def check_installation() -> None:
-    """Refuse at the start what would otherwise fail at the first request or task."""
+    """Fail at start-up on a fault that would otherwise break the first request or task."""
     from django.conf import settings
     from django.db import connection
     from django.db.migrations.executor import MigrationExecutor

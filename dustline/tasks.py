@@ -12,7 +12,7 @@ _last_sweep = [0.0]
 @shared_task(name="dustline.sweep")
 def sweep(sent_at: float) -> None:
     """Have each app pick up what is due or stuck."""
-    # Sweeps pile up behind a backlog, and one of them does for all.
+    # Sweeps pile up behind a backlog of tasks, and running one of them is enough.
     if time.monotonic() - _last_sweep[0] >= settings.SWEEP_SECONDS / 2:
         Pulse.record(Pulse.TASKS, waited=max(0, time.time() - sent_at))
         events.sweep.send_robust(None)

@@ -1,4 +1,4 @@
-"""News for the apps above. Send after commit, with `send_robust`."""
+"""Signals for the apps above `fleet`. Send them after commit, with `send_robust`."""
 
 from django.dispatch import Signal
 

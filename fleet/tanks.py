@@ -1,4 +1,4 @@
-"""Tank levels, kept by the time they were true, whatever order they arrive in."""
+"""Tank levels, ordered by when they were measured and not by when they arrive."""
 
 import math
 from collections import deque
@@ -15,7 +15,7 @@ from common.errors import BadInput
 from fleet.events import pings_stored
 from fleet.models import TankLevel, Truck
 
-# A rise of this share of the tank is more than sloshing.
+# A rise of this share of the tank counts as a refill. Sloshing causes smaller ones.
 REFILL_SHARE = 0.15
 # A sensor sees a refill as many small rises, so they add up over this long.
 REFILL_SPAN = timedelta(minutes=10)
@@ -33,7 +33,7 @@ class Level(NamedTuple):
 
 
 def record_level(*, truck: Truck, litres: float, at: datetime, source: str) -> None:
-    """Store a level once, and tell the apps above."""
+    """Store a level unless it is a repeat, and send `pings_stored` after commit."""
     # An estimate may run past empty, and is then stored as empty.
     if source in MEASURED or not math.isfinite(litres):
         check_level(truck, litres)
@@ -90,12 +90,12 @@ def _store_burst(truck: Truck, litres_at: Mapping[datetime, float], source: str)
 
 
 def _levels_around(truck: Truck, litres_at: Mapping[datetime, float], rise: float) -> list[Level]:
-    """The stored levels that the new ones may bear on, and those that may bear on them."""
+    """The stored levels that are needed to find the refills in and after the new ones."""
     levels = TankLevel.objects.filter(truck=truck).values_list(*Level._fields)
     first, last = min(litres_at), max(litres_at)
     following = list(map(Level._make, levels.filter(at__range=(first, last + REFILL_SPAN))))
     just_before = levels.filter(at__lt=first).order_by("-at", "-pk")[:1]
-    # Of a sensor's many earlier levels, hardly any is low enough to matter.
+    # An earlier level matters only if it is low enough to start a refill, or marks a filling.
     low = max([*litres_at.values(), *(level.litres for level in following)]) - rise
     telling = Q(litres__lte=low) | Q(refill=True) | Q(source=TankLevel.Source.DEPOT)
     earlier = levels.filter(telling, at__range=(first - REFILL_SPAN, first))

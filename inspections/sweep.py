@@ -1,4 +1,4 @@
-"""What falls due with time. Each job has its own receiver, so one that fails stops no other."""
+"""Periodic jobs. Each has its own receiver, so one that fails stops no other."""
 
 from typing import Any
 

@@ -27,7 +27,7 @@ def to_wgs84(lon: float, lat: float, system: str) -> LonLat:
 
 
 def _near_china(lon: float, lat: float) -> bool:
-    """Elsewhere GCJ-02 is not shifted."""
+    """GCJ-02 is shifted only inside this box around China."""
     return 72.004 <= lon <= 137.8347 and 0.8293 <= lat <= 55.8271
 
 

@@ -1,4 +1,4 @@
-"""A flat map in metres around one place, for Shapely."""
+"""A local flat projection in metres around one place, for use with Shapely."""
 
 from collections.abc import Sequence
 
@@ -24,6 +24,7 @@ class Plane:
         return shapely.transform(lines_of(geometries), self.metres)
 
     def outline(self, geometries: Sequence[Sequence[Point]], margin: float) -> shapely.Polygon:
+        """The convex hull of the lines, in metres, widened by `margin`."""
         everything = shapely.MultiLineString(list(self.lines(geometries)))
         return everything.convex_hull.buffer(margin, quad_segs=1)
 

@@ -15,7 +15,8 @@ from django.dispatch import Signal
 from common.messaging.background_sender import BackgroundSender
 from common.messaging.channel_layers import channel_layer
 
-# By then the sweep has queued it again, so queues stay short while no worker runs.
+# A task expires after this long, because the sweep has queued it again by then. That keeps the
+# queues short while no worker runs.
 TASK_LASTS_S = 120
 broker = BackgroundSender("the broker")
 
@@ -26,6 +27,7 @@ def enqueue(task: str, *arguments: int | str) -> None:
 
 
 def send_task(task: str, *arguments: float | str) -> None:
+    """Queue a task now, without waiting for an outside broker."""
     if settings.BROKER_URL:
         broker.put(partial(current_app.send_task, task, arguments, expires=TASK_LASTS_S))
     else:

@@ -10,7 +10,7 @@ from contextlib import suppress
 
 logger = logging.getLogger(__name__)
 MOST_WAITING = 10_000
-# After a failure, what arrives for this long is dropped: each try could take seconds to fail.
+# After a failure, messages are dropped for this long, since each try could take seconds to fail.
 REST_S = 1
 WAIT_AT_EXIT_S = 3
 
@@ -35,7 +35,7 @@ class BackgroundSender:
             self.dropped += 1
 
     def flush(self) -> None:
-        """Give what waits a moment to leave, as a short command ends."""
+        """Wait briefly for queued messages, so that a short command does not lose them."""
         deadline = time.monotonic() + WAIT_AT_EXIT_S
         while self._sends.unfinished_tasks and time.monotonic() < deadline:
             time.sleep(0.01)
@@ -51,7 +51,8 @@ class BackgroundSender:
 
     def _try(self, send: Callable[[], object]) -> None:
         if self._failed_at is None:
-            # A connection that died while idle shows it only when used, so that try is free.
+            # A connection that died while idle fails on its first use, so that failure is retried
+            # and not counted.
             with suppress(Exception):
                 send()
                 return

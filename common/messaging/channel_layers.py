@@ -1,6 +1,6 @@
-"""Channel layers. Sockets and groups live in their own process, and Redis only relays news.
+"""Channel layers. Each process keeps its own sockets and groups; Redis only relays messages.
 
-So a tablet can connect, and be answered, while Redis is away.
+A tablet can therefore connect, and be answered, while Redis is down.
 """
 
 import asyncio
@@ -27,7 +27,8 @@ MOST_UNREAD = 200
 TIMEOUT_S = 2
 QUIET_S = 5
 RETRY_S = 1
-# No longer, or new posts would join a message that the outbox has dropped.
+# Posts within this time share one Redis message. It is short, or new posts could be added to a
+# message that the background sender has already dropped.
 JOIN_WITHIN_S = 0.02
 
 
@@ -52,14 +53,14 @@ class LocalLayer(BaseChannelLayer):
                 self._loop.call_soon_threadsafe(self._deliver, group, message)
 
     def check(self) -> None:
-        """Raise if news cannot get through."""
+        """Raise if messages cannot be delivered."""
 
     async def new_channel(self, prefix: str = "socket") -> str:
         self._loop = asyncio.get_running_loop()
         channel = f"{prefix}.{uuid.uuid4().hex}"
         self._inboxes[channel] = asyncio.Queue(MOST_UNREAD)
         if task := asyncio.current_task():
-            # However its consumer ends, the channel ends with it.
+            # Remove the channel when its consumer ends, however that happens.
             task.add_done_callback(lambda _task: self._forget(channel))
         return channel
 
@@ -125,7 +126,7 @@ class RedisLayer(LocalLayer):
             self._unsent.append(json.dumps([group, message]))
 
     def _publish(self, posts: list[str]) -> None:
-        """Posts made while it waited leave as one message, which wakes each listener once."""
+        """Send the posts that have gathered as one message, which wakes each listener once."""
         with self._posting:
             if posts is self._unsent:
                 self._unsent = []
@@ -163,7 +164,7 @@ class RedisLayer(LocalLayer):
             subscription.subscribe(self._topic)
             while True:
                 if (heard := subscription.get_message(timeout=QUIET_S)) is None:
-                    # A link can die with no sign but silence.
+                    # A dead connection looks just like a quiet one, so test it.
                     subscription.ping()
                     if (heard := subscription.get_message(timeout=TIMEOUT_S)) is None:
                         raise TimeoutError("Redis does not answer")

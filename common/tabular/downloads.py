@@ -17,7 +17,7 @@ def download(filename: str, content: bytes, content_type: str) -> HttpResponse:
 
 
 def csv_download(name: str, rows: Rows) -> HttpResponse:
-    # Without the mark, Excel reads Chinese in the machine's code page.
+    # Without the byte-order mark, Excel reads Chinese in the machine's code page.
     content = codecs.BOM_UTF8 + "".join(csv_lines(rows)).encode()
     return download(f"{name}.csv", content, "text/csv; charset=utf-8")
 

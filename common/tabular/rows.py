@@ -1,4 +1,4 @@
-"""A table's columns and rows. Every complaint names its row."""
+"""A table's columns and rows. Every error names its row."""
 
 import math
 import re
@@ -36,7 +36,7 @@ class Table:
     _marks: dict[str, set[str]] = field(default_factory=dict)
 
     def decimal_marks(self, name: str) -> set[str]:
-        """Those that the column uses beyond doubt."""
+        """The decimal marks of those cells in the column that can be read only one way."""
         if name not in self._marks:
             each = (readings(row.number_text(name)) for row in self.rows if _is_text(row, name))
             self._marks[name] = {mark for found in each if len(found) == 1 for mark in found}
@@ -65,7 +65,7 @@ class Row:
         return text
 
     def number(self, name: str, low: float = -math.inf, high: float = math.inf) -> float | None:
-        """None if the cell is empty. The range, or else the column, settles what "1,234" means."""
+        """None if the cell is empty. The range, or else the other rows, decide what "1,234" is."""
         if not (text := self.number_text(name)):
             return None
         found = readings(text)
@@ -90,6 +90,7 @@ class Row:
         )
 
     def number_text(self, name: str) -> str:
+        """The cell's text, without its unit."""
         text = tidy(self.raw(name)).lower().removeprefix("'")
         units = self.table.columns[name].units if name in self else ()
         return min((text.removesuffix(unit).strip() or text for unit in ("", *units)), key=len)
@@ -104,7 +105,7 @@ def problem_in_row(line: int, message: object) -> BadInput:
 
 
 def tidy(cell: object) -> str:
-    """A cell as text, without the differences that nobody can see."""
+    """A cell as text, with invisible characters removed and white space normalised."""
     if cell is None:
         return ""
     if isinstance(cell, float) and cell.is_integer():

@@ -22,7 +22,7 @@ END_OF_FILE = "\x1a\0"
 
 
 def decode(data: bytes, encoding: str = "") -> str:
-    """UTF-8, UTF-16 and GBK are recognised. Other code pages look alike, so they must be named."""
+    """Detect UTF-8, UTF-16 or GBK. Other encodings cannot be told apart, and must be named."""
     marked = next((name for mark, name in MARKS.items() if data.startswith(mark)), "")
     encoding = marked or encoding or _unmarked_utf16(data)
     try:
@@ -63,7 +63,7 @@ def _unmarked_utf16(data: bytes) -> str:
 
 
 def _as_gbk(data: bytes) -> str:
-    """Other code pages often decode as GBK too, but then mostly into rare characters."""
+    """The text if it is plausibly GBK. Other encodings decode too, but into rare characters."""
     try:
         text = data.decode("gb18030")
     except UnicodeDecodeError:

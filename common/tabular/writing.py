@@ -16,6 +16,7 @@ NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
 def guarded(text: str) -> str:
+    """Put an apostrophe wherever a spreadsheet could take the text for a formula."""
     return "'" * bool(FORMULA.match(text)) + SPLIT_FORMULA.sub(r"\1'\2", text)
 
 

@@ -20,6 +20,7 @@ Migration = tuple[str, str]
 def tables_after(
     loader: MigrationLoader, migrations: Iterable[Migration]
 ) -> dict[str, type[Model]]:
+    """The models by table name, as they were once these migrations had been applied."""
     models = loader.project_state(list(migrations)).apps.get_models(include_auto_created=True)
     return {model._meta.db_table: model for model in models if not model._meta.proxy}
 
@@ -29,7 +30,7 @@ def columns_of(model: type[Model]) -> dict[str, "Field[Any, Any]"]:
 
 
 def as_text(value: object) -> str:
-    """For what JSON has no type for, in the form that a field's `to_python` reads back."""
+    """Encode a value that JSON has no type for, so that its field's `to_python` reads it back."""
     if isinstance(value, bytes | memoryview):
         return base64.b64encode(value).decode()
     if isinstance(value, date | time):

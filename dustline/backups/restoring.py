@@ -16,7 +16,7 @@ from django.db.models import Model
 from common.errors import BadInput, Conflict
 from dustline.backups.format import MANIFEST, VERSION, Migration, columns_of, tables_after
 
-# What `migrate` or an idle server writes in a new installation.
+# `migrate` or an idle server fills these tables, so their rows do not count as users' data.
 NOBODYS_WORK = {
     *("auth_group", "auth_group_permissions", "auth_permission", "django_content_type"),
     *("django_migrations", "fleet_pulse"),

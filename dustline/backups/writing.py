@@ -23,7 +23,7 @@ def write_backup(*, path: Path) -> dict[str, int]:
         raise BadInput(f"{path} exists already. Give a new name.")
     if not path.parent.is_dir():
         raise BadInput(f"{path.parent} is not a folder.")
-    # Only its owner can read the draft, and it takes its name only when it is whole.
+    # The temporary file is readable only by its owner, and is renamed once it is complete.
     with tempfile.NamedTemporaryFile(dir=path.parent, suffix=".part", delete=False) as draft:
         try:
             with _snapshot(), ZipFile(draft, "w", ZIP_DEFLATED, compresslevel=1) as archive:

@@ -10,5 +10,5 @@ class DeskConfig(AdminConfig):
 
     def ready(self) -> None:
         super().ready()
-        # Workers change things too, so every process must nudge the open pages.
+        # Workers change things too, so every process must notify the open pages.
         import_module("dustline.desk.updates")

@@ -13,7 +13,7 @@ SIDES = ("west", "south", "east", "north")
 
 
 def city_time_zone() -> str | None:
-    """The time zone that most zones keep."""
+    """The time zone that most zones use."""
     kept = Zone.objects.values("time_zone").annotate(zones=Count("pk"))
     return kept.order_by("-zones", "time_zone").values_list("time_zone", flat=True).first()
 

@@ -49,7 +49,7 @@ class Menu:
 
 
 def menus(request: HttpRequest, apps: list[dict[str, Any]]) -> list[Menu]:
-    """What this user may open, from the admin's own list of apps."""
+    """The menus with the pages that this user may open, built from the admin's list of apps."""
     named = {key for _name, keys in MENUS for key in keys}
     found: dict[str, list[Entry]] = {}
 

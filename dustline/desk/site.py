@@ -24,7 +24,7 @@ class Desk(AdminSite):
     enable_nav_sidebar = False
 
     def get_urls(self) -> list[Any]:
-        # These reach for the site, so they can be imported only once it exists.
+        # These modules use `admin.site`, so they can be imported only once it exists.
         from dustline.desk.approval import views as approval
         from dustline.desk.board import views as board
 

@@ -25,18 +25,18 @@ from routing.models import Plan, StreetImport
 
 logger = logging.getLogger(__name__)
 NOT_A_SUPERVISOR = 4401
-# Trucks fall silent and logins end with no signal, so both are looked at this often anyway.
+# No signal is sent when a truck falls silent or a login ends, so both are polled this often.
 RECHECK_SECONDS = 5.0
 BOARD = SharedView(board_state)
 
 
 def in_thread(function: Any) -> Any:
-    # Not the one thread that consumers share, where a look would hold up the tablets.
+    # Consumers share one thread by default, and a slow read there would hold up the tablets.
     return database_sync_to_async(function, thread_sensitive=False)
 
 
 class DeskSocket(AsyncWebsocketConsumer):
-    """Sends all of a view after `hello`, and from then on what changes in it."""
+    """Sends the page's whole state after `hello`, and from then on only what changes."""
 
     groups = [GROUP]
     following: asyncio.Task[None] | None = None

@@ -1,8 +1,9 @@
-"""How open pages learn of changes without the city's pings swamping them.
+"""Keeps open pages up to date, without sending a message for each of the city's pings.
 
-A change only nudges the sockets, at most every NUDGE_SECONDS from each process. A socket then
-looks at the database and sends what differs from its last look, and keeps looking until it has
-seen past the changes that were too soon after the nudge to send their own.
+A change only sends the sockets an empty "nudge", at most every NUDGE_SECONDS from each process. A
+socket then takes a snapshot of the database and sends what differs from its last one. Changes just
+after a nudge send none of their own, so the socket goes on until it has a snapshot that is
+NUDGE_SECONDS newer than the nudge.
 """
 
 import math
@@ -23,7 +24,7 @@ from routing.events import hotspot_changed, zone_changed
 Sections = dict[str, dict[Any, Any]]
 GROUP = "desk"
 NUDGE_SECONDS = 0.4
-# A look is reused for this many times as long as it took, which bounds its share of a core.
+# A snapshot is reused for this many times as long as it took, which limits its share of a core.
 REST = 24
 _nudged_at = -math.inf
 
@@ -44,7 +45,7 @@ class Look:
 
 
 class SharedView:
-    """One look serves every supervisor of this process who reads the same language."""
+    """Shares one snapshot among all of this process's supervisors who use the same language."""
 
     def __init__(self, read: Callable[[], Sections]) -> None:
         self._read = read

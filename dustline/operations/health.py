@@ -1,4 +1,4 @@
-"""What `/healthz` tries."""
+"""The checks behind `/healthz`."""
 
 import logging
 import threading
@@ -14,16 +14,16 @@ from dustline.celery import app
 from fleet.models import Pulse
 
 logger = logging.getLogger(__name__)
-# Anyone may ask, so an answer is reused for this long.
+# `/healthz` needs no login, so its result is cached for this long.
 GOOD_FOR_S = 1
 _looking = threading.Lock()
 _last: tuple[float, dict[str, bool]] = (0, {})
 
 
 def health() -> dict[str, bool]:
-    """Each part, and whether it works."""
+    """Whether each part of the installation works."""
     global _last
-    # A frozen service holds up one thread only; the others give the last answer.
+    # If a service hangs, only one thread waits for it. The others return the last result.
     if not _looking.acquire(blocking=not _last[1]):
         return _last[1]
     try:
@@ -57,7 +57,7 @@ def _check_broker() -> None:
 
 
 def worker_silences() -> dict[str, float]:
-    """Seconds since each queue's workers were heard from, for those that ever were."""
+    """Seconds since the last heartbeat of each queue's workers, for queues that have had one."""
     wall = timezone.now()
     return {pulse.queue: (wall - pulse.at).total_seconds() for pulse in Pulse.objects.all()}
 

@@ -29,7 +29,7 @@ class Turnaway(Exception):
 
 
 async def most_bytes(path: str, headers: Headers) -> int:
-    """The limit for this request, unless its headers are enough to refuse it."""
+    """The size limit for this request. Raises if its headers alone rule it out."""
     if headers.get(b"content-encoding", b"identity").lower() != b"identity":
         raise Turnaway(415, "Send the request's body uncompressed.")
     stated = int(headers.get(b"content-length", 0))
@@ -42,6 +42,7 @@ async def most_bytes(path: str, headers: Headers) -> int:
 
 
 def limited(receive: Receive, limit: int) -> Receive:
+    """Wrap `receive` so that it raises once the body has grown past `limit` bytes."""
     size = 0
 
     async def receive_within_limit() -> Any:

@@ -13,6 +13,7 @@ from routing.planning.solving import requeue_stuck
 
 @contextmanager
 def running(*, host: str = "127.0.0.1", port: int = 0, web: Web | None = None) -> Iterator[Web]:
+    """Run the web server and both workers in threads until the block ends."""
     with ExitStack() as stack:
         web, workers = web or Web(host, port), Workers()
         stack.callback(workers.stop, 30 if settings.SIMULATION else 2)

@@ -14,12 +14,12 @@ def stop_on_terminate() -> None:
 
 
 def run_while(alive: Callable[[], bool]) -> int:
-    """The exit code: 0 if asked to stop, 1 if a part died, for the service manager to restart."""
-    # What was loaded at the start stays, and so do cached streets: the collector need not keep
-    # walking them, with every request paused.
+    """Wait, then return the exit code: 0 if asked to stop, or 1 if a thread died."""
+    # Objects loaded at the start and cached streets live for good. Scanning them less often spares
+    # every request the garbage collector's pauses.
     gc.freeze()
     gc.set_threshold(20_000, 20, 20)
-    # A ping waits for the interpreter after each query, so a busy thread must yield it sooner.
+    # A ping's thread needs the GIL back after each query, so make busy threads yield it sooner.
     sys.setswitchinterval(0.001)
     with suppress(KeyboardInterrupt):
         while alive():

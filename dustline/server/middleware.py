@@ -11,7 +11,7 @@ logger = logging.getLogger(__name__)
 
 
 class NoNulls(MiddlewareMixin):
-    """PostgreSQL cannot compare a NUL, and the admin's filters pass it whatever they are given."""
+    """Rejects NUL in admin URLs: the filters would pass it to PostgreSQL, which cannot take it."""
 
     def process_request(self, request: HttpRequest) -> HttpResponse | None:
         if request.path.startswith("/admin/") and "%00" in request.get_full_path():
@@ -20,7 +20,7 @@ class NoNulls(MiddlewareMixin):
 
 
 class DatabaseOutage(MiddlewareMixin):
-    """Devices keep what they sent until it is accepted."""
+    """Answers 503 while the database is down, so that devices keep their data and resend it."""
 
     def process_exception(self, request: HttpRequest, error: Exception) -> HttpResponse | None:
         if not isinstance(error, OperationalError | InterfaceError):

@@ -100,7 +100,7 @@ class Pages(ASGIHandler):
 
 
 def _whole(streaming: StreamingHttpResponse) -> HttpResponse:
-    """Only static files stream, and they are small."""
+    """Read a streaming response into memory. Only static files stream, and they are small."""
     response = HttpResponse(streaming.getvalue(), status=streaming.status_code)
     response.headers, response.cookies = streaming.headers, streaming.cookies
     return response
@@ -109,6 +109,6 @@ def _whole(streaming: StreamingHttpResponse) -> HttpResponse:
 def _note(scope: dict[str, Any], status: int, seconds: float) -> None:
     kind = next((kind for starts, kind in KINDS if scope["path"].startswith(starts)), "pages")
     REQUESTS.labels(kind, f"{status // 100}xx").observe(seconds)
-    # Never the query: a tracker's secret is in it.
+    # The query string is never logged, because it may hold a tracker's secret.
     level = logging.INFO if seconds >= SLOW_S else logging.DEBUG
     logger.log(level, "%s %r %s in %.0f ms", scope["method"], scope["path"], status, seconds * 1000)

@@ -1,7 +1,8 @@
 """Stores the tablets' pings that arrive together in one transaction.
 
-Taken alone, a ping spends most of its time in middleware and on trips to the database. Only what
-the ordinary view would plainly accept is taken here. The rest goes to that view, for its refusal.
+A ping handled alone spends most of its time in middleware and on trips to the database. Only
+requests that the ordinary view is sure to accept are batched. The rest go to that view, which gives
+the proper error.
 """
 
 import asyncio
@@ -26,7 +27,7 @@ PATH = "/api/v1/pings/"
 # A long offline batch would hold up the pings behind it.
 MOST_BYTES = 4096
 MOST_TOGETHER = 200
-# Once pings come faster than one at a time, each waits up to this long for company.
+# When several pings arrive at once, the next batch gathers for this long.
 GATHER_S = 0.08
 
 
@@ -37,6 +38,7 @@ class _Post(NamedTuple):
 
 
 def is_plain_ping(scope: dict[str, Any], headers: Headers) -> bool:
+    """Whether the request is a small, well-formed ping that may skip Django's middleware."""
     if scope["path"] != PATH or scope["method"] != "POST" or scope["query_string"]:
         return False
     host = split_domain_port(headers.get(b"host", b"").decode("latin-1"))[0]
@@ -57,7 +59,7 @@ class PingLane:
         self._draining: asyncio.Task[None] | None = None
 
     async def store(self, headers: Headers, body: bytes) -> Receipt | None:
-        """The receipt, after commit. None leaves the request to the ordinary view."""
+        """Return the receipt after commit, or None if the ordinary view must handle the ping."""
         secret = headers[b"authorization"].removeprefix(b"Bearer ").decode("latin-1")
         post = _Post(secret, body, asyncio.get_running_loop().create_future())
         self._waiting.append(post)
@@ -71,7 +73,7 @@ class PingLane:
             try:
                 receipts = await self._thread.run(_store, posts)
             except Exception as error:
-                # Each is tried again alone, where a fault fails only its own request and is logged.
+                # The ordinary view then takes each one, so a fault fails only its own request.
                 logger.debug("Could not store pings together: %r", error)
                 receipts = {}
             for place, post in enumerate(posts):
@@ -87,7 +89,7 @@ def _store(posts: Sequence[_Post]) -> dict[int, Receipt]:
 
 
 def _deliveries(posts: Sequence[_Post]) -> dict[int, Delivery]:
-    """By place among the posts, and one at most for each truck."""
+    """The usable posts by their index, with at most one for each truck."""
     found, trucks = {}, set()
     for place, device in enumerate(devices_for([post.secret for post in posts])):
         if device and device.is_on_truck and device.truck_id not in trucks:

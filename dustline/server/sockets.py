@@ -1,4 +1,4 @@
-"""What stands before every socket: its origin, its rate, and an orderly end when it fails."""
+"""Guards every WebSocket: checks its origin, limits its rate, and closes it cleanly on failure."""
 
 import logging
 import time
@@ -37,7 +37,7 @@ class Sockets:
         send = _while_open(send)
         try:
             with SOCKETS.track_inprogress():
-                # A simulation's tablets live faster than real ones.
+                # Simulated tablets send faster than real ones, so they have no rate limit.
                 await self._router(scope, receive if settings.SIMULATION else _paced(receive), send)
             return
         except TooFast:
@@ -49,7 +49,7 @@ class Sockets:
 
 
 def from_own_page(headers: Headers) -> bool:
-    """Browsers always state an origin. Other programs state none, and borrow nobody's cookies."""
+    """Whether the origin is ours or absent. Browsers, which hold cookies, always send one."""
     if b"origin" not in headers:
         return True
     host = headers.get(b"host", b"").decode("latin-1").lower()
@@ -62,7 +62,7 @@ def from_own_page(headers: Headers) -> bool:
 
 def _while_open(send: Any) -> Any:
     async def send_if_open(message: Any) -> None:
-        # A socket may close while its answer is worked out. Its consumer hears of that next.
+        # The socket may have closed meanwhile. Its consumer gets the disconnect next.
         with suppress(OSError, RuntimeError):
             await send(message)
 

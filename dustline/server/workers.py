@@ -25,7 +25,7 @@ class Workers:
         self._heartbeat = ExitStack()
 
     def start(self) -> None:
-        """Return once each takes tasks, which for solves is after the solver has compiled."""
+        """Return once the workers take tasks. The solver is compiled before its worker starts."""
         state.should_stop = None
         app.loader.import_default_modules()
         # One at a time, because a worker reads its queues from the app as it starts.
@@ -49,7 +49,7 @@ class Workers:
         return all(thread.is_alive() for thread in self._threads)
 
     def stop(self, seconds: float = 30) -> None:
-        """Let the tasks in hand finish. One that does not is started again by a later sweep."""
+        """Wait for running tasks to finish. A later sweep restarts any that does not."""
         self._stopping.set()
         state.should_stop = True  # type: ignore[assignment]
         with suppress(Exception):

@@ -58,7 +58,7 @@ def build_city(streets: Path | None) -> City:
 
 
 def _add_trucks(zone: Zone, litres: float) -> list[Truck]:
-    """Tanks small enough that a few streets take several trucks, and one truck on standby."""
+    """Add trucks with tanks so small that a small zone needs several, and one on standby."""
     each = litres / usable_share(zone) / LEAST_TRUCKS_OUT
     tank = min(PAPERS_TANK_LITRES, 100 * math.ceil(1.05 * each / 100))
     out = max(LEAST_TRUCKS_OUT, trucks_needed(zone, litres))

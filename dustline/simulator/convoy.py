@@ -41,7 +41,7 @@ class Convoy:
         return [tablet for tablet in self.tablets.values() if tablet.truck.step]
 
     def drive_until(self, moment: datetime) -> None:
-        """The clock must already read `moment`. Returns once the server has caught up."""
+        """Drive up to `moment`, to which the clock is already set, and wait for the server."""
         for tablet in self.tablets.values():
             tablet.drive_until(moment)
             tablet.report()

@@ -21,7 +21,7 @@ from routing.events import queue_review
 from routing.network.steps import Step
 from routing.network.track import Track
 
-# Pings go in batches, which are shorter while a decision waits or a driver is going wrong.
+# Pings go in batches, which are shorter while a plan awaits approval or a driver is off the route.
 CALM_TICK, BUSY_TICK, ASTRAY_TICK = (timedelta(seconds=seconds) for seconds in (60, 30, 15))
 POLL_S = 0.04
 # Reports and mistakes fall in this part of the planned working time.
@@ -80,7 +80,7 @@ class _Run:
         while not (cycle := self._ended(first["cycle"])):
             set_clock(moment := now() + self._tick())
             self.convoy.drive_until(moment)
-            # Sweeps go by wall time, which is far too slow for this clock.
+            # Sweeps run on wall time, which is far too slow for the simulated clock.
             queue_review(self.city.zone.pk)
             while events and events[0][0] <= moment:
                 events.pop(0)[1]()
@@ -110,7 +110,7 @@ class _Run:
         return sorted(zip(times, actions, strict=True), key=lambda event: event[0])
 
     def _solved(self) -> Json:
-        """The latest plan. The clock runs at real speed while it is being solved."""
+        """Wait until the latest plan is solved. The clock runs at real speed meanwhile."""
         while (plan := self.people.latest_plan())["state"] in ("queued", "solving"):
             time.sleep(POLL_S)
         return plan
@@ -142,7 +142,7 @@ class _Run:
             self.record.approval_to_tablet.append(max(arrivals))
 
     def _report(self) -> None:
-        """Dust on a street that is not wet, and on which no earlier report lies."""
+        """Report dust on a street that is not wet and has no earlier report."""
         network, zone = self.convoy.network, self.city.zone
         dry_after = now() - timedelta(minutes=zone.respray_minutes)
         wet = {s.link for truck in self.convoy.trucks for s in truck.sprays if s.at > dry_after}

@@ -19,7 +19,8 @@ from fleet.models import Device
 
 GPS_NOISE_M = 4
 TICK_S = 0.5
-# In business time. On a busy machine the clock slows to keep it, or tablets would count as silent.
+# The most business time that one tick may cover. On a busy machine the clock slows down to keep
+# within it, or the tablets would count as silent.
 LONGEST_STEP_S = 30
 # Real seconds for which the clock slows down, to let a visitor read a proposal.
 READING_TIME_S = 120

@@ -25,7 +25,7 @@ class People:
         return self._ask("GET", f"cycles/{cycle_id}/")
 
     def approve(self, plan: Json) -> bool:
-        """False if it had gone stale."""
+        """Approve the plan, or return False if it has gone stale."""
         return "detail" not in self._ask("POST", f"plans/{plan['id']}/approve/", allow=409, json={})
 
     def end_cycle(self, cycle_id: int) -> None:

@@ -42,6 +42,7 @@ def scratch_installation(*, sweep_seconds: float) -> Iterator[None]:
 
 @contextmanager
 def database_beside(url: str, name: str) -> Iterator[str]:
+    """Create an empty database on the same server, yield its URL, and drop it afterwards."""
     import psycopg
 
     try:

@@ -20,7 +20,7 @@ SENSORS = 6
 BLOCK_M = range(105, 250)
 INTERVAL = timedelta(minutes=1)
 CLEAN_AIR = 42
-# The first cloud is ripe for an alert as the demo starts. Later ones visit each sensor in turn.
+# The first dust cloud raises an alert as the demo starts. Later ones visit each sensor in turn.
 HISTORY = timedelta(minutes=60)
 FIRST_CLOUD = timedelta(minutes=-10)
 CLOUD_LASTS = timedelta(minutes=30)
@@ -66,9 +66,10 @@ class DemoSensors:
 
 
 def set_up(*, zone: Zone, inspector: User) -> DemoSensors:
-    """Stand sensors across the zone, and put the inspector on duty near the first."""
+    """Place sensors across the zone, and put the inspector on duty near the first."""
     links = _spread_out(list(zone.links.filter(demanded=True, retired=False).order_by("pk")))
-    # Out of the fixed demand, so that confirming their dust brings a replan and not "just sprayed".
+    # Their streets leave the fixed demand. Otherwise a report there could be skipped as just
+    # sprayed, and the visitor would see no replan.
     with changing_streets():
         zone.links.filter(pk__in=[link.pk for link in links]).update(demanded=False)
     sensors = [
@@ -88,7 +89,7 @@ def set_up(*, zone: Zone, inspector: User) -> DemoSensors:
 
 
 def _spread_out(links: list[Link]) -> list[Link]:
-    """A street where the streets are densest, then each time the farthest from those chosen."""
+    """Choose a street in the densest area, then repeatedly the farthest from those chosen."""
     middles = {link: _middle(link) for link in links}
     fitting = [link for link in links if link.name and link.length in BLOCK_M] or links
 

@@ -1,4 +1,4 @@
-"""Holds what the server recorded against what the simulated trucks really did."""
+"""Compares what the server recorded with what the simulated trucks really did."""
 
 import math
 from collections import Counter
@@ -74,7 +74,7 @@ def summarise(city: City, convoy: Convoy, record: Record, cycle: dict[str, Any])
 
 
 def _acknowledged(plan_id: int) -> bool:
-    """Each truck that the approval sent a revision has acknowledged it, or a later one."""
+    """Whether every truck that got a revision of this plan acknowledged it or a later one."""
     acknowledged = Revision.objects.exclude(acknowledged_at=None).order_by().values_list("truck")
     latest = dict(acknowledged.annotate(Max("number")))
     sent = Revision.objects.filter(plan=plan_id, why=Revision.Why.APPROVED)

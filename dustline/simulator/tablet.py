@@ -21,7 +21,7 @@ PING_EVERY = timedelta(seconds=5)
 OUTAGE_SECONDS = 60, 300
 HEADING_NOISE = 10
 PATIENCE_S = 60
-# A route that starts on a street is taken if it comes this near in its first stretch.
+# A route that starts on a street is accepted if its first stretch passes this near the truck.
 NEAR_M, FIRST_STRETCH_M = 60, 400
 
 
@@ -83,7 +83,7 @@ class SimulatedTablet:
                 self._hear(json.loads(self._socket.recv(timeout)))
 
     def followed(self) -> bool:
-        """The server has taken in every ping that was sent."""
+        """Whether the server has matched every ping that was sent to the route."""
         if self.held is None or not self.truck.route or self.clock <= self.leaves_at:
             return bool(self.status)
         matched = self.status.get("matched_until")
@@ -142,7 +142,7 @@ class SimulatedTablet:
                 self._say("refuse", number)
 
     def _take(self, route: Message) -> bool:
-        """Decide as the tablet app does, by GPS; count against where the truck really is."""
+        """Accept or refuse by noisy GPS, as the app does. Errors are counted by true position."""
         truck = self.truck
         steps = [Step(step["link"], step["forward"], step["serve"]) for step in route["steps"]]
         if self.held is None:
@@ -156,7 +156,7 @@ class SimulatedTablet:
         elif truck.step is None:
             truck.start(steps)
         elif steps:
-            # It is thought to be home, and has the last few metres to go.
+            # The server takes the truck to be home, but it has a few metres still to drive.
             truck.join(steps, 0)
         return True
 
@@ -182,7 +182,7 @@ class SimulatedTablet:
         first_ways = [step.way for step in steps[: track.index_at(FIRST_STRETCH_M) + 1]]
         if truck.step.way in first_ways:
             index = first_ways.index(truck.step.way)
-            # Half a link sprayed is not sprayed.
+            # A link that is joined partway does not count as sprayed.
             truck.dry_steps += steps[index].serve and not truck.dry_steps
         else:
             index = 1

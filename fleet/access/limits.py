@@ -13,7 +13,7 @@ from common.errors import TooManyAttempts
 from fleet.models import Attempt
 
 WINDOW_MINUTES = 10
-# The tightest is for one name from one address, so that a stranger cannot lock its owner out.
+# The lowest limit is per name and address, so that a stranger cannot lock the name's owner out.
 LOGINS_PER_NAME_AND_ADDRESS = 10
 LOGINS_PER_ADDRESS = 50
 LOGINS_PER_NAME = 100
@@ -45,7 +45,10 @@ def forget_old_attempts() -> None:
 
 @contextmanager
 def _attempt(limits: dict[str, int]) -> Iterator[None]:
-    """Refuse past any limit. The attempt counts only if the block raises; use no transaction."""
+    """Refuse past any limit, and count the attempt if the block raises.
+
+    Do not call it inside a transaction, whose rollback would undo the count.
+    """
     # Hashed, because people type their password where their name belongs.
     most = {
         salted_hmac(__name__, name.encode(errors="replace"), algorithm="sha256").hexdigest(): limit

@@ -30,7 +30,7 @@ def issue_pairing_code(*, truck: Truck) -> str:
 
 
 def pairing_address(request: HttpRequest, code: str) -> str:
-    """The code rides in the fragment, which browsers do not send and so servers cannot log."""
+    """The pairing URL. The code is in its fragment, which never reaches a server's log."""
     return f"{request.build_absolute_uri('/driver/')}#pair={code}"
 
 

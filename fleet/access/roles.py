@@ -45,17 +45,18 @@ def set_roles(*, user: User, roles: Collection[str]) -> None:
 
 
 def people_managed_by(manager: User) -> QuerySet[User]:
-    """Superusers are out of a supervisor's reach: to set a password is to gain its rights."""
+    """The users whom `manager` may edit. Setting a superuser's password would gain its rights."""
     return User.objects.all() if manager.is_superuser else User.objects.filter(is_superuser=False)
 
 
 def check_keeps_access(*, manager: User, user: User, roles: Collection[str], active: bool) -> None:
+    """Refuse a change by which supervisors would lock themselves out."""
     if manager == user and not (active and (user.is_superuser or SUPERVISORS in roles)):
         raise BadInput(_("You cannot lock yourself out. Ask another supervisor."))
 
 
 def grant_permissions(*, app_config: AppConfig, using: str, **signal: Any) -> None:
-    """After a migration, let supervisors manage our own apps, and people but not their rights."""
+    """After a migration, let supervisors manage our models and users, but not permissions."""
     if app_config.name.startswith("django.") and app_config.label != "auth":
         return
     create_permissions(app_config, using=using, **signal)

@@ -19,6 +19,7 @@ def badge(text: object, tone: str) -> SafeString:
 
 
 def page_of(row: Model, page: str = "change") -> str:
+    """The URL of one of the row's admin pages."""
     return reverse(f"admin:{row._meta.app_label}_{row._meta.model_name}_{page}", args=[row.pk])
 
 

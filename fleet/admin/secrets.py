@@ -23,7 +23,7 @@ class SecretAdmin(TitledAdmin[Row]):
         raise NotImplementedError
 
     def instructions(self, request: HttpRequest, row: Row, secret: str) -> list[tuple[Any, str]]:
-        """What to copy, each with the place where it goes."""
+        """The label and text of each thing to copy from the page that shows a new secret."""
         raise NotImplementedError
 
     def has_delete_permission(self, request: HttpRequest, obj: Row | None = None) -> bool:

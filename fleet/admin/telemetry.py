@@ -32,7 +32,7 @@ class TelemetryAdmin(ReadOnlyAdmin[Row]):
     sortable_by = ()
 
     def get_ordering(self, request: HttpRequest) -> list[Any]:
-        # Only within one truck does an index give the order of time.
+        # The index on time starts with the truck, so only one truck's rows can be ordered by it.
         return ["-at"] if "truck__id__exact" in request.GET else ["-pk"]
 
     def changelist_view(self, request: HttpRequest, extra_context: Any = None) -> Any:

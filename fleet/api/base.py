@@ -28,6 +28,7 @@ def documented(
 
 
 def reading(summary: str, answer: Any, query: Any = None) -> Any:
+    """The schema of a list or a read, whose query parameters are the fields of `query`."""
     return extend_schema(
         summary=summary, parameters=[query] if query else [], responses={200: answer, **REFUSALS}
     )

@@ -23,7 +23,7 @@ class DeviceSerializer(RowSerializer[Device]):
             *("traccar_id", "created_at", "revoked_at"),
         )
         read_only_fields = ("kind",)
-        # `Device.clean` says this better.
+        # `Device.clean` checks that it is unique, with a clearer message.
         extra_kwargs: dict[str, Any] = {"traccar_id": {"validators": []}}
 
     def validate(self, values: dict[str, Any]) -> dict[str, Any]:

@@ -31,7 +31,7 @@ from fleet.pings.protocols import read_object
 from fleet.pings.recording import record_pings
 
 
-# These serializers only describe: validating with them would cost more than storing does.
+# These serializers are only for the schema: validating with them costs more than storing does.
 class NewPingSerializer(serializers.Serializer[None]):
     at = serializers.DateTimeField()
     lat = serializers.FloatField(help_text="In the device's coordinate system.")

@@ -3,7 +3,7 @@ from django.utils import timezone
 
 
 class Pulse(models.Model):
-    """The latest sign of life from the workers of a queue, on whichever machine. Wall time."""
+    """The latest heartbeat, in wall time, of a queue's workers on any machine."""
 
     TASKS, SOLVES = "tasks", "solves"
 

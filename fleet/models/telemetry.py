@@ -6,7 +6,7 @@ from fleet.models.vehicles import Truck
 
 
 class Ping(models.Model):
-    """One position of a truck, in WGS-84 and SI units whatever the device spoke."""
+    """One position of a truck, converted to WGS-84 and SI units."""
 
     device = models.ForeignKey(
         Device, models.PROTECT, related_name="pings", db_index=False, verbose_name=_("device")
@@ -21,7 +21,7 @@ class Ping(models.Model):
     heading = models.FloatField(_("heading"), null=True)
     accuracy = models.FloatField(_("accuracy (m)"), null=True)
     spraying = models.BooleanField(_("spraying"), null=True)
-    # The one that the tablet held.
+    # The revision of the route that the tablet held at the time.
     revision = models.PositiveIntegerField(_("revision"), null=True)
 
     class Meta:
@@ -37,7 +37,7 @@ class Ping(models.Model):
 
 
 class Discard(models.Model):
-    """What one request held that could not be used, for one reason."""
+    """The pings of one request that were discarded for one reason."""
 
     class Reason(models.TextChoices):
         UNREADABLE = "unreadable", _("The time or place cannot be read")
@@ -73,7 +73,7 @@ class TruckState(models.Model):
     lon = models.FloatField()
     heading = models.FloatField(null=True)
     spraying = models.BooleanField(null=True)
-    # The latest jumps that agree with each other, as [epoch seconds, lon, lat].
+    # The latest positions rejected as jumps that agree with each other: [epoch seconds, lon, lat].
     doubts = models.JSONField(default=list)
 
     def __str__(self) -> str:

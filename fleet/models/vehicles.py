@@ -25,7 +25,7 @@ class Depot(models.Model):
 
 class TruckQuerySet(models.QuerySet["Truck"]):
     def with_telemetry(self) -> "TruckQuerySet":
-        """With `state`, and with `litres` as `current_litres` gives it."""
+        """Load `state`, and annotate `litres` with what `current_litres` would return."""
         levels = apps.get_model("fleet", "TankLevel").objects.filter(truck=OuterRef("pk"))
         latest = Subquery(levels.order_by("-at", "-pk").values("litres")[:1])
         litres = Coalesce(latest, "tank_litres", output_field=models.FloatField())
@@ -66,11 +66,11 @@ class Truck(models.Model):
         return self.status == self.Status.IN_SERVICE
 
     def has_history(self) -> bool:
-        """Then it cannot be deleted. Django would say so only after loading all of its pings."""
+        """Whether records protect it from deletion. Django's own check would load every ping."""
         return self.devices.exists() or self.tank_levels.exists()
 
     def current_litres(self) -> float:
-        """The latest level by the time it was true; a tank never measured counts as full."""
+        """The most recently measured or estimated level. A tank with none counts as full."""
         latest = self.tank_levels.order_by("-at", "-pk").values_list("litres", flat=True).first()
         return self.tank_litres if latest is None else latest
 

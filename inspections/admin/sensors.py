@@ -45,7 +45,7 @@ class ReadingsForm(forms.Form):
 
 
 class WithHistory(ActionAdmin[Any]):
-    """Deleting names the rows chosen, and not each of their many thousand measurements."""
+    """Its delete page lists only the chosen rows, not their thousands of measurements."""
 
     def get_deleted_objects(self, objs: Any, request: HttpRequest) -> Any:
         names = [_("%(name)s, with all that it measured") % {"name": row} for row in objs]

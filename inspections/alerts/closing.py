@@ -1,4 +1,4 @@
-"""How an alert ends: by a report from the site, or by the supervisor's word."""
+"""How an alert ends: by a report from the site, or by a supervisor's decision."""
 
 from datetime import timedelta
 
@@ -14,7 +14,7 @@ from inspections.places import ZoneMap, nearest
 
 
 def lock_open(alert: Alert) -> Alert:
-    """The alert as it is now, held until the transaction ends."""
+    """Reload and lock the alert until the transaction ends. Refuses one that is closed."""
     current = Alert.objects.select_for_update().get(pk=alert.pk)
     if not current.is_open:
         raise Conflict(_("%(alert)s is closed already.") % {"alert": alert})
@@ -29,7 +29,7 @@ def dismiss_alert(*, alert: Alert, supervisor: User, reason: str) -> None:
 
 
 def alert_answered_by(report: Report) -> Alert | None:
-    """The open alert at the place of a report that names none, so that nobody else is sent."""
+    """The open alert near a report that names none. Closing it saves another inspector's visit."""
     rules = Rules.of(ZoneMap().zone_id_at(report.point))
     latest = report.seen_at + timedelta(minutes=rules.merge_minutes)
     alerts = Alert.objects.open().filter(raised_at__lte=latest)
@@ -37,7 +37,7 @@ def alert_answered_by(report: Report) -> Alert | None:
 
 
 def close_by_report(report: Report) -> None:
-    """Dust that someone saw outweighs an earlier "nothing here" or a dismissal."""
+    """Close the report's alert. Confirmed dust overrides "nothing here" and a dismissal."""
     alert = Alert.objects.select_for_update().filter(pk=report.alert_id or 0).first()
     if alert is None or alert.state == Alert.State.CONFIRMED:
         return

@@ -28,6 +28,7 @@ def on_duty() -> QuerySet[Duty]:
 
 
 def metres_away(duty: Duty | None, alert: Alert) -> int | None:
+    """The inspector's distance from the alert, or None without a recent position."""
     if duty is None or duty.lon is None or duty.lat is None or duty.located_at is None:
         return None
     if duty.located_at < timezone.now() - POSITION_LASTS:
@@ -73,11 +74,12 @@ def accept_alert(*, alert: Alert, inspector: User) -> None:
 
 @transaction.atomic
 def decline_alert(*, alert: Alert, inspector: User) -> None:
+    """Pass the alert to the next inspector or the supervisor, if this inspector still has it."""
     _pass_on(Alert.objects.filter(pk=alert.pk, inspector=inspector), Offer.Answer.DECLINED)
 
 
 def reopen_alert(alert: Alert) -> None:
-    """After a withdrawn report, its inspector has the alert again, or else the supervisor."""
+    """Reopen an alert whose report was withdrawn, for its inspector or else the supervisor."""
     alert = Alert.objects.select_for_update().get(pk=alert.pk)
     alert.closed_at = alert.closed_by = None
     state = Alert.State.ACCEPTED if alert.inspector else Alert.State.UNANSWERED
@@ -106,13 +108,14 @@ def locate_inspector(*, inspector: User, lon: float, lat: float) -> None:
 
 @transaction.atomic
 def move_overdue_alerts() -> None:
+    """Pass on the alerts whose inspector has run out of time, and offer the unanswered again."""
     _pass_on(Alert.objects.filter(answer_by__lte=timezone.now()), Offer.Answer.TIMED_OUT)
     _offer_unanswered()
 
 
 def _offer_unanswered() -> None:
     if on_duty().exists():
-        # Older ones are the supervisor's to judge: the dust may be long gone.
+        # Older alerts are left to the supervisor, because the dust may be long gone.
         recent = Alert.objects.unanswered().filter(last_detected_at__gte=clock.now() - FRESH)
         for alert in recent.select_for_update(skip_locked=True).order_by("pk"):
             offer_to_next(alert)

@@ -12,7 +12,7 @@ from inspections.events import announce_alert
 from inspections.models import Alert, Detection, Rules
 from inspections.places import ZoneMap, nearest, street_at
 
-# Two detections that arrive together must see each other.
+# Detections are merged one at a time, or two that arrive together would raise two alerts.
 MERGING_LOCK = 0x44555354
 
 
@@ -46,7 +46,7 @@ def raise_alert(*, detection: Detection, zones: ZoneMap | None = None) -> tuple[
 
 
 def prolong(detection: Detection, *, at: datetime, until: datetime, level: float) -> None:
-    """An episode or a surge goes on: its alert stays the same one."""
+    """Extend a detection whose episode or surge continues. It stays in the same alert."""
     before = (detection.at, detection.until, detection.level)
     detection.at, detection.until = min(detection.at, at), max(detection.until, until)
     detection.level = max(detection.level or 0, level)
@@ -56,7 +56,7 @@ def prolong(detection: Detection, *, at: datetime, until: datetime, level: float
     detection.save(update_fields=["at", "until", "level"])
     alert = Alert.objects.select_for_update().get(pk=detection.alert_id)
     _detected_again(alert, detection.until)
-    # A backlog that is sent in parts may begin long ago and turn out to be going on still.
+    # A backlog sent in parts can start as past dust, and then turn out to be still going on.
     if alert.state == Alert.State.PAST and detection.until >= clock.now() - FRESH:
         alert.state, alert.raised_at, alert.closed_at = Alert.State.UNANSWERED, clock.now(), None
         alert.save()

@@ -8,7 +8,7 @@ from itertools import groupby, pairwise
 from statistics import median, median_low
 from typing import NamedTuple
 
-# Slower than hourly, readings cannot show that dust has stayed.
+# Readings further apart than this cannot show that the dust has lasted.
 LONGEST_INTERVAL = timedelta(hours=1)
 STUCK_READINGS = 6
 STUCK_FOR = timedelta(minutes=30)
@@ -59,10 +59,12 @@ class Episode:
 
 
 def usable(samples: Sequence[Sample]) -> list[Level]:
+    """The samples without missing and negative values."""
     return [Level(at, pm10) for at, pm10 in samples if pm10 is not None and pm10 >= 0]
 
 
 def usual_interval(times: Sequence[datetime]) -> timedelta:
+    """The median time between readings, up to `LONGEST_INTERVAL`."""
     steps = [after - before for before, after in pairwise(times)]
     return min(median_low(steps), LONGEST_INTERVAL) if steps else LONGEST_INTERVAL
 
@@ -88,18 +90,18 @@ def find_episodes(samples: Sequence[Sample], *, threshold: float) -> Iterator[Ep
 
 
 def _interval_near(times: Sequence[datetime], index: int) -> timedelta:
-    # From the readings just before, so that a file and a live feed give the same episodes.
+    # Only earlier readings count, so that a file and a live feed give the same episodes.
     return usual_interval(times[max(index - 12, 0) : index + 1])
 
 
 def is_stuck(levels: Sequence[Level]) -> bool:
-    """Whether the latest readings have been the very same for too long to be air."""
+    """Whether the latest readings have been identical for so long that the sensor is faulty."""
     same = next((list(run) for _, run in groupby(reversed(levels), lambda one: one.pm10)), [])
     return len(same) >= STUCK_READINGS and same[0].at - same[-1].at >= STUCK_FOR
 
 
 class Background:
-    """What the other sensors read at a given time."""
+    """Gives the median of what the other sensors read at a time, or None if none did."""
 
     def __init__(self, others: Sequence[Sequence[Level]]) -> None:
         self._others = [

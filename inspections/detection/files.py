@@ -146,7 +146,7 @@ def _readings_of(sensor: Sensor, rows: list[tuple[Row, datetime]], local: tzinfo
 
 
 def _names_units(row: Row) -> bool:
-    """Loggers write the units under the header."""
+    """Whether the row holds units, which some loggers write under the header."""
     has_time = any(map(str.isdigit, row.text("date") + row.text("time")))
     return not has_time and row.text("pm10").strip("()[]").lower() in {*UNITS, *NO_VALUE}
 

@@ -70,7 +70,7 @@ def record_readings(*, readings: Sequence[Reading]) -> Receipt:
         samples = _samples_around(sensor, first, last, rules)
         _note_health(sensor, samples, rules)
         to_judge.append((sensor, samples, rules))
-    # Only now that all are stored, and the stuck ones known, can each be compared with the others.
+    # Sensors are compared with each other, so all readings and stuck flags must be stored first.
     for sensor, samples, rules in to_judge:
         first, last = spans[sensor]
         if sensor.active:
@@ -144,7 +144,7 @@ def _is_silent(sensor: Sensor, rules: Rules, now: datetime) -> bool:
 
 
 def _note_episode(sensor: Sensor, episode: Episode, rules: Rules, zones: ZoneMap) -> bool:
-    """Whether the episode is dust that was not known."""
+    """Raise or extend an alert if the episode is dust. Return whether it is a new detection."""
     if len(episode.levels) == 1:
         return False
     peak = episode.peak

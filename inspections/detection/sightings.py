@@ -44,7 +44,7 @@ class Sighting:
 
 @transaction.atomic
 def record_sightings(*, key: SourceKey, sightings: Sequence[Sighting]) -> Receipt:
-    """A sighting is always a detection; a mobile reading, only if it is high and not haze."""
+    """Raise an alert for each sighting, and for each mobile reading that is high and not haze."""
     receipt, zones = Receipt(), ZoneMap()
     for sighting in sightings:
         detection = sighting.detection(Source.PATROL, key.name, key)

@@ -41,7 +41,7 @@ def record_counts(*, counts: Sequence[Count]) -> Receipt:
     by_site = defaultdict(list)
     for count in counts:
         by_site[count.site].append(count)
-    # In order of name, so that two batches cannot lock each other out.
+    # Sites are locked in order of name, so that two batches cannot deadlock.
     sites = [_locked_site(name, by_site[name]) for name in sorted(by_site)]
     for site in sites:
         rules = Rules.of(zones.zone_id_at(site.point))
@@ -58,8 +58,10 @@ def record_counts(*, counts: Sequence[Count]) -> Receipt:
 
 
 def usual_per_hour(site: TrafficSite, at: datetime) -> float | None:
-    """The median at this time of day, so that the daily rush is no surge; for a new site, of
-    the last day. None until there are a few counts."""
+    """The site's median rate at this time of day, so that the daily rush is not a surge.
+
+    A new site uses the last 24 hours instead, and gives None until it has a few counts.
+    """
     same_time = Q()
     for days in range(1, USUAL_DAYS + 1):
         then = at - timedelta(days=days)

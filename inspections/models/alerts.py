@@ -57,7 +57,7 @@ class Alert(Place):
         related_name="alerts",
         verbose_name=_("inspector"),
     )
-    # Wall time at which it leaves an inspector who has not answered.
+    # The wall time at which the alert is passed on, if its inspector has not answered.
     answer_by = models.DateTimeField(null=True)
     closed_at = models.DateTimeField(_("closed"), null=True)
     closed_by = models.ForeignKey(
@@ -123,7 +123,7 @@ class Detection(Place):
 
 
 class Offer(models.Model):
-    """An alert's stay with one inspector."""
+    """One offer of an alert to an inspector, and their answer."""
 
     class Answer(models.TextChoices):
         NONE = "", _("Waiting")
@@ -158,7 +158,7 @@ class Offer(models.Model):
 
 
 class Duty(models.Model):
-    """Whether an inspector takes alerts, and where they last were. No track is kept."""
+    """Whether an inspector takes alerts, and their last position. Earlier ones are not kept."""
 
     inspector = models.OneToOneField(
         settings.AUTH_USER_MODEL, models.CASCADE, related_name="duty", verbose_name=_("inspector")

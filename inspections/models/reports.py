@@ -72,7 +72,7 @@ class ReportLink(models.Model):
 
     report = models.ForeignKey(Report, models.CASCADE, related_name="links")
     link = models.ForeignKey(Link, models.PROTECT, related_name="+")
-    # A supervisor had asked for it already, so withdrawing the report leaves it in the hotspot.
+    # A supervisor had already put the link in a hotspot, so withdrawing the report leaves it there.
     ordered_before = models.BooleanField(default=False)
 
     class Meta:

@@ -69,5 +69,6 @@ class Rules(models.Model):
 
     @classmethod
     def of(cls, zone_id: int | None) -> "Rules":
+        """The zone's rules, or else the city's, or else the defaults."""
         rules = cls.objects.filter(Q(zone=zone_id) | Q(zone=None))
         return rules.order_by(F("zone_id").asc(nulls_last=True)).first() or cls()

@@ -32,7 +32,7 @@ class Sensor(Place):
     health = models.CharField(
         _("health"), max_length=8, choices=Health, default=Health.NEW, editable=False
     )
-    # Of the latest reading with a usable PM10.
+    # These two describe the latest reading that had a usable PM10.
     last_at = models.DateTimeField(_("last reading"), null=True, editable=False)
     last_pm10 = models.FloatField(_("PM10 (µg/m³)"), null=True, editable=False)
     interval_seconds = models.FloatField(null=True, editable=False)
@@ -47,7 +47,7 @@ class Sensor(Place):
 
 
 class Reading(models.Model):
-    """As the sensor gave it, so a value may be missing or below zero."""
+    """A reading as the sensor sent it, so a value may be missing or below zero."""
 
     sensor = models.ForeignKey(
         Sensor, models.CASCADE, related_name="readings", db_index=False, verbose_name=_("sensor")

@@ -1,4 +1,4 @@
-"""A resident's complaint as GeoReport v2 describes it. The city's own notes stay out."""
+"""A resident's complaint as GeoReport v2 describes it. The city's own notes are never shown."""
 
 from datetime import datetime
 from typing import Any
@@ -26,7 +26,7 @@ def service() -> dict[str, Any]:
 
 
 def complaints() -> QuerySet[Any]:
-    """Each has `is_open`, which holds until the street is sprayed or the alert comes to nothing."""
+    """Complaints, with `is_open` true until the street is sprayed or the alert is dropped."""
     standing = Report.objects.filter(alert=OuterRef("alert"), withdrawn_at=None)
     links = HotspotLink.objects.filter(
         hotspot__reports__alert=OuterRef("alert"), hotspot__reports__withdrawn_at=None

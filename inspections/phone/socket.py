@@ -86,7 +86,7 @@ class InspectorConsumer(AsyncWebsocketConsumer):
         return user if is_inspector(user) else None
 
     def read_work(self) -> dict[str, Any] | None:
-        """None once the token is revoked, which is checked each time."""
+        """The inspector's work, or None if the token has been revoked since the last read."""
         if (inspector := self.inspector()) is None:
             return None
         position, self.position = Located(data=self.position or {}), None

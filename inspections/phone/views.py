@@ -66,6 +66,7 @@ class BoxSerializer(serializers.Serializer[Any]):
 
 
 def work_of(inspector: User) -> dict[str, Any]:
+    """An inspector's duty, open alerts and latest reports, as the phone shows them."""
     now, zone = clock.now(), Zone.objects.order_by("pk").first()
     reports = inspector.reports.filter(received_at__gte=now - REPORTS_SHOWN_FOR)
     duty = Duty.objects.filter(inspector=inspector, on_duty=True).first()

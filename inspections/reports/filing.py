@@ -43,7 +43,7 @@ def file_report(
     note: str = "",
     pm10: float | None = None,
 ) -> tuple[Report, bool]:
-    """Store a report once, and say whether it is new. With no links, the streets around count."""
+    """Store a report once, and say whether it is new. Without links, nearby ones are picked."""
     now = clock.now()
     report, created = Report.objects.get_or_create(
         id=id,
@@ -81,7 +81,7 @@ def file_report(
 
 @transaction.atomic
 def confirm_alert(*, alert: Alert, supervisor: User, severity: int, note: str = "") -> Report:
-    """Take the alert for dust with no visit. The report is the supervisor's own."""
+    """Confirm an alert without a visit, by filing a report in the supervisor's name."""
     lock_open(alert)
     report, _created = file_report(
         id=uuid4(),
@@ -110,7 +110,7 @@ def plan_report_again(*, report: Report) -> Report:
 
 
 def _own_alert(user: User, alert_id: int | None) -> Alert | None:
-    """An alert that has moved on while the phone was offline is still theirs to answer."""
+    """The alert if the user may answer it, even if it was passed on while they were offline."""
     if alert_id is None:
         return None
     alerts = Alert.objects.filter(pk=alert_id)

@@ -1,4 +1,4 @@
-"""Which links a report at a place means: those joined to the street that the inspector is on."""
+"""Picks the links of a report: those connected to the street that the inspector is on."""
 
 import heapq
 import math
@@ -38,7 +38,7 @@ def pick_links(*, lon: float, lat: float, accuracy: float | None = None) -> list
     if not around or around[0].metres > farthest:
         return []
     likely = [near for near in around if near.metres <= around[0].metres + DOUBT_M]
-    # People stand on the ground, and a street that trucks may use is the one to spray.
+    # Prefer a link at ground level, where people stand, and then one that trucks may use.
     start = min(likely, key=lambda near: (near.link.layer != 0, not _usable(near.link)))
     return _spread(start, around)
 

@@ -28,7 +28,7 @@ class ReportStage(models.TextChoices):
 
 @dataclass(frozen=True)
 class Skipped:
-    """A link that is not sprayed again, as it was only minutes before."""
+    """A link that is not sprayed again, because it was sprayed only minutes before."""
 
     link: int
     street: str
@@ -51,7 +51,7 @@ class ReportStatus:
 
 
 def report_status(report: Report, statuses: Statuses | None = None) -> ReportStatus:
-    """A list of reports shares one `statuses` of all their hotspots."""
+    """The report's status. Pass one `statuses` for a whole list of reports, to save queries."""
     if report.withdrawn_at:
         return ReportStatus(ReportStage.WITHDRAWN)
     if report.outcome == Report.Outcome.NOTHING:

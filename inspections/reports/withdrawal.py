@@ -30,7 +30,7 @@ def withdraw_report(*, report: Report) -> None:
         if report.alert.state == report.outcome and not standing.exists():
             reopen_alert(report.alert)
     if hotspot := report.hotspot:
-        # First, so that a report on the same links that is being filed now is seen.
+        # Lock before reading, so that a report being filed on the same links right now is seen.
         lock_zone(hotspot.zone_id)
         asked = ReportLink.objects.filter(report__hotspot=hotspot)
         wanted = asked.filter(Q(report__withdrawn_at=None) | Q(ordered_before=True))

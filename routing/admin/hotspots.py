@@ -167,6 +167,6 @@ class HotspotAdmin(RecordAdmin[Hotspot]):
 
 
 def street_names(hotspot: Hotspot, most: int = 3) -> str:
-    """From its prefetched links."""
+    """The first few street names of a hotspot, whose links must have been prefetched."""
     names = list(dict.fromkeys(part.link.name for part in hotspot.links.all() if part.link.name))
     return " / ".join(names[:most]) + " …" * (len(names) > most) or gettext("Unnamed street")

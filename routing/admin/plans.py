@@ -24,7 +24,7 @@ class PlanAdmin(RecordAdmin[Plan]):
     def change_view(
         self, request: HttpRequest, object_id: str, *args: Any, **kwargs: Any
     ) -> HttpResponse:
-        # A plan's page shows the reports behind it, so it belongs to the app above.
+        # A plan's page shows the reports behind it, so it lives in `dustline.desk`.
         if plan := self.get_object(request, object_id):
             return redirect("admin:approval", plan.pk)
         raise Http404

@@ -1,4 +1,4 @@
-"""A supervisor's edits to links. They are marked, so that newer maps and scoring leave them be."""
+"""A supervisor's edits to links. Edited fields are marked, and imports and scoring keep them."""
 
 import math
 from collections.abc import Collection, Mapping
@@ -17,7 +17,7 @@ from routing.city.zones.scoring import score_links
 from routing.models import Link, TurnRestriction
 
 MOST_LINKS = 2000
-# No map and no score sets these, so they need no mark.
+# Neither imports nor scoring set these fields, so they need no mark.
 ALWAYS_KEPT = {"litres_per_metre", "closed_until"}
 
 

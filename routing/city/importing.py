@@ -26,7 +26,7 @@ OnProgress = Callable[[str, float], None]  # the stage in words, and the share d
 
 @contextmanager
 def _collector_paused() -> Iterator[None]:
-    """An import makes millions of objects and no cycles, so searching them only slows it."""
+    """Pause garbage collection: an import makes millions of objects, and no reference cycles."""
     was_on = gc.isenabled()
     gc.disable()
     try:

@@ -9,7 +9,7 @@ from django.utils.translation import pgettext
 from routing.models import Link, Plan, Revision
 
 MOST_NAMES = 2
-# Of a plan's several causes, those that mean most in a cab.
+# When a plan has several causes, the driver is told the first of these that applies.
 PLAINEST = (Plan.Cause.HOTSPOT, Plan.Cause.CLOSURE, Plan.Cause.BREAKDOWN)
 
 

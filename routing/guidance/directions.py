@@ -16,7 +16,7 @@ TOWARDS_METRES = 1500
 
 @dataclass
 class Direction:
-    """One line. It holds everything that happens at the start of `step`."""
+    """One line of the list, with everything that happens at the start of `step`."""
 
     step: int
     position: int

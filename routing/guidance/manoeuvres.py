@@ -53,7 +53,7 @@ def find_manoeuvres(roads: Roads, *, keeps_left: bool) -> Manoeuvres:
 
 
 def _lasts(route: list[Road], index: int) -> bool:
-    """Whether a name holds for long enough to be worth a line."""
+    """Whether a new street name continues far enough to be worth a direction."""
     metres = 0
     for road in route[index:]:
         if road.name != route[index].name or metres > MERGE_METRES:
@@ -119,6 +119,6 @@ def _u_turn(roads: Roads, index: int, keeps_left: bool) -> tuple[Manoeuvre, int]
 
 
 def _heads_back(road: Road, back: Road, exits: list[Road]) -> bool:
-    """Whether `back`, alone of `exits`, runs against `road`."""
+    """Whether `back` is the only one of `exits` that runs opposite to `road`."""
     against = [each for each in exits if abs(road.angle_to(each)) >= REVERSED_DEGREES - DOUBT]
     return against == [back] and abs(road.angle_to(back)) >= REVERSED_DEGREES

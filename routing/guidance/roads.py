@@ -16,7 +16,8 @@ from routing.models import Link, Zone
 from routing.network.steps import Step, Way, is_u_turn
 from routing.network.zones import ZONES_KEPT
 
-# Far enough to look past the kerb's rounding, near enough that a ramp's curve does not count.
+# A road's bearing is measured over this distance: past the kerb's rounding, but before a ramp
+# curves.
 SIGHT_METRES = 15
 
 
@@ -71,7 +72,7 @@ class Road:
 
     @cached_property
     def bearing_in(self) -> float:
-        """The heading on which it reaches its last."""
+        """The heading on which it reaches its last junction."""
         return (_sight(self.points[::-1]) + 180) % 360
 
     def angle_to(self, other: "Road") -> float:
@@ -88,13 +89,13 @@ class Roads:
     def __init__(self, steps: Sequence[Step], zone: Zone) -> None:
         self._atlas = _atlas_of(zone.pk, zone.streets_stamp)
         self.route = self._atlas.roads_of(steps)
-        # A retired link is a road only to the routes that still drive it.
+        # The shared cache leaves retired links out, so a route that drives one needs its own.
         if retired := {road.link.id for road in self.route if road.link.retired}:
             self._atlas = _Atlas(retired)
             self.route = self._atlas.roads_of(steps)
 
     def arms(self, road: Road) -> list[Road]:
-        """The other roads at the end of `road`, from left to right, with those that bar entry."""
+        """The other roads at the end of `road`, from left to right, including no-entry ones."""
         return self._atlas.arms(road)
 
     def exits(self, road: Road) -> list[Road]:
@@ -102,7 +103,7 @@ class Roads:
 
 
 class _Atlas:
-    """Reads junctions as routes come to them, and keeps them for the next route."""
+    """Loads junctions as routes reach them, and keeps them for later routes."""
 
     def __init__(self, retired: Collection[int] = ()) -> None:
         self._retired = retired

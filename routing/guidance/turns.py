@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from routing.guidance.roads import Road, Roads
 
 STRAIGHT, SLIGHT, TURN = 20, 40, 120  # OSRM's classes, in degrees off straight
-# A road this near to a class may be taken for one of it.
+# A road within this many degrees of a class could be mistaken for one of that class.
 DOUBT = 5
-# Roads ahead that part by less than this are a fork, and neither is plainly the way on.
+# Roads ahead that part by less than this many degrees are a fork: neither is the obvious one.
 FORK = 20
 SIDE_ROADS = ("living_street",)
 
@@ -57,10 +57,10 @@ def is_way_on(roads: Roads, road: Road, taken: Road) -> bool:
 
 
 def turn(roads: Roads, road: Road, taken: Road) -> Manoeuvre:
-    """Words that fit `taken` and no other road at the end of `road`."""
+    """The manoeuvre that describes `taken` and no other road at the end of `road`."""
     angle = road.angle_to(taken)
     exits = {each: road.angle_to(each) for each in roads.exits(road)}
-    # A route that is older than a change of one-way can still be printed.
+    # `taken` may have become no-entry since the route was made, which must still be printable.
     exits.setdefault(taken, angle)
 
     ahead = [each for each, off in exits.items() if abs(off) <= SLIGHT + DOUBT]

@@ -18,7 +18,7 @@ NOT_ASKED = (HotspotLink.State.SKIPPED, HotspotLink.State.WITHDRAWN, HotspotLink
 class Arrival:
     hotspot: Hotspot
     streets: str
-    # This plan was made because of it.
+    # Whether this hotspot caused the plan.
     new: bool
     # When the last of its links is reached, and by whom.
     at: datetime | None
@@ -36,7 +36,7 @@ class Arrival:
 
     @property
     def margin_minutes(self) -> int:
-        """Early or late. Rounded towards late, so that a margin is never overstated."""
+        """Minutes before or after the deadline, rounded so that the plan never looks earlier."""
         seconds = (self.hotspot.deadline - (self.at or self.hotspot.deadline)).total_seconds()
         return abs(math.floor(seconds / 60))
 

@@ -33,7 +33,7 @@ class TruckChange:
 
 @dataclass
 class Streets:
-    """Links that share a fate, named by their streets."""
+    """A labelled group of links, shown by their street names."""
 
     label: str
     links: list[Link] = field(default_factory=list)
@@ -90,7 +90,7 @@ class Review:
         ]
 
     def drawing(self) -> dict[str, Any]:
-        """For desk/approval/plan-map.js."""
+        """The data that desk/approval/plan-map.js draws."""
         return {
             "shapes": {pk: link.geometry for pk, link in self.links.items()},
             "routes": list(self._drawn_routes()),

@@ -57,7 +57,7 @@ def page(request: HttpRequest, pk: int) -> HttpResponse:
 
 
 def decision(act: Callable[[HttpRequest, Plan], str]) -> Callable[..., HttpResponse]:
-    """Goes where `act` says, or back to the plan with the reason why it was refused."""
+    """Make a POST view that redirects to the URL from `act`, or shows why `act` was refused."""
 
     @require_POST
     def view(request: HttpRequest, pk: int) -> HttpResponse:

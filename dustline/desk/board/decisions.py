@@ -36,7 +36,7 @@ def troubles_of(overview: TruckOverview) -> list[str]:
 
 
 def plan_items(latest: list[Plan], running: set[int]) -> Iterator[tuple[str, Item]]:
-    """From the latest plan of each open cycle. `running` are the cycles with an active one."""
+    """Items for the open cycles' latest plans. `running` holds the cycles with an active plan."""
     for plan in latest:
         if item := _plan_item(plan, plan.cycle_id in running):
             url = reverse("admin:approval", args=[plan.pk])

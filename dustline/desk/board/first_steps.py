@@ -18,7 +18,7 @@ class FirstStep:
 
 
 def first_steps() -> list[FirstStep]:
-    """Nothing, once a cycle has been planned."""
+    """The set-up checklist, which is empty once a cycle has been planned."""
     if Cycle.objects.exists():
         return []
     return [

@@ -16,7 +16,7 @@ class Coverage:
 
 
 def coverage(cycles: list[Cycle]) -> Coverage:
-    """Each cycle must be its zone's latest. Later facts overwrite earlier ones."""
+    """Each cycle must be its zone's latest. Of a link's states, the one set last here wins."""
     sprayed = set(Pass.objects.filter(cycle__in=cycles).values_list("link", flat=True))
     zones = [cycle.zone_id for cycle in cycles if not cycle.callout]
     demand = Link.objects.filter(zone__in=zones, demanded=True, retired=False)

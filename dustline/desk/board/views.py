@@ -18,7 +18,7 @@ def page(request: HttpRequest) -> HttpResponse:
     context = admin.site.each_context(request)
     steps = first_steps()
     context["next_step"] = next((step for step in steps if not step.done), None)
-    # With only the planning left, there are streets and a zone to show.
+    # Once only the last step, planning, is left, there is enough to show the board.
     if not all(step.done for step in steps[:-1]):
         context.update(title=_("Set up your city"), steps=steps)
         return render(request, "desk/first_steps.html", context)

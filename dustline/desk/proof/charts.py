@@ -46,7 +46,7 @@ def charts_of(period: Period, work: Work, responses: list[Response]) -> list[dic
 
 
 def _span_of(day: date, period: Period) -> str:
-    """Days for a month, then weeks by their first day, then months."""
+    """The label of the day's bar. A bar is a day, a week or a month, by the period's length."""
     length = (period.last - period.first).days + 1
     if length > 182:
         return f"{day:%Y-%m}"
@@ -87,6 +87,6 @@ def _chart(title: str, series: list[Series], bars: Mapping[str, Sequence[float]]
 
 
 def _round_top(highest: float) -> float:
-    """The top of the axis: round, and with a round half."""
+    """The top of the axis: a round number whose half is round too."""
     power = 10 ** math.floor(math.log10(max(highest, 1)))
     return next(n * power for n in (2, 4, 6, 8, 10) if n * power >= highest)

@@ -47,7 +47,7 @@ def coverage_geojson(period: Period) -> dict[str, Any]:
 
 
 def percent_covered(period: Period) -> float | None:
-    """Of today's fixed demand, by length."""
+    """The share of the current fixed demand, by length, that was sprayed in the period."""
     demanded = Link.objects.filter(_demanded(period))
     if not (whole := _length(demanded)):
         return None

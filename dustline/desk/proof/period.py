@@ -39,7 +39,7 @@ class Period:
         return urlencode({"zone": zone, "first": str(self.first), "last": str(self.last)})
 
     def narrow(self, rows: QuerySet[Row], *, zone: str, at: str) -> QuerySet[Row]:
-        """The rows whose fields of those names lie in this zone and within these days."""
+        """The rows in this zone and these days. `zone` and `at` name the fields to filter on."""
         start, end = (
             datetime.combine(day, time(), self.tzinfo)
             for day in (self.first, self.last + timedelta(days=1))
@@ -56,6 +56,7 @@ def time_zone_of(zone: Zone | None) -> tzinfo:
 
 
 def recent(zone: Zone | None, days: int = USUAL_DAYS) -> Period:
+    """The last `days` days up to and including today, in the zone's time."""
     today = clock.now().astimezone(time_zone_of(zone)).date()
     return Period(zone, today - timedelta(days=days - 1), today)
 

@@ -14,7 +14,7 @@ from fleet.models import Ping, TankLevel
 from routing.models import Assignment, Cycle, Link, Plan
 
 MOST_POINTS_PER_TRUCK = 3000
-# A cycle that nobody ended would otherwise take in every ping since.
+# Without this limit, a cycle that nobody ended would include every ping since it began.
 LONGEST = timedelta(hours=24)
 
 

@@ -40,7 +40,7 @@ class Response:
     def minutes(self) -> float | None:
         if self.sprayed_at is None:
             return None
-        # A report that arrives late may have been answered already.
+        # The streets may have been sprayed before a delayed report was received.
         return round(max((self.sprayed_at - self.hotspot.received_at).total_seconds(), 0) / 60, 1)
 
 
@@ -80,7 +80,7 @@ def responses_to(hotspots: QuerySet[Hotspot]) -> list[Response]:
 
 
 def punctuality(responses: list[Response]) -> Punctuality:
-    """An overdue hotspot counts against the share, so that leaving one alone cannot improve it."""
+    """Overdue hotspots count as not on time, so that ignoring one cannot improve the share."""
     results = [response.result for response in responses]
     return Punctuality(
         on_time=results.count(Result.ON_TIME),

@@ -35,7 +35,7 @@ CSV_TITLES = {
 
 
 def for_period(view: Callable[..., HttpResponse]) -> Callable[..., HttpResponse]:
-    """Reads the zone and days from the query. A refusal is shown under the form."""
+    """Give the view the proof for the query's zone and days, or show the form's errors."""
 
     @wraps(view)
     def checked(request: HttpRequest, **arguments: str) -> HttpResponse:

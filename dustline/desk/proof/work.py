@@ -39,7 +39,7 @@ class Work:
     days: dict[date, Totals] = field(default_factory=lambda: defaultdict(Totals))
     trucks: dict[str, Totals] = field(default_factory=lambda: defaultdict(Totals))
     evidence: Counter[str] = field(default_factory=Counter)  # metres
-    # Each truck's whole part in each cycle that started in the period, newest first.
+    # Each truck's totals in each cycle that started in the period, newest first.
     assignments: list[tuple[Assignment, Totals]] = field(default_factory=list)
 
     def add(self, day: date, plate: str, part: Totals) -> None:
@@ -87,7 +87,7 @@ def _assignments(period: Period) -> list[tuple[Assignment, Totals]]:
 
 
 def _sums(groups: QuerySet[Any, Any]) -> list[tuple[dict[str, Any], Totals]]:
-    """A missed street counts for no distance, but for the water that went on part of it."""
+    """Totals for each group. A miss adds no distance, but adds the water that it used."""
     rows = groups.annotate(visits=Count("pk"), metres=Sum("link__length"), water=Sum("litres"))
     if groups.model is Miss:
         return [(row, Totals(misses=row["visits"], litres=row["water"])) for row in rows]

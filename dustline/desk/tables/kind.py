@@ -26,7 +26,7 @@ class Outcome(NamedTuple):
 
 
 class Kind:
-    """One import of one kind of table. It reads what is stored once, when it is made."""
+    """Imports one table, of the kind that a subclass defines. Stored records are read once."""
 
     model: ClassVar[type[Model]]
     columns: ClassVar[Sequence[Column]]
@@ -47,11 +47,11 @@ class Kind:
         return [str(value) if isinstance(value, Model) else value for value in values]
 
     def key_of(self, record: Any) -> object:
-        """What makes a row the same as a stored record."""
+        """The key by which a row is matched to a stored record."""
         return loosely(getattr(record, self.columns[0].name))
 
     def read(self, row: Row) -> dict[str, Any]:
-        """The model's fields. Those of columns that the file lacks are left out, and so kept."""
+        """A row as model fields. Columns that the file lacks are left out, so their values stay."""
         raise NotImplementedError
 
     def store(self, row: Row) -> Outcome:
@@ -82,7 +82,7 @@ class Kind:
 
 
 def loosely(name: str) -> str:
-    """Case, spaces and full-width letters make no difference to a name."""
+    """A name without differences of case, spacing or letter width."""
     return "".join(unicodedata.normalize("NFKC", name).casefold().split())
 
 
@@ -98,7 +98,7 @@ def required_number(row: Row, name: str, low: float, high: float) -> float:
 
 
 def named(row: Row, name: str, known: dict[str, Any], complaint: str) -> Any:
-    """What the cell names, out of things keyed by `loosely`."""
+    """Look up the cell's text in `known`, whose keys come from `match_key`."""
     text = required_text(row, name)
     if loosely(text) not in known:
         raise row.problem(complaint % {"name": text[:100]})

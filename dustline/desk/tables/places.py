@@ -50,7 +50,7 @@ class Places(Kind):
 
     @cached_property
     def _city(self) -> Box:
-        """Around the streets, or else the depots, or else the middle of this file's places."""
+        """The box around the streets, or else the depots, or else this file's median place."""
         sides = {"w": Min("west"), "s": Min("south"), "e": Max("east"), "n": Max("north")}
         box = Link.objects.current().aggregate(**sides)
         if box["w"] is None:

@@ -1,4 +1,4 @@
-"""The two actions: a table in, whole or not at all, and a table out."""
+"""Import a table, wholly or not at all, and export one."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass

@@ -13,7 +13,7 @@ from dustline.desk.tables.kind import Kind, loosely, named, required_number, req
 from fleet.models import Depot, Driver, Truck
 from fleet.models.vehicles import LARGEST_TANK
 
-# Anything less was written in tonnes or cubic metres.
+# A smaller figure must have been given in tonnes or cubic metres, not litres.
 SMALLEST_TANK = 50
 PLATE = [
     "plate number",

@@ -42,7 +42,7 @@ class UploadForm(forms.Form):
 
 
 def index(request: HttpRequest) -> HttpResponse:
-    """The page, and the import. Its preview sends the same form, so no file waits on the server."""
+    """Show the page, or import. The form is sent again after a preview, so no file is kept."""
     context = _upload(request, preview=False) if request.method == "POST" else {}
     if "summary" in context:
         messages.success(request, f"{title_of(request.POST['kind'])}: {context['summary']}")
@@ -90,7 +90,7 @@ def _upload(request: HttpRequest, *, preview: bool) -> dict[str, Any]:
 
 
 def _previewed(summary: Summary) -> list[dict[str, Any]]:
-    """What changes comes first, each changed cell with what it held."""
+    """The rows to preview: changed ones first, and each changed cell with its old value."""
     ordered = sorted(summary.outcomes, key=lambda outcome: outcome.effect == Effect.UNCHANGED)
     return [
         {

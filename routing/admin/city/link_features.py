@@ -14,7 +14,7 @@ EDITOR_FIELDS = (
 
 
 def describe(features: list[dict[str, Any]]) -> list[dict[str, Any]]:
-    """Add to each the one `state` that decides its colour."""
+    """Add to each feature the one `state` that decides its colour in the editor."""
     moment, bulks = now(), truck_size_by_zone()
     for feature in features:
         link = feature["properties"]

@@ -1,4 +1,4 @@
-"""What the map's scripts send."""
+"""Forms that validate the requests of the street editor's scripts."""
 
 from datetime import datetime
 from typing import Any

@@ -24,7 +24,7 @@ View = Callable[..., HttpResponse]
 
 class CityAdmin(TitledAdmin[Row]):
     def route(self, address: str, view: View, permission: str) -> URLPattern:
-        """A page named after its view, for those with that permission on this model."""
+        """A URL pattern named after its view, for users with that permission on this model."""
         model = self.opts.model_name
 
         @wraps(view)
@@ -94,7 +94,7 @@ def system_field() -> forms.CharField:
 
 
 def cleaned(form: forms.BaseForm) -> dict[str, Any]:
-    """The values that a script sent, or a refusal that names the first wrong one."""
+    """The form's values. Raises `BadInput` that names the first invalid field."""
     if form.is_valid():
         return form.cleaned_data
     name, errors = next(iter(form.errors.items()))

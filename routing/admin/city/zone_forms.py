@@ -16,7 +16,7 @@ from routing.models.city.zones import time_zone_names
 
 
 class GuardedDecoder(json.JSONDecoder):
-    """Django's JSON field expects only this error, not those of huge numbers or deep lists."""
+    """Reports huge numbers and deep lists as JSONDecodeError, the only error Django catches."""
 
     def decode(self, s: str, *args: Any, **kwargs: Any) -> Any:
         try:

@@ -25,6 +25,7 @@ HEAD_BYTES = 4096
 
 @contextmanager
 def unpacked(path: Path) -> Iterator[tuple[Path, Format]]:
+    """Yield a plain file and its format. Refuses a file that is, or unpacks, too large."""
     head = _head(path)
     size = path.stat().st_size
     limits.check_size(size, limits.FILE_BYTES)

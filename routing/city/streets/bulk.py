@@ -19,9 +19,9 @@ _plain_values = attrgetter(*PLAIN)
 
 
 def insert_links(links: list[Link]) -> None:
-    """Like `bulk_create` in a fifth of the time, for which SQLite lets nobody else write.
+    """Like `bulk_create`, but five times as fast, which matters while SQLite is locked.
 
-    Call it inside `changing_streets`: ids are read back on the footing that nobody else adds any.
+    Call it inside `changing_streets`: reading the ids back assumes that nobody else adds links.
     """
     columns = ", ".join(map(connection.ops.quote_name, [*FIXED, *CHANGEABLE]))
     marks = ", ".join(["%s"] * (len(FIXED) + len(CHANGEABLE)))
@@ -42,7 +42,7 @@ def update_links(ids: Iterable[int], **values: Any) -> None:
 
 
 class Changes:
-    """Remembers links as they are, to write only what has changed, alike changes together."""
+    """Tracks edits to links, and saves only the changed fields, batching identical changes."""
 
     def __init__(self, links: Iterable[Link]) -> None:
         self.before = [(link, _state(link)) for link in links]

@@ -19,7 +19,7 @@ def streets_changed() -> None:
 
 @contextmanager
 def changing_streets() -> Iterator[None]:
-    """One transaction, and one at a time, so that an import never overwrites an edit."""
+    """A transaction under the streets lock, so that an import never overwrites an edit."""
     with transaction.atomic():
         advisory_lock(STREETS_LOCK)
         yield

@@ -45,7 +45,7 @@ def _busiest(links: QuerySet[Link]) -> tuple[QuerySet[Link], bool]:
     totals: Counter[str] = Counter()
     for road_class, count in counts.items():
         totals[main_class(road_class)] += count
-    # Whole classes look like a map. Part of one is added only if the map would be nearly bare.
+    # Whole road classes are shown, busiest first. Part of one only fills a nearly empty map.
     shown, total = set(), 0
     for name in MAIN_CLASSES:
         if total + totals[name] > MOST_FEATURES and total > MOST_FEATURES / 4:

@@ -7,7 +7,7 @@ from common.errors import BadInput
 MB = 1024 * 1024
 FILE_BYTES = 100 * MB
 UNPACKED_BYTES = 1000 * MB
-# Maps shrink about fifteen times. Small files may shrink as much as they like.
+# Maps compress about fifteen times. The ratio is not checked for files that unpack small.
 PACKING_RATIO = 100
 ALWAYS_UNPACKED_BYTES = 10 * MB
 GEOJSON_BYTES = 100 * MB

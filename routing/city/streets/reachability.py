@@ -1,4 +1,4 @@
-"""Which links a truck can reach and leave: those of the largest network that it can circle in."""
+"""Which links a truck can reach and leave: those in the largest strongly connected component."""
 
 from collections import defaultdict
 
@@ -22,6 +22,7 @@ def refresh_reachability() -> set[int]:
 
 
 def main_network(among: QuerySet[Link]) -> set[int]:
+    """The ids of the links in the longest strongly connected component, given the banned turns."""
     usable = among.filter(no_trucks=False).order_by("pk")
     links = list(usable.values_list("pk", "from_node", "to_node", "oneway", "length"))
     arcs = [(pk, start, end, length) for pk, start, end, _oneway, length in links]

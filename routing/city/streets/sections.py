@@ -1,4 +1,4 @@
-"""Cut ways at junctions, and join the pieces that run on unchanged."""
+"""Cut a file's ways into sections at junctions, and join pieces that continue unchanged."""
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
@@ -39,14 +39,16 @@ class Section:
         return self.nodes[-1] if node == self.nodes[0] else self.nodes[0]
 
     def leaves(self, node: int) -> bool:
+        """Whether traffic may enter this section at `node`."""
         return self.traffic != (Traffic.AGAINST if node == self.nodes[0] else Traffic.ALONG)
 
     def reaches(self, node: int) -> bool:
+        """Whether traffic may arrive at `node` along this section."""
         return self.leaves(self.other_end(node))
 
 
 def shape_of(start: int, end: int, points: Sequence[Point]) -> Shape:
-    """The same for a line and its reverse."""
+    """A key that is the same for a line and its reverse."""
     places = cast(tuple[Place, ...], tuple(map(tuple, points)))
     return (start, end, places) if start <= end else (end, start, places[::-1])
 
@@ -146,7 +148,7 @@ def _joined(pieces: list[Section], fixed: set[int]) -> Iterator[Section]:
 
 
 def _opened(section: Section) -> list[Section]:
-    """A loop in two halves, so that a link's ends always tell its direction."""
+    """Split a loop into two halves, so that a link's end nodes always tell its direction."""
     if section.nodes[0] != section.nodes[-1]:
         return [section]
     if section.nodes > section.nodes[::-1]:

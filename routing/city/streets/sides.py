@@ -16,7 +16,7 @@ def in_use(sides: list[Link]) -> list[Link]:
 
 
 def traffic_on(sides: list[Link], start: int) -> Traffic:
-    """As seen from the node `start`."""
+    """How the street is driven, with `ALONG` meaning away from the node `start`."""
     first, *others = in_use(sides)
     if others:
         return Traffic.DIVIDED
@@ -61,6 +61,7 @@ def driven_from(sides: list[Link], start: int) -> Link:
 
 
 def retire_stretch(sides: list[Link]) -> None:
+    """Retire a stretch that the map has dropped, remembering its demand for `bring_back`."""
     for link in in_use(sides):
         demanded = link.demanded
         _retire(link)
@@ -75,7 +76,7 @@ def bring_back(sides: list[Link]) -> None:
 
 
 def hand_on_scores(heirs: dict[int, int]) -> None:
-    """Give each link the score of the one that it follows, unless it has its own."""
+    """Copy scores from old links to their successors, unless a successor has its own."""
     scores = {score.link_id: score for score in Score.objects.exclude(link=None)}
     Score.objects.bulk_create(
         Score(link_id=heir, dust=old.dust, traffic=old.traffic, population=old.population)

@@ -1,4 +1,4 @@
-"""What a street file says, whatever its format."""
+"""The contents of a street file, in a form that is the same for every format."""
 
 import string
 from collections import Counter
@@ -81,12 +81,12 @@ class Source:
 
 
 def clean_name(text: str, limit: int = 200) -> str:
-    """One line that any database can hold."""
+    """The text as one printable line, which any database can store."""
     if not text.isprintable():
         text = "".join(letter if letter.isprintable() else " " for letter in text)
     return " ".join(text.translate(NARROW).split())[:limit]
 
 
 def name_key(name: str) -> str:
-    """The same for "Mt. Auburn St" and "mt auburn st"."""
+    """A key that is the same for "Mt. Auburn St" and "mt auburn st"."""
     return "".join(filter(str.isalnum, name.casefold())) or name

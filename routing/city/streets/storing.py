@@ -31,6 +31,7 @@ class Stored:
 
 
 def store_sections(sections: list[Section], banned: list[Run], *, replace: bool) -> Stored:
+    """Store the sections, and refuse a file that is another city's or redraws a route in use."""
     links = list(Link.objects.order_by("pk"))
     changes, before = Changes(links), {link.pk for link in sides.in_use(links)}
     stretches: Stretches = defaultdict(list)
@@ -80,7 +81,7 @@ def _check_same_city(
 
 
 def _check_trucks(gone: set[int]) -> None:
-    """A replan leads trucks round a few redrawn streets, but not off a map that has gone."""
+    """Refuse to retire most of a route in use. A replan can get round only a few streets."""
     routes = Assignment.objects.filter(open=True).values_list(
         "cycle__zone__name", "followed__steps"
     )
@@ -122,7 +123,7 @@ def _update(
 
 def _edited_traffic(section: Section, overlap: Overlap, stretches: Stretches) -> Traffic | None:
     old = overlap.link
-    # An edit to one line says nothing of the two carriageways that are drawn in its place.
+    # If two carriageways replace one line, that line's edited direction applies to neither.
     carriageway = section.traffic == Traffic.ALONG and overlap.metres_apart > SAME_LINE_METRES
     if "traffic" not in old.edited or carriageway:
         return None

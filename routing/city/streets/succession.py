@@ -1,4 +1,4 @@
-"""Find the old links that a redrawn section lies on, and pass on what people set on them."""
+"""Match redrawn sections to the old links that they lie on, and carry the settings over."""
 
 from collections import defaultdict
 from statistics import median

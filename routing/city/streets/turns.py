@@ -72,7 +72,7 @@ def _way_at(section: Section, node: int) -> int:
 
 
 def _as_signed(rule: TurnRule, runs: list[Run]) -> list[Run]:
-    """A way that runs through the junction names two turns. The sign says which is meant."""
+    """Keep the turn that the sign means, where a way through the junction matches two."""
     angle = ANGLES.get(rule.kind.partition("_")[2])
     if len(runs) < 2 or angle is None:
         return runs

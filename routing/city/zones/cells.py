@@ -1,7 +1,7 @@
 """Divide a plane among sites by straight borders, each site taking a given share of a load.
 
-This is a power diagram: a point goes to the site with the least squared distance minus pull.
-With no pull it is the nearest site.
+This is a power diagram: a point goes to the site with the least squared distance minus weight. With
+all weights zero, that is the nearest site.
 """
 
 import numpy as np
@@ -18,7 +18,7 @@ CLEARANCE = 0.05
 
 
 def balancing_pulls(sites: Floats, shares: Floats, points: Floats, loads: Floats) -> Floats:
-    """As near to `shares` as can be while every site stays inside its own cell."""
+    """Weights that split the load as near to `shares` as keeps every site in its own cell."""
     every = len(points) // MOST_POINTS + 1
     squared, loads = cdist(points[::every], sites, "sqeuclidean"), loads[::every]
     most_apart = cdist(sites, sites, "sqeuclidean") * (1 - 2 * CLEARANCE)
@@ -38,6 +38,7 @@ def balancing_pulls(sites: Floats, shares: Floats, points: Floats, loads: Floats
 
 
 def cells_of(sites: Floats, pulls: Floats, outline: BaseGeometry) -> list[BaseGeometry]:
+    """Each site's cell, clipped to `outline`."""
     far = 4 * (outline.length + np.abs(sites).max())
     cells = []
     for own, site in enumerate(sites):

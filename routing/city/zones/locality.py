@@ -1,4 +1,4 @@
-"""First guesses for a new zone's clock and side of the road."""
+"""Guesses a new zone's time zone and side of the road from where it lies."""
 
 import math
 import re
@@ -15,7 +15,7 @@ KEEP_LEFT = {
     *("MO", "MT", "MU", "MW", "MY", "MZ", "NA", "NP", "NZ", "PK", "SG", "TH", "TZ", "UG", "ZA"),
     *("ZM", "ZW"),
 }
-# China keeps one time, so the database names too few of its cities to go by the nearest.
+# All of China uses one time zone, so the database lists too few of its cities to find the nearest.
 CHINESE_CITIES = [
     *((116.4, 39.9), (126.6, 45.8), (123.4, 41.8), (112.5, 37.9), (108.9, 34.3), (103.8, 36.1)),
     *((104.1, 30.7), (102.7, 25.0), (108.4, 22.8), (113.3, 23.1), (114.06, 22.55), (114.3, 30.6)),
@@ -24,7 +24,7 @@ CHINESE_CITIES = [
 
 
 def local_settings(lon: float, lat: float) -> dict[str, Any]:
-    """Those of the nearest city in the time zone database, unless the installation has a clock."""
+    """Go by the nearest city in the tz database. An installation's own time zone comes first."""
     _place, country, name = min(_cities(), key=lambda city: distance(city[0], (lon, lat)))
     return {
         "time_zone": name if settings.TIME_ZONE == "UTC" else settings.TIME_ZONE,

@@ -1,4 +1,4 @@
-"""A link belongs to one zone: the one that holds its middle. Where zones overlap it stays put."""
+"""A link belongs to the zone that holds its middle. Where zones overlap, it keeps its zone."""
 
 import numpy as np
 import shapely

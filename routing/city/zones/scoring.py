@@ -43,7 +43,7 @@ class Scorer:
         return round(100 * total / sum(weights), 1) if any(weights) else 0
 
     def demands(self, link: Link, zone: Zone) -> bool:
-        """A supervisor's own choice for a link stands, whatever its score."""
+        """Whether the link is in fixed demand. A supervisor's choice overrides its score."""
         if "demanded" in link.edited:
             return link.demanded
         return sprayable(link) and self.score(link, zone) >= zone.score_cutoff

@@ -58,7 +58,7 @@ def split_city(*, by_water: bool = True) -> Outcome:
 
 
 def _yards(depot_ids: list[int], others: list[Zone]) -> list[list[Depot]]:
-    """The depots to split around. Those side by side share a zone."""
+    """The depots to split around, grouped so that those side by side share a zone."""
     free = Depot.objects.exclude(zones__in=others).exclude(name__in=[z.name for z in others])
     depots = free.filter(pk__in=depot_ids).order_by("pk")
     if not 0 < len(depots) <= MOST_DEPOTS:

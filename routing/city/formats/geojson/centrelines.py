@@ -17,7 +17,8 @@ from routing.city.streets import limits
 from routing.city.streets.classes import UNKNOWN
 from routing.city.streets.source import LeftOut, Place, Source, Street, Traffic, Way
 
-# Node ids are made of a place's digits. They repeat beyond this span, and stay exact in JSON.
+# A node's id is made from the low bits of its coordinates. With this many bits, ids are unique
+# within MOST_DEGREES and stay exact as JSON numbers.
 ID_BITS = 26
 MOST_DEGREES = 6
 
@@ -67,7 +68,7 @@ def read_line(feature: Feature, positions: Any, convert: Converter) -> list[Plac
 
 
 class _Meaning:
-    """What a feature's properties say, by the fields that were stated or recognised."""
+    """Reads a feature's properties, by the fields that the user named or that were recognised."""
 
     def __init__(self, features: list[Feature], fields: FieldMap) -> None:
         self.name = find_field(features, fields.name_field, words.NAME_FIELDS)
@@ -79,7 +80,7 @@ class _Meaning:
         self.unknown_classes: Counter[str] = Counter()
 
     def reason_to_leave_out(self, feature: Feature) -> LeftOut | None:
-        """An export from OpenStreetMap holds its footpaths too."""
+        """Leave out footpaths and the like, if the file was exported from OpenStreetMap."""
         value = plain(feature.text(self.road_class))
         if plain(self.road_class) not in ("highway", "fclass") or value in self.classes:
             return None

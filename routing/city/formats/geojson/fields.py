@@ -32,7 +32,7 @@ CLASS_WORDS = (
 
 @dataclass(frozen=True)
 class FieldMap:
-    """What is left empty is recognised from the usual words. Values are separated by commas."""
+    """The user's field names and comma-separated values. Empty ones are guessed from the file."""
 
     name_field: str = ""
     direction_field: str = ""
@@ -88,7 +88,7 @@ def find_field(features: list[Feature], stated: str, usual: Sequence[str]) -> st
 
 
 def plain(value: str) -> str:
-    """The same for every way of typing a code: " +1.0", "１" and "1"."""
+    """Normalise a code, so that " +1.0", "１" and "1" are equal."""
     text = unicodedata.normalize("NFKC", value).strip().casefold().replace("−", "-")
     number = re.fullmatch(r"\+?(-?\d+)(?:[.,]0*)?", text)
     return number[1] if number else text

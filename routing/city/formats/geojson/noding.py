@@ -26,7 +26,7 @@ def _merge_ends(lines: list[list[Place]], plane: Plane) -> None:
     uses = Counter(line[end] for line in lines for end in (0, -1))
     ends = sorted(uses, key=lambda place: (-uses[place], place))
     points = plane.metres(ends)
-    # Itself and its nearest few: a heap of points must not cost the square of their number.
+    # Only the nearest few neighbours are asked for, or a heap of points would take quadratic time.
     _metres, neighbours = KDTree(points).query(points, k=6, distance_upper_bound=GAP_METRES)
     moved: dict[Place, Place] = {}
     for end, first in zip(ends, neighbours.min(axis=1), strict=True):

@@ -7,7 +7,7 @@ PACKED_SIZE, UNPACKED_SIZE = 3, 2  # field numbers in a BlobHeader, and in a Blo
 
 
 def unpacked_sizes(path: Path) -> Iterator[int]:
-    """Of each block. It stops at anything malformed, which osmium will then name."""
+    """Each block's unpacked size. It stops at anything malformed, which osmium will report."""
     with path.open("rb") as file:
         while header := file.read(min(int.from_bytes(file.read(4)), 1 << 16)):
             if not 0 < (packed := _number(header, PACKED_SIZE)) <= 1 << 25:

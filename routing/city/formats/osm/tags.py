@@ -84,7 +84,7 @@ def blocks_trucks(tags: Tags) -> bool:
 
 
 def restriction_kind(tags: Tags) -> str:
-    """Empty if it does not bind trucks. One for certain hours binds at all hours."""
+    """The kind of turn restriction, or "" if trucks are exempt. Time limits are ignored."""
     if {"hgv", "motor_vehicle"} & set(re.split(r"\s*;\s*", tags.get("except", ""))):
         return ""
     keys = ["restriction:hgv", "restriction:motor_vehicle", "restriction:motorcar", "restriction"]

@@ -1,7 +1,11 @@
-"""Reads settings from the environment, and names the one that cannot be used."""
+"""Reads settings from the environment, naming any that cannot be used, and the secret key."""
 
 import os
+import secrets
+import tempfile
 from collections.abc import Collection
+from contextlib import suppress
+from pathlib import Path
 from zoneinfo import ZoneInfo
 
 from django.core.exceptions import ImproperlyConfigured
@@ -49,3 +53,14 @@ def time_zone(name: str) -> str:
         return ZoneInfo(text(name, "UTC")).key
     except (KeyError, ValueError, OSError) as error:
         raise ImproperlyConfigured(f"{name} must be a time zone, such as Asia/Shanghai") from error
+
+
+def stored_secret(path: Path) -> str:
+    """Read the secret at `path`, making it on first use."""
+    if not path.exists():
+        # A hard link appears complete or not at all, so processes that start together agree.
+        with tempfile.NamedTemporaryFile("w", dir=path.parent) as draft, suppress(FileExistsError):
+            draft.write(secrets.token_urlsafe(48))
+            draft.flush()
+            path.hardlink_to(draft.name)
+    return path.read_text().strip()

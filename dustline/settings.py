@@ -9,7 +9,6 @@ from django.core.exceptions import ImproperlyConfigured
 
 from dustline import environment as env
 from dustline.logs import logging_settings
-from dustline.secret import stored_secret
 
 django_stubs_ext.monkeypatch()
 PACKAGE = Path(__file__).resolve().parent
@@ -41,7 +40,7 @@ if (PRODUCTION or SECRET_KEY) and (len(SECRET_KEY) < 50 or len(set(SECRET_KEY)) 
     raise ImproperlyConfigured(
         "set DUSTLINE_SECRET_KEY to 50 or more random characters, as from `openssl rand -hex 32`"
     )
-SECRET_KEY = SECRET_KEY or stored_secret(HOME / "secret-key")
+SECRET_KEY = SECRET_KEY or env.stored_secret(HOME / "secret-key")
 DEBUG = False
 ALLOWED_HOSTS = [*env.words("DUSTLINE_HOSTS"), "localhost", "127.0.0.1", "[::1]"]
 # Forwarded headers with the client's address and scheme are trusted only from these addresses.
@@ -100,7 +99,7 @@ TEMPLATES = [
                 "django.template.context_processors.i18n",
                 "django.contrib.auth.context_processors.auth",
                 "django.contrib.messages.context_processors.messages",
-                "dustline.context.site",
+                "dustline.context_processors.site",
             ]
         },
     }
@@ -170,7 +169,7 @@ REST_FRAMEWORK = {
     "DEFAULT_PARSER_CLASSES": ["rest_framework.parsers.JSONParser"],
     "DEFAULT_PAGINATION_CLASS": "rest_framework.pagination.PageNumberPagination",
     "DEFAULT_SCHEMA_CLASS": "drf_spectacular.openapi.AutoSchema",
-    "EXCEPTION_HANDLER": "dustline.refusals.answer_refusal",
+    "EXCEPTION_HANDLER": "dustline.api_errors.handle_exception",
     "PAGE_SIZE": 100,
 }
 SPECTACULAR_SETTINGS = {

@@ -4,6 +4,8 @@ from django.views.generic import RedirectView
 from django.views.i18n import JavaScriptCatalog
 from drf_spectacular.views import SpectacularAPIView, SpectacularSwaggerView
 
+from dustline.operations.views import healthz, metrics
+
 urlpatterns = [
     path("", include("fleet.urls")),  # First, because most requests are pings.
     path("", RedirectView.as_view(pattern_name="admin:index")),
@@ -15,7 +17,8 @@ urlpatterns = [
     path("api/v1/", include("routing.api.urls")),
     path("i18n/", include("django.conf.urls.i18n")),
     path("i18n/catalog.js", JavaScriptCatalog.as_view(packages=["dustline"]), name="catalog"),
-    path("", include("dustline.operations.urls")),
+    path("healthz", healthz, name="healthz"),
+    path("metrics", metrics, name="metrics"),
     path("", include("inspections.urls")),
     path("", include("routing.driver.urls")),
 ]

@@ -76,7 +76,7 @@ def _store_burst(truck: Truck, litres_at: Mapping[datetime, float], source: str)
         return 0
     rows = []
     levels = sorted(stored + new, key=lambda level: (level.at, level.pk or math.inf))
-    for level, refill in _judge(levels, min(litres_at), rise):
+    for level, refill in _mark_refills(levels, min(litres_at), rise):
         if level.pk is None:
             rows.append(
                 TankLevel(
@@ -97,12 +97,14 @@ def _levels_around(truck: Truck, litres_at: Mapping[datetime, float], rise: floa
     just_before = levels.filter(at__lt=first).order_by("-at", "-pk")[:1]
     # An earlier level matters only if it is low enough to start a refill, or marks a filling.
     low = max([*litres_at.values(), *(level.litres for level in following)]) - rise
-    telling = Q(litres__lte=low) | Q(refill=True) | Q(source=TankLevel.Source.DEPOT)
-    earlier = levels.filter(telling, at__range=(first - REFILL_SPAN, first))
+    relevant = Q(litres__lte=low) | Q(refill=True) | Q(source=TankLevel.Source.DEPOT)
+    earlier = levels.filter(relevant, at__range=(first - REFILL_SPAN, first))
     return list({*following, *map(Level._make, [*just_before, *earlier])})
 
 
-def _judge(levels: list[Level], since: datetime, rise: float) -> Iterable[tuple[Level, bool]]:
+def _mark_refills(
+    levels: list[Level], since: datetime, rise: float
+) -> Iterable[tuple[Level, bool]]:
     """Each level from `since` on, and whether it shows a refill."""
     # The levels since the last filling that may yet be the lowest of the span, lowest first.
     lows: deque[Level] = deque()

@@ -1,16 +1,16 @@
 from django.urls import include, path, re_path
 
-from inspections.api import alerts, photos, reports, sources
+from inspections.api import alerts, reports, sources
 from inspections.open311 import views as open311
 from inspections.phone import views as phone
-from inspections.phone.page import PHONE
+from inspections.phone.views import PHONE
 
 api = [
     path("reports/", reports.ReportsView.as_view()),
     path("reports/<uuid:pk>/", reports.ReportView.as_view()),
     path("reports/<uuid:pk>/withdraw/", reports.WithdrawalView.as_view()),
-    path("reports/<uuid:pk>/photos/<uuid:photo>/", photos.PhotoUploadView.as_view()),
-    path("photos/<uuid:pk>/", photos.PhotoView.as_view(), name="photo"),
+    path("reports/<uuid:pk>/photos/<uuid:photo>/", reports.PhotoUploadView.as_view()),
+    path("photos/<uuid:pk>/", reports.PhotoView.as_view(), name="photo"),
     path("alerts/", alerts.AlertsView.as_view()),
     path("alerts/<int:pk>/", alerts.AlertView.as_view()),
     path("alerts/<int:pk>/accept/", alerts.AcceptView.as_view()),

@@ -39,5 +39,5 @@ def announce(group: str, message: dict[str, Any]) -> None:
     transaction.on_commit(lambda: channel_layer().post(group, message), robust=True)
 
 
-def send_on_commit(signal: Signal, **news: int) -> None:
-    transaction.on_commit(lambda: signal.send_robust(None, **news))
+def send_on_commit(signal: Signal, **arguments: int) -> None:
+    transaction.on_commit(lambda: signal.send_robust(None, **arguments))

@@ -11,7 +11,7 @@ from contextlib import suppress
 logger = logging.getLogger(__name__)
 MOST_WAITING = 10_000
 # After a failure, messages are dropped for this long, since each try could take seconds to fail.
-REST_S = 1
+BACKOFF_S = 1
 WAIT_AT_EXIT_S = 3
 
 
@@ -43,7 +43,7 @@ class BackgroundSender:
     def _run(self) -> None:
         while True:
             send = self._sends.get()
-            if self._failed_at is not None and time.monotonic() - self._failed_at < REST_S:
+            if self._failed_at is not None and time.monotonic() - self._failed_at < BACKOFF_S:
                 self.dropped += 1
             else:
                 self._try(send)

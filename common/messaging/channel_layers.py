@@ -115,7 +115,7 @@ class RedisLayer(LocalLayer):
         self._unsent: list[str] = []
         self._first_at = 0.0
         self._tried = threading.Event()
-        self._trouble: Exception | None = None
+        self._error: Exception | None = None
 
     def post(self, group: str, message: Message) -> None:
         super().post(group, message)
@@ -134,8 +134,8 @@ class RedisLayer(LocalLayer):
 
     def check(self) -> None:
         self._start_listening()
-        if self._trouble:
-            raise ConnectionError(repr(self._trouble))
+        if self._error:
+            raise ConnectionError(repr(self._error))
         self._redis.ping()
 
     async def new_channel(self, prefix: str = "socket") -> str:
@@ -153,9 +153,9 @@ class RedisLayer(LocalLayer):
             try:
                 self._listen()
             except Exception as error:
-                if self._trouble is None:
+                if self._error is None:
                     logger.warning("Cannot listen to Redis: %r", error)
-                self._trouble = error
+                self._error = error
                 self._tried.set()
                 time.sleep(RETRY_S)
 
@@ -168,7 +168,7 @@ class RedisLayer(LocalLayer):
                     subscription.ping()
                     if (heard := subscription.get_message(timeout=TIMEOUT_S)) is None:
                         raise TimeoutError("Redis does not answer")
-                self._trouble = None
+                self._error = None
                 self._tried.set()
                 if heard["type"] == "message":
                     sender, *posts = json.loads(heard["data"])

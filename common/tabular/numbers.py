@@ -16,7 +16,7 @@ PATTERNS = {
 LONGEST = 40
 
 
-def readings(text: str) -> dict[str, float]:
+def interpretations(text: str) -> dict[str, float]:
     """What the text means under each decimal mark that fits it. "1,234" has two meanings."""
     if len(text) > LONGEST:
         return {}

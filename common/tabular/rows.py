@@ -9,8 +9,8 @@ from dataclasses import dataclass, field
 from django.utils.translation import gettext as _
 
 from common.errors import BadInput
-from common.tabular.numbers import readings
-from common.tabular.writing import unguarded
+from common.tabular.numbers import interpretations
+from common.tabular.writing import unescape_formulas
 
 Cells = tuple[int, Sequence[object]]  # a row's number, and what it holds
 INVISIBLE = re.compile("[\u00ad\u200b\u200e\u200f\u202a-\u202e\u2060\ufeff]")
@@ -38,7 +38,9 @@ class Table:
     def decimal_marks(self, name: str) -> set[str]:
         """The decimal marks of those cells in the column that can be read only one way."""
         if name not in self._marks:
-            each = (readings(row.number_text(name)) for row in self.rows if _is_text(row, name))
+            each = (
+                interpretations(row.number_text(name)) for row in self.rows if _is_text(row, name)
+            )
             self._marks[name] = {mark for found in each if len(found) == 1 for mark in found}
         return self._marks[name]
 
@@ -59,7 +61,7 @@ class Row:
         return self.cells.get(name)
 
     def text(self, name: str) -> str:
-        text = unguarded(tidy(self.raw(name)))
+        text = unescape_formulas(tidy(self.raw(name)))
         if CONTROL.search(text) or SPREADSHEET_ERROR.fullmatch(text):
             raise self._complaint(_("%(column)s holds “%(value)s”, which is not text."), name)
         return text
@@ -68,7 +70,7 @@ class Row:
         """None if the cell is empty. The range, or else the other rows, decide what "1,234" is."""
         if not (text := self.number_text(name)):
             return None
-        found = readings(text)
+        found = interpretations(text)
         if not _is_text(self, name):
             found.pop(",", None)
         if not found:

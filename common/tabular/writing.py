@@ -11,17 +11,17 @@ Rows = Iterable[Sequence[object]]
 FORMULA = re.compile(r"'*\s*[=+\-@＝＋－＠]")
 # Excel splits at semicolons in much of Europe, so a formula could begin after one.
 SPLIT_FORMULA = re.compile(r"([;\t\r\n])('*[\s\"]*[=+\-@])")
-GUARDED_SPLIT_FORMULA = re.compile(r";'('*[\s\"]*[=+\-@])")
+ESCAPED_SPLIT_FORMULA = re.compile(r";'('*[\s\"]*[=+\-@])")
 NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
-def guarded(text: str) -> str:
+def escape_formulas(text: str) -> str:
     """Put an apostrophe wherever a spreadsheet could take the text for a formula."""
     return "'" * bool(FORMULA.match(text)) + SPLIT_FORMULA.sub(r"\1'\2", text)
 
 
-def unguarded(text: str) -> str:
-    text = GUARDED_SPLIT_FORMULA.sub(r";\1", text)
+def unescape_formulas(text: str) -> str:
+    text = ESCAPED_SPLIT_FORMULA.sub(r";\1", text)
     return text.removeprefix("'") if FORMULA.match(text) else text
 
 
@@ -66,4 +66,4 @@ def xlsx_bytes(sheets: Mapping[str, Rows]) -> bytes:
 def _for_csv(value: object) -> object:
     if isinstance(value, datetime):
         return value.isoformat(timespec="seconds")
-    return guarded(value) if isinstance(value, str) else value
+    return escape_formulas(value) if isinstance(value, str) else value

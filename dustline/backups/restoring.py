@@ -17,11 +17,19 @@ from common.errors import BadInput, Conflict
 from dustline.backups.format import MANIFEST, VERSION, Migration, columns_of, tables_after
 
 # `migrate` or an idle server fills these tables, so their rows do not count as users' data.
-NOBODYS_WORK = {
+SYSTEM_TABLES = {
     *("auth_group", "auth_group_permissions", "auth_permission", "django_content_type"),
     *("django_migrations", "fleet_pulse"),
 }
-DAMAGE = BadZipFile, zlib.error, EOFError, KeyError, TypeError, ValueError, ValidationError
+DAMAGED_FILE_ERRORS = (
+    BadZipFile,
+    zlib.error,
+    EOFError,
+    KeyError,
+    TypeError,
+    ValueError,
+    ValidationError,
+)
 
 
 def restore_backup(*, path: Path) -> dict[str, int]:
@@ -32,7 +40,7 @@ def restore_backup(*, path: Path) -> dict[str, int]:
             _require_empty()
             models = _make_tables(manifest)
             _fill(archive, manifest["tables"], models)
-    except DAMAGE as error:
+    except DAMAGED_FILE_ERRORS as error:
         raise BadInput(f"{path} is not a whole Dustline backup: {error}") from error
     except (DataError, IntegrityError, psycopg.DataError, psycopg.IntegrityError) as error:
         raise BadInput(f"{path} holds a row that this database refuses: {error}") from error
@@ -45,7 +53,7 @@ def restore_backup(*, path: Path) -> dict[str, int]:
 
 def _require_empty() -> None:
     with connection.cursor() as cursor:
-        for table in sorted(set(connection.introspection.table_names(cursor)) - NOBODYS_WORK):
+        for table in sorted(set(connection.introspection.table_names(cursor)) - SYSTEM_TABLES):
             cursor.execute(f"SELECT 1 FROM {connection.ops.quote_name(table)} LIMIT 1")
             if cursor.fetchone():
                 raise Conflict(

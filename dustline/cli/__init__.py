@@ -4,7 +4,10 @@ import argparse
 import keyword
 import os
 import sys
+from argparse import ArgumentTypeError
+from collections.abc import Callable
 from importlib import import_module
+from typing import TypeVar
 
 from dustline.startup import start_django
 
@@ -24,6 +27,7 @@ COMMANDS = {
 }
 UNUSABLE_INPUT = 2
 INTERRUPTED = 130
+Number = TypeVar("Number", int, float)
 
 
 def main(words: list[str] | None = None) -> int:
@@ -79,3 +83,18 @@ def _overview() -> str:
     lines = [f"  {name:17}{purpose}" for name, purpose in COMMANDS.items()]
     others = "Other words go to Django's commands, such as createsuperuser; `help` lists them."
     return "\n".join(["usage: dustline COMMAND [--help]", "", *lines, "", others])
+
+
+def between(kind: type[Number], low: float, high: float) -> Callable[[str], Number]:
+    """An argparse type for a number in a range, whose error names that range."""
+
+    def read(text: str) -> Number:
+        try:
+            if low <= (value := kind(text)) <= high:
+                return value
+        except ValueError:
+            pass
+        whole = "whole " if kind is int else ""
+        raise ArgumentTypeError(f"{text!r} is not a {whole}number from {low:g} to {high:g}")
+
+    return read

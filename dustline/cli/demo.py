@@ -2,7 +2,7 @@ from argparse import ArgumentParser, Namespace
 from contextlib import suppress
 from pathlib import Path
 
-from dustline.cli.numbers import between
+from dustline.cli import between
 from dustline.server.lifetime import stop_on_terminate
 from dustline.simulator.scratch import scratch_installation
 

@@ -4,7 +4,7 @@ from argparse import ArgumentParser, Namespace
 from dataclasses import fields
 from pathlib import Path
 
-from dustline.cli.numbers import between
+from dustline.cli import between
 from dustline.server.lifetime import stop_on_terminate
 from dustline.simulator.scratch import scratch_installation
 

@@ -49,7 +49,7 @@ def run(arguments: argparse.Namespace) -> int:
 
 
 def _list(arguments: argparse.Namespace) -> None:
-    from routing.city.zones.overview import with_totals
+    from routing.city.zones.actions import with_totals
 
     print("sections  sprayed km  trucks  zone")
     for zone in with_totals().values("name", "sections", "demanded_metres", "truck_count"):

@@ -2,11 +2,12 @@
 
 import math
 
-from django.db.models import Count, Max, Min
+from django.db.models import Count
 from django.http import HttpRequest, JsonResponse
 from django.utils.translation import gettext as _
 from django.views.decorators.gzip import gzip_page
 
+from routing.city.streets.features import extent_of, streets_geojson
 from routing.models import Link, Zone
 
 SIDES = ("west", "south", "east", "north")
@@ -20,8 +21,6 @@ def city_time_zone() -> str | None:
 
 @gzip_page
 def streets(request: HttpRequest) -> JsonResponse:
-    from routing.city.streets.features import streets_geojson
-
     try:
         west, south, east, north = box = [float(request.GET.get(side, "")) for side in SIDES]
     except ValueError:
@@ -33,6 +32,5 @@ def streets(request: HttpRequest) -> JsonResponse:
 
 def extent(request: HttpRequest) -> JsonResponse:
     """The box around all streets. Its sides are null until some are imported."""
-    links = Link.objects.filter(retired=False)
-    box = links.aggregate(w=Min("west"), s=Min("south"), e=Max("east"), n=Max("north"))
-    return JsonResponse(dict(zip(SIDES, box.values(), strict=True)))
+    box = extent_of(Link.objects.current())
+    return JsonResponse(dict(zip(SIDES, box, strict=True)) if box else dict.fromkeys(SIDES))

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from django.http import HttpRequest
-from django.urls import NoReverseMatch, reverse
+from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
 from fleet.access.roles import is_supervisor
@@ -65,10 +65,7 @@ def menus(request: HttpRequest, apps: list[dict[str, Any]]) -> list[Menu]:
                 )
     if is_supervisor(request.user):
         for page, name in PAGES.items():
-            try:
-                add(page, name, reverse(page))
-            except NoReverseMatch:
-                continue
+            add(page, name, reverse(page))
     filled = [
         Menu(str(name), [entry for key in keys for entry in found.get(key, [])])
         for name, keys in MENUS

@@ -4,8 +4,10 @@ from collections.abc import Callable
 from functools import wraps
 from typing import Any
 
+from django.contrib import admin
 from django.contrib.admin import AdminSite
-from django.http import HttpRequest, HttpResponseBase
+from django.core.exceptions import PermissionDenied
+from django.http import HttpRequest, HttpResponse, HttpResponseBase
 from django.template.response import SimpleTemplateResponse
 from django.urls import path
 from django.utils import timezone
@@ -13,7 +15,8 @@ from django.utils.translation import gettext_lazy as _
 
 from dustline.desk import maps
 from dustline.desk.navigation import menus
-from fleet.access.forms import LimitedLoginForm
+from fleet.access.limits import LimitedLoginForm
+from fleet.access.roles import is_supervisor
 
 
 class Desk(AdminSite):
@@ -65,3 +68,15 @@ class Desk(AdminSite):
                 )
 
         return super().admin_view(in_city_time, cacheable)
+
+
+def supervisors_page(view: Callable[..., HttpResponse]) -> Callable[..., HttpResponse]:
+    """Wrap a view that belongs to no model as an admin page for supervisors only."""
+
+    @wraps(view)
+    def checked(request: HttpRequest, **arguments: Any) -> HttpResponse:
+        if not is_supervisor(request.user):
+            raise PermissionDenied
+        return view(request, **arguments)
+
+    return admin.site.admin_view(checked)

@@ -13,12 +13,13 @@ from channels.generic.websocket import AsyncWebsocketConsumer
 from channels.sessions import CookieMiddleware
 from django.conf import settings
 from django.contrib.auth import get_user
+from django.db.models import QuerySet
 from django.http import HttpRequest
 from django.urls import path, re_path
 
 from common.clock import now
 from dustline.desk.board.state import board_state
-from dustline.desk.updates import GROUP, NUDGE_SECONDS, Look, Sections, SharedView, changes
+from dustline.desk.updates import GROUP, NUDGE_SECONDS, Sections, Snapshot, SnapshotCache, changes
 from fleet.access.roles import is_supervisor
 from routing.city import uploads
 from routing.models import Plan, StreetImport
@@ -27,7 +28,7 @@ logger = logging.getLogger(__name__)
 NOT_A_SUPERVISOR = 4401
 # No signal is sent when a truck falls silent or a login ends, so both are polled this often.
 RECHECK_SECONDS = 5.0
-BOARD = SharedView(board_state)
+BOARD = SnapshotCache(board_state)
 
 
 def in_thread(function: Any) -> Any:
@@ -42,8 +43,14 @@ class DeskSocket(AsyncWebsocketConsumer):
     following: asyncio.Task[None] | None = None
     nudged_at = 0.0
 
-    def look(self, language: str) -> Look:
+    def snapshot(self, language: str) -> Snapshot:
         raise NotImplementedError
+
+    def row_snapshot(self, section: str, rows: QuerySet[Any, Any]) -> Snapshot:
+        """A snapshot of the one row whose id is in the socket's URL."""
+        started = time.monotonic()
+        row = rows.filter(pk=self.scope["url_route"]["kwargs"]["pk"]).first()
+        return Snapshot({section: row or {}}, started, started + NUDGE_SECONDS / 2)
 
     async def connect(self) -> None:
         self.nudged = asyncio.Event()
@@ -80,11 +87,11 @@ class DeskSocket(AsyncWebsocketConsumer):
         self.nudged_at = checked_at = time.monotonic()
         while True:
             self.nudged.clear()
-            look, message = await in_thread(self.update)(language, shown)
+            snapshot, message = await in_thread(self.update)(language, shown)
             await self.send(message)
-            shown = look.sections
-            await asyncio.sleep(look.good_until - time.monotonic())
-            if look.taken_at >= self.nudged_at + NUDGE_SECONDS:
+            shown = snapshot.sections
+            await asyncio.sleep(snapshot.good_until - time.monotonic())
+            if snapshot.taken_at >= self.nudged_at + NUDGE_SECONDS:
                 with contextlib.suppress(TimeoutError):
                     await asyncio.wait_for(self.nudged.wait(), RECHECK_SECONDS)
             if time.monotonic() - checked_at >= RECHECK_SECONDS:
@@ -92,14 +99,14 @@ class DeskSocket(AsyncWebsocketConsumer):
                 if not await self.check_login():
                     return
 
-    def update(self, language: str, shown: Sections | None) -> tuple[Look, str]:
-        look = self.look(language)
+    def update(self, language: str, shown: Sections | None) -> tuple[Snapshot, str]:
+        snapshot = self.snapshot(language)
         message = {
             "type": "whole" if shown is None else "changes",
             "now": now().timestamp(),
-            "sections": changes(shown or {}, look.sections),
+            "sections": changes(shown or {}, snapshot.sections),
         }
-        return look, json.dumps(message, separators=(",", ":"))
+        return snapshot, json.dumps(message, separators=(",", ":"))
 
     async def check_login(self) -> bool:
         cookies = cast(dict[str, Any], self.scope)["cookies"]
@@ -110,29 +117,23 @@ class DeskSocket(AsyncWebsocketConsumer):
 
 
 class BoardSocket(DeskSocket):
-    def look(self, language: str) -> Look:
-        return BOARD.look(language)
+    def snapshot(self, language: str) -> Snapshot:
+        return BOARD.snapshot(language)
 
 
 class PlanSocket(DeskSocket):
     """How far one plan's solve has come, and whether the plan has been decided or replaced."""
 
-    def look(self, language: str) -> Look:
-        started = time.monotonic()
-        plans = Plan.objects.filter(pk=self.scope["url_route"]["kwargs"]["pk"])
-        plan = plans.values("state", "progress").first()
-        return Look({"plan": dict(plan) if plan else {}}, started, started + NUDGE_SECONDS / 2)
+    def snapshot(self, language: str) -> Snapshot:
+        return self.row_snapshot("plan", Plan.objects.values("state", "progress"))
 
 
 class StreetImportSocket(DeskSocket):
     groups = [uploads.GROUP]
 
-    def look(self, language: str) -> Look:
-        started = time.monotonic()
-        rows = StreetImport.objects.filter(pk=self.scope["url_route"]["kwargs"]["pk"])
-        upload = rows.values("state", "stage", "share_done").first()
-        return Look(
-            {"upload": dict(upload) if upload else {}}, started, started + NUDGE_SECONDS / 2
+    def snapshot(self, language: str) -> Snapshot:
+        return self.row_snapshot(
+            "upload", StreetImport.objects.values("state", "stage", "share_done")
         )
 
 

@@ -25,12 +25,12 @@ Sections = dict[str, dict[Any, Any]]
 GROUP = "desk"
 NUDGE_SECONDS = 0.4
 # A snapshot is reused for this many times as long as it took, which limits its share of a core.
-REST = 24
+REUSE_FACTOR = 24
 _nudged_at = -math.inf
 
 
 @receiver([pings_stored, zone_changed, hotspot_changed, alert_changed])
-def nudge(**news: Any) -> None:
+def nudge(**signal: Any) -> None:
     global _nudged_at
     if time.monotonic() - _nudged_at >= NUDGE_SECONDS:
         _nudged_at = time.monotonic()
@@ -38,32 +38,32 @@ def nudge(**news: Any) -> None:
 
 
 @dataclass(frozen=True)
-class Look:
+class Snapshot:
     sections: Sections
     taken_at: float
     good_until: float
 
 
-class SharedView:
+class SnapshotCache:
     """Shares one snapshot among all of this process's supervisors who use the same language."""
 
     def __init__(self, read: Callable[[], Sections]) -> None:
         self._read = read
         self._lock = threading.Lock()
-        self._looks: dict[str, Look] = {}
+        self._snapshots: dict[str, Snapshot] = {}
 
-    def look(self, language: str) -> Look:
+    def snapshot(self, language: str) -> Snapshot:
         with self._lock:
-            started, last = time.monotonic(), self._looks.get(language)
+            started, last = time.monotonic(), self._snapshots.get(language)
             if last and started < last.good_until:
                 return last
             # Processor time, so that waiting for a lock or a busy core does not slow the board.
             worked = time.thread_time()
             with translation.override(language):
                 sections = self._read()
-            rest = max(NUDGE_SECONDS, REST * (time.thread_time() - worked))
-            self._looks[language] = Look(sections, started, time.monotonic() + rest)
-            return self._looks[language]
+            rest = max(NUDGE_SECONDS, REUSE_FACTOR * (time.thread_time() - worked))
+            self._snapshots[language] = Snapshot(sections, started, time.monotonic() + rest)
+            return self._snapshots[language]
 
 
 def changes(before: Sections, after: Sections) -> Sections:

@@ -16,7 +16,7 @@ from fleet.models import Pulse
 logger = logging.getLogger(__name__)
 # `/healthz` needs no login, so its result is cached for this long.
 GOOD_FOR_S = 1
-_looking = threading.Lock()
+_checking = threading.Lock()
 _last: tuple[float, dict[str, bool]] = (0, {})
 
 
@@ -24,7 +24,7 @@ def health() -> dict[str, bool]:
     """Whether each part of the installation works."""
     global _last
     # If a service hangs, only one thread waits for it. The others return the last result.
-    if not _looking.acquire(blocking=not _last[1]):
+    if not _checking.acquire(blocking=not _last[1]):
         return _last[1]
     try:
         if not _last[1] or time.monotonic() - _last[0] >= GOOD_FOR_S:
@@ -32,7 +32,7 @@ def health() -> dict[str, bool]:
             _last = time.monotonic(), parts
         return _last[1]
     finally:
-        _looking.release()
+        _checking.release()
 
 
 def _works(part: str, check: Callable[[], None]) -> bool:

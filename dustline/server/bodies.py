@@ -22,7 +22,7 @@ UPLOAD_BYTES = FILE_BYTES + 10 * MB
 PHOTO_PATH = re.compile(r"/api/v1/reports/[^/]+/photos/")
 
 
-class Turnaway(Exception):
+class RequestRejected(Exception):
     def __init__(self, status: int, why: str) -> None:
         super().__init__(why)
         self.status = status
@@ -31,7 +31,7 @@ class Turnaway(Exception):
 async def most_bytes(path: str, headers: Headers) -> int:
     """The size limit for this request. Raises if its headers alone rule it out."""
     if headers.get(b"content-encoding", b"identity").lower() != b"identity":
-        raise Turnaway(415, "Send the request's body uncompressed.")
+        raise RequestRejected(415, "Send the request's body uncompressed.")
     stated = int(headers.get(b"content-length", 0))
     limit = PHOTO_BYTES if PHOTO_PATH.match(path) else ORDINARY_BYTES
     may_be_large = stated > limit or b"transfer-encoding" in headers
@@ -57,7 +57,7 @@ def limited(receive: Receive, limit: int) -> Receive:
 
 def _check(size: int, limit: int) -> None:
     if size > limit:
-        raise Turnaway(413, f"The request is larger than the limit of {limit // MB} MB.")
+        raise RequestRejected(413, f"The request is larger than the limit of {limit // MB} MB.")
 
 
 @database_sync_to_async

@@ -17,12 +17,12 @@ from django.http import HttpResponse, HttpResponseBase, JsonResponse, StreamingH
 
 from common.db.threads import Threads
 from common.metrics import REQUESTS
-from dustline.server.bodies import Headers, Receive, Turnaway, limited, most_bytes
-from dustline.server.pings import PingLane, is_plain_ping
+from dustline.server.bodies import Headers, Receive, RequestRejected, limited, most_bytes
+from dustline.server.pings import PingBatcher, is_plain_ping
 
 logger = logging.getLogger("dustline.requests")
-MOST_IN_HAND = 2000
-MOST_IN_HAND_PER_TOKEN = 200
+MOST_IN_FLIGHT = 2000
+MOST_IN_FLIGHT_PER_TOKEN = 200
 SLOW_S = 2
 KINDS = (
     (("/api/v1/pings/", "/api/v1/traccar/", "/osmand"), "pings"),
@@ -31,12 +31,12 @@ KINDS = (
 )
 
 
-class Pages(ASGIHandler):
+class HttpHandler(ASGIHandler):
     def __init__(self) -> None:
         self.load_middleware(is_async=False)
         self._threads = Threads(settings.WEB_THREADS, "pages")
-        self._pings = PingLane()
-        self._in_hand: Counter[bytes] = Counter()
+        self._pings = PingBatcher()
+        self._in_flight: Counter[bytes] = Counter()
 
     async def __call__(self, scope: Any, receive: Receive, send: Any) -> None:
         headers = dict(scope["headers"])
@@ -46,7 +46,7 @@ class Pages(ASGIHandler):
                 response = await self._wait_for_thread(scope, headers, body)
         except RequestAborted:
             return
-        except Turnaway as refusal:
+        except RequestRejected as refusal:
             logger.warning("Refused %s %r: %s", scope["method"], scope["path"], refusal)
             response = JsonResponse({"detail": str(refusal)}, status=refusal.status)
             if refusal.status in (429, 503):
@@ -57,24 +57,24 @@ class Pages(ASGIHandler):
         self, scope: dict[str, Any], headers: Headers, body: IO[bytes]
     ) -> HttpResponseBase:
         token = headers.get(b"authorization", b"")
-        if token and self._in_hand[token] >= MOST_IN_HAND_PER_TOKEN:
-            raise Turnaway(429, f"Send at most {MOST_IN_HAND_PER_TOKEN} requests at once.")
-        if self._in_hand.total() >= MOST_IN_HAND:
-            raise Turnaway(503, "The server is too busy. Try again shortly.")
+        if token and self._in_flight[token] >= MOST_IN_FLIGHT_PER_TOKEN:
+            raise RequestRejected(429, f"Send at most {MOST_IN_FLIGHT_PER_TOKEN} requests at once.")
+        if self._in_flight.total() >= MOST_IN_FLIGHT:
+            raise RequestRejected(503, "The server is too busy. Try again shortly.")
         if b"transfer-encoding" in headers:
             # Django takes a body of unstated length for an empty one.
             stated = [pair for pair in scope["headers"] if pair[0] != b"content-length"]
             scope["headers"] = [*stated, (b"content-length", b"%d" % body.seek(0, 2))]
             body.seek(0)
         started = time.monotonic()
-        self._in_hand[token] += 1
+        self._in_flight[token] += 1
         try:
             response = await self._answer(scope, headers, body)
         finally:
-            self._in_hand[token] -= 1
-            if not self._in_hand[token]:
-                del self._in_hand[token]
-        _note(scope, response.status_code, time.monotonic() - started)
+            self._in_flight[token] -= 1
+            if not self._in_flight[token]:
+                del self._in_flight[token]
+        _record_request(scope, response.status_code, time.monotonic() - started)
         return response
 
     async def _answer(
@@ -106,7 +106,7 @@ def _whole(streaming: StreamingHttpResponse) -> HttpResponse:
     return response
 
 
-def _note(scope: dict[str, Any], status: int, seconds: float) -> None:
+def _record_request(scope: dict[str, Any], status: int, seconds: float) -> None:
     kind = next((kind for starts, kind in KINDS if scope["path"].startswith(starts)), "pages")
     REQUESTS.labels(kind, f"{status // 100}xx").observe(seconds)
     # The query string is never logged, because it may hold a tracker's secret.

@@ -52,7 +52,7 @@ def is_plain_ping(scope: dict[str, Any], headers: Headers) -> bool:
     )
 
 
-class PingLane:
+class PingBatcher:
     def __init__(self) -> None:
         self._thread = Threads(1, "pings")
         self._waiting: list[_Post] = []

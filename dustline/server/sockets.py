@@ -23,7 +23,7 @@ class TooFast(Exception):
     pass
 
 
-class Sockets:
+class SocketRouter:
     def __init__(self, patterns: list[Any]) -> None:
         self.patterns = patterns
         self._router = URLRouter(patterns)
@@ -38,7 +38,9 @@ class Sockets:
         try:
             with SOCKETS.track_inprogress():
                 # Simulated tablets send faster than real ones, so they have no rate limit.
-                await self._router(scope, receive if settings.SIMULATION else _paced(receive), send)
+                await self._router(
+                    scope, receive if settings.SIMULATION else _rate_limited(receive), send
+                )
             return
         except TooFast:
             code = TOO_FAST
@@ -69,10 +71,10 @@ def _while_open(send: Any) -> Any:
     return send_if_open
 
 
-def _paced(receive: Receive) -> Receive:
+def _rate_limited(receive: Receive) -> Receive:
     since, count = time.monotonic(), 0
 
-    async def receive_at_pace() -> Any:
+    async def receive_within_rate() -> Any:
         nonlocal since, count
         message = await receive()
         if time.monotonic() - since > WITHIN_S:
@@ -82,4 +84,4 @@ def _paced(receive: Receive) -> Receive:
             raise TooFast
         return message
 
-    return receive_at_pace
+    return receive_within_rate

@@ -12,7 +12,7 @@ import httpx
 from common.clock import now, set_clock
 from common.errors import BadInput
 from dustline.simulator.city import City
-from dustline.simulator.convoy import Convoy
+from dustline.simulator.fleet import SimulatedFleet
 from dustline.simulator.people import Json, People
 from dustline.simulator.summary import Dust, Record, summarise
 from dustline.simulator.tablet import PATIENCE_S
@@ -22,7 +22,7 @@ from routing.network.steps import Step
 from routing.network.track import Track
 
 # Pings go in batches, which are shorter while a plan awaits approval or a driver is off the route.
-CALM_TICK, BUSY_TICK, ASTRAY_TICK = (timedelta(seconds=seconds) for seconds in (60, 30, 15))
+CALM_TICK, BUSY_TICK, OFF_ROUTE_TICK = (timedelta(seconds=seconds) for seconds in (60, 30, 15))
 POLL_S = 0.04
 # Reports and mistakes fall in this part of the planned working time.
 EVENTS_FROM, EVENTS_UNTIL = 0.1, 0.6
@@ -43,15 +43,15 @@ class Conditions:
 def simulate_cycle(
     city: City, url: str, conditions: Conditions, say: Callable[[str], None]
 ) -> Json:
-    chance = random.Random(conditions.seed)
+    rng = random.Random(conditions.seed)
     with httpx.Client(base_url=url, timeout=PATIENCE_S, trust_env=False) as client:
-        convoy = Convoy(
-            city, client, chance, noise=conditions.gps_noise, offline_share=conditions.offline_share
+        fleet = SimulatedFleet(
+            city, client, rng, noise=conditions.gps_noise, offline_share=conditions.offline_share
         )
-        with closing(convoy):
-            run = _Run(city, conditions, People(city, client), convoy, chance, say)
+        with closing(fleet):
+            run = _Run(city, conditions, People(city, client), fleet, rng, say)
             cycle = run.to_the_end()
-        return summarise(city, convoy, run.record, cycle)
+        return summarise(city, fleet, run.record, cycle)
 
 
 @dataclass
@@ -59,14 +59,14 @@ class _Run:
     city: City
     conditions: Conditions
     people: People
-    convoy: Convoy
-    chance: random.Random
+    fleet: SimulatedFleet
+    rng: random.Random
     say: Callable[[str], None]
     record: Record = field(default_factory=Record)
     deciding: bool = False
 
     def to_the_end(self) -> Json:
-        self.convoy.drive_until(now())
+        self.fleet.drive_until(now())
         self.people.plan_cycle()
         first = self._solved()
         if first["state"] != "proposed":
@@ -79,7 +79,7 @@ class _Run:
 
         while not (cycle := self._ended(first["cycle"])):
             set_clock(moment := now() + self._tick())
-            self.convoy.drive_until(moment)
+            self.fleet.drive_until(moment)
             # Sweeps run on wall time, which is far too slow for the simulated clock.
             queue_review(self.city.zone.pk)
             while events and events[0][0] <= moment:
@@ -91,22 +91,24 @@ class _Run:
         return cycle
 
     def _ended(self, cycle_id: int) -> Json | None:
-        if any(tablet.online and tablet.held for tablet in self.convoy.driving):
+        if any(tablet.online and tablet.held for tablet in self.fleet.driving):
             return None
         cycle = self.people.cycle(cycle_id)
         return cycle if cycle["ended_at"] else None
 
     def _tick(self) -> timedelta:
-        if any(tablet.truck.detour and tablet.online for tablet in self.convoy.driving):
-            return ASTRAY_TICK
-        erring = any(tablet.truck.mistakes for tablet in self.convoy.driving)
+        if any(tablet.truck.detour and tablet.online for tablet in self.fleet.driving):
+            return OFF_ROUTE_TICK
+        erring = any(tablet.truck.mistakes for tablet in self.fleet.driving)
         return BUSY_TICK if self.deciding or erring else CALM_TICK
 
     def _draw_events(
         self, start: datetime, planned: timedelta
     ) -> list[tuple[datetime, Callable[[], None]]]:
-        actions = [self._report] * self.conditions.reports + [self._err] * self.conditions.mistakes
-        times = [start + planned * self.chance.uniform(EVENTS_FROM, EVENTS_UNTIL) for _ in actions]
+        actions = [self._report] * self.conditions.reports + [
+            self._make_mistake
+        ] * self.conditions.mistakes
+        times = [start + planned * self.rng.uniform(EVENTS_FROM, EVENTS_UNTIL) for _ in actions]
         return sorted(zip(times, actions, strict=True), key=lambda event: event[0])
 
     def _solved(self) -> Json:
@@ -125,7 +127,7 @@ class _Run:
             self._approve(plan)
 
     def _approve(self, plan: Json) -> None:
-        for tablet in self.convoy.tablets.values():
+        for tablet in self.fleet.tablets.values():
             tablet.listen()
         asked = time.monotonic()
         if not self.people.approve(plan):
@@ -135,27 +137,25 @@ class _Run:
         self.record.approved.append(plan["id"])
         self.say(f"Plan {plan['number']} is approved: {plan['distance'] / 1000:.1f} km.")
         sent_to = [r["truck"] for r in plan["routes"] if r["spray_distance"] and not r["kept"]]
-        tablets = [self.convoy.tablets[truck] for truck in sent_to]
+        tablets = [self.fleet.tablets[truck] for truck in sent_to]
         for tablet in tablets:
-            self.convoy.await_route(tablet, asked, seconds=3)
+            self.fleet.await_route(tablet, asked, seconds=3)
         if arrivals := [t.received_at - asked for t in tablets if t.received_at > asked]:
             self.record.approval_to_tablet.append(max(arrivals))
 
     def _report(self) -> None:
         """Report dust on a street that is not wet and has no earlier report."""
-        network, zone = self.convoy.network, self.city.zone
+        network, zone = self.fleet.network, self.city.zone
         dry_after = now() - timedelta(minutes=zone.respray_minutes)
-        wet = {s.link for truck in self.convoy.trucks for s in truck.sprays if s.at > dry_after}
-        wet |= {truck.step.link for truck in self.convoy.trucks if truck.step}
+        wet = {s.link for truck in self.fleet.trucks for s in truck.sprays if s.at > dry_after}
+        wet |= {truck.step.link for truck in self.fleet.trucks if truck.step}
         wet |= {link for dust in self.record.dust for link in dust.links}
         streets = zone.links.filter(reachable=True, no_trucks=False).values_list("pk", flat=True)
-        link = self.chance.choice(sorted(set(streets) - wet) or sorted(streets))
+        link = self.rng.choice(sorted(set(streets) - wet) or sorted(streets))
         street = Track(network, [Step(link, forward=True)])
 
         before, filed = self.people.latest_plan()["id"], time.monotonic()
-        report = self.people.report_dust(
-            *street.point(street.length / 2), self.chance.randint(1, 3)
-        )
+        report = self.people.report_dust(*street.point(street.length / 2), self.rng.randint(1, 3))
         self.record.dust.append(Dust(set(report["links"]), now()))
         self.say(f"Dust is confirmed on {report['street'] or 'an unnamed street'}.")
         while report["status"]["stage"] == "received" and time.monotonic() - filed < PATIENCE_S:
@@ -164,6 +164,6 @@ class _Run:
                 return
             time.sleep(POLL_S)
 
-    def _err(self) -> None:
-        if driving := self.convoy.driving:
-            self.chance.choice(driving).truck.mistakes.append(self.chance.choice(MISTAKES))
+    def _make_mistake(self) -> None:
+        if driving := self.fleet.driving:
+            self.rng.choice(driving).truck.mistakes.append(self.rng.choice(MISTAKES))

@@ -11,7 +11,7 @@ from common.clock import now, set_clock
 from common.errors import BadInput
 from dustline.simulator import sensors as dust_sensors
 from dustline.simulator.city import City
-from dustline.simulator.convoy import Convoy
+from dustline.simulator.fleet import SimulatedFleet
 from dustline.simulator.people import Json, People
 from dustline.simulator.tablet import PATIENCE_S
 from fleet.access.tokens import add_device
@@ -48,13 +48,13 @@ def play(city: City, url: str, speed: float) -> None:
     sensors = dust_sensors.set_up(zone=city.zone, inspector=city.inspector.user)
     with (
         httpx.Client(base_url=url, timeout=PATIENCE_S, trust_env=False) as client,
-        closing(Convoy(city, client, random.Random(0), noise=GPS_NOISE_M)) as convoy,
+        closing(SimulatedFleet(city, client, random.Random(0), noise=GPS_NOISE_M)) as fleet,
     ):
         people, pace = People(city, client), _Pace(speed)
         first = people.plan_cycle()["id"]
         while True:
             began = time.monotonic()
-            convoy.drive_until(now())
+            fleet.drive_until(now())
             sensors.post_readings(client, now())
             plan = people.latest_plan()
             if plan["id"] == first and plan["state"] == "proposed":
@@ -63,7 +63,7 @@ def play(city: City, url: str, speed: float) -> None:
                 with suppress(BadInput):  # The visitor has taken the trucks out of service.
                     people.plan_cycle()
             busy = time.monotonic() - began
-            rate = min(pace.speed_for(plan, convoy), max(1, LONGEST_STEP_S / (2 * busy)))
+            rate = min(pace.speed_for(plan, fleet), max(1, LONGEST_STEP_S / (2 * busy)))
             set_clock(now(), speed=rate)
             time.sleep(min(TICK_S, LONGEST_STEP_S / (2 * rate)))
 
@@ -73,12 +73,12 @@ class _Pace:
         self.speed = speed
         self.first_seen: dict[int, float] = {}
 
-    def speed_for(self, plan: Json, convoy: Convoy) -> float:
+    def speed_for(self, plan: Json, fleet: SimulatedFleet) -> float:
         if plan["state"] in ("queued", "solving"):
             return 1
         if plan["state"] == "proposed":
             read_for = time.monotonic() - self.first_seen.setdefault(plan["id"], time.monotonic())
             return min(self.speed, 1) if read_for < READING_TIME_S else self.speed
-        routed = [tablet for tablet in convoy.tablets.values() if tablet.held is not None]
+        routed = [tablet for tablet in fleet.tablets.values() if tablet.held is not None]
         refilling = routed and all(tablet.clock < tablet.leaves_at for tablet in routed)
         return max(self.speed, REFILLING_SPEED) if refilling else self.speed

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 from django.db.models import Max
 
 from dustline.simulator.city import City
-from dustline.simulator.convoy import Convoy
+from dustline.simulator.fleet import SimulatedFleet
 from routing.models import Pass, Revision
 
 
@@ -28,8 +28,10 @@ class Record:
     minutes: float = 0
 
 
-def summarise(city: City, convoy: Convoy, record: Record, cycle: dict[str, Any]) -> dict[str, Any]:
-    sprays = [(pk, spray) for pk, tablet in convoy.tablets.items() for spray in tablet.truck.sprays]
+def summarise(
+    city: City, fleet: SimulatedFleet, record: Record, cycle: dict[str, Any]
+) -> dict[str, Any]:
+    sprays = [(pk, spray) for pk, tablet in fleet.tablets.items() for spray in tablet.truck.sprays]
     last_sprayed = {spray.link: spray.at for _truck, spray in sorted(sprays, key=lambda s: s[1].at)}
     really = Counter((truck, spray.link) for truck, spray in sprays)
     recorded = Counter(Pass.objects.filter(cycle=cycle["id"]).values_list("truck", "link"))
@@ -60,9 +62,9 @@ def summarise(city: City, convoy: Convoy, record: Record, cycle: dict[str, Any])
         "plans_stale": record.plans_stale,
         "report_to_proposal_s": _95th_percentile(record.report_to_proposal),
         "approval_to_tablet_s": _95th_percentile(record.approval_to_tablet),
-        "mistakes_made": sum(truck.mistakes_made for truck in convoy.trucks),
-        "routes_started_behind": sum(tablet.started_behind for tablet in convoy.tablets.values()),
-        "tanks_run_dry": sum(truck.ran_dry for truck in convoy.trucks),
+        "mistakes_made": sum(truck.mistakes_made for truck in fleet.trucks),
+        "routes_started_behind": sum(tablet.started_behind for tablet in fleet.tablets.values()),
+        "tanks_run_dry": sum(truck.ran_dry for truck in fleet.trucks),
         "passes_missed": (really - recorded).total(),
         "passes_false": (recorded - really).total(),
         "cycle_minutes": round(record.minutes, 1),

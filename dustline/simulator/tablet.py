@@ -38,14 +38,14 @@ class SimulatedTablet:
     ) -> None:
         self.truck, self.client, self.secret = truck, client, secret
         self.noise, self.offline_share = noise, offline_share
-        self.chance = random.Random(truck.chance.random())
+        self.rng = random.Random(truck.rng.random())
         self.clock = self.leaves_at = start
         self.held: int | None = None
         self.queue: list[Message] = []
         self.status: Message = {}
         self.received_at = 0.0  # wall time of the last route
         self.started_behind = 0
-        self.online, self.changes_at = True, start + self._spell(online=True)
+        self.online, self.changes_at = True, start + self._period(online=True)
         self._socket: ClientConnection | None = None
         self._closing = ExitStack()
 
@@ -57,7 +57,7 @@ class SimulatedTablet:
                 self.queue.append(self._ping())
         while self.offline_share and self.changes_at <= moment:
             self.online = not self.online
-            self.changes_at += self._spell(online=self.online)
+            self.changes_at += self._period(online=self.online)
         if not self.online:
             self.close()
 
@@ -93,14 +93,14 @@ class SimulatedTablet:
         self._closing.close()
         self._socket, self.status = None, {}
 
-    def _spell(self, *, online: bool) -> timedelta:
-        seconds = self.chance.uniform(*OUTAGE_SECONDS)
+    def _period(self, *, online: bool) -> timedelta:
+        seconds = self.rng.uniform(*OUTAGE_SECONDS)
         if online and self.offline_share:
             seconds *= (1 - self.offline_share) / self.offline_share
         return timedelta(seconds=seconds)
 
     def _fix(self) -> tuple[float, float]:
-        pose, error = self.truck.pose(), self.chance.gauss
+        pose, error = self.truck.pose(), self.rng.gauss
         return shifted((pose.lon, pose.lat), error(0, self.noise), error(0, self.noise))
 
     def _ping(self) -> Message:
@@ -110,8 +110,7 @@ class SimulatedTablet:
             "lat": lat,
             "lon": lon,
             "speed": pose.speed,
-            "heading": (pose.heading + self.chance.gauss(0, HEADING_NOISE * bool(self.noise)))
-            % 360,
+            "heading": (pose.heading + self.rng.gauss(0, HEADING_NOISE * bool(self.noise))) % 360,
             "accuracy": max(self.noise, 5),
             "spraying": pose.spraying,
             "revision": self.held,
@@ -163,7 +162,7 @@ class SimulatedTablet:
     def _take_onward(self, steps: list[Step], handover: float) -> bool:
         truck, position = self.truck, self.truck.position
         if position and handover < truck.network.metres(truck.route):
-            believed = position + self.chance.gauss(0, self.noise)
+            believed = position + self.rng.gauss(0, self.noise)
             if believed + 2 * max(self.noise, 5) + 10 > handover:
                 return False
         if position > handover:

@@ -33,9 +33,9 @@ class Pose(NamedTuple):
 
 
 class SimulatedTruck:
-    def __init__(self, network: Network, tank: float, chance: random.Random) -> None:
-        self.network, self.tank, self.chance = network, tank, chance
-        self.litres, self.pace = tank, chance.uniform(0.9, 1.1)
+    def __init__(self, network: Network, tank: float, rng: random.Random) -> None:
+        self.network, self.tank, self.rng = network, tank, rng
+        self.litres, self.pace = tank, rng.uniform(0.9, 1.1)
         self.route: list[Step] = []
         self.index = 0  # the step of the route that it is on, or is making its way to
         self.detour: deque[Step] = deque()
@@ -122,7 +122,7 @@ class SimulatedTruck:
         if not wanted.serve:
             return False
         if mistake == SPRAYER_OFF:
-            self.dry_steps = self.chance.randint(1, 3)
+            self.dry_steps = self.rng.randint(1, 3)
             return True
         without = replace(self.network, closed=self.network.closed | {wanted.link})
         return self._go_round([], self.index + 1, without, after=last)
@@ -139,7 +139,7 @@ class SimulatedTruck:
             ]
             if not exits:
                 return False
-            lost.append(self.chance.choice(exits))
+            lost.append(self.rng.choice(exits))
         return self._go_round(lost[1:], self.index, network)
 
     def _go_round(

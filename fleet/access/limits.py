@@ -3,7 +3,10 @@
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, contextmanager
 from datetime import timedelta
+from typing import Any
 
+from django.contrib.admin.forms import AdminAuthenticationForm
+from django.core.exceptions import ValidationError
 from django.http import HttpRequest
 from django.utils import timezone
 from django.utils.crypto import salted_hmac
@@ -66,3 +69,16 @@ def _attempt(limits: dict[str, int]) -> Iterator[None]:
         )
     yield
     own.delete()
+
+
+class LimitedLoginForm(AdminAuthenticationForm):
+    """The admin's login, under the same limits as the API's."""
+
+    def clean(self) -> dict[str, Any]:
+        if self.errors or self.request is None:
+            return self.cleaned_data
+        try:
+            with login_attempt(self.request, self.cleaned_data["username"]):
+                return super().clean()
+        except TooManyAttempts as refusal:
+            raise ValidationError(str(refusal)) from None

@@ -13,7 +13,7 @@ from django.utils.translation import gettext_lazy as _
 
 from common.errors import BadInput
 from fleet.access.roles import ROLES, check_keeps_access, people_managed_by, set_roles
-from fleet.admin.parts import TitledAdmin
+from fleet.admin.base import TitledAdmin
 from fleet.admin.secrets import SecretAdmin
 from fleet.models import UserToken
 

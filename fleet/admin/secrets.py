@@ -12,7 +12,7 @@ from django.utils.html import format_html
 from django.utils.translation import gettext_lazy as _
 
 from fleet.access.tokens import save_with_secret
-from fleet.admin.parts import Row, TitledAdmin, badge, page_of
+from fleet.admin.base import Row, TitledAdmin, badge, page_of
 
 
 class SecretAdmin(TitledAdmin[Row]):

@@ -10,7 +10,7 @@ from django.utils.translation import gettext_lazy as _
 
 from common import clock
 from common.errors import BadInput
-from fleet.admin.parts import ReadOnlyAdmin, Row
+from fleet.admin.base import ReadOnlyAdmin, Row
 from fleet.models import Discard, Ping, TankLevel
 from fleet.tanks import check_level, record_level
 

@@ -12,7 +12,7 @@ from django.utils.html import format_html
 from django.utils.translation import gettext_lazy as _
 
 from fleet.access.pairing import CODE_MINUTES, issue_pairing_code, pairing_address
-from fleet.admin.parts import TitledAdmin, badge, page_of
+from fleet.admin.base import TitledAdmin, badge, page_of
 from fleet.models import Depot, Device, Driver, Truck
 
 STATUS_TONES: dict[str, str] = {Truck.Status.IN_SERVICE: "good", Truck.Status.BROKEN_DOWN: "bad"}

@@ -11,6 +11,7 @@ from rest_framework.response import Response
 from rest_framework.views import APIView
 
 from common.errors import BadInput
+from common.serializers import validated
 from fleet.access.authentication import UserTokenAuthentication
 from fleet.access.limits import login_attempt, pairing_attempt
 from fleet.access.pairing import pair_tablet
@@ -54,10 +55,9 @@ class LoginView(APIView):
     )
     def post(self, request: Request) -> Response:
         """Exchange a username and password for a token."""
-        form = LoginSerializer(data=request.data)
-        form.is_valid(raise_exception=True)
-        with login_attempt(request, form.validated_data["username"]):
-            user = authenticate(request, **form.validated_data)
+        given = validated(LoginSerializer, request.data)
+        with login_attempt(request, given["username"]):
+            user = authenticate(request, **given)
             if not isinstance(user, User):
                 raise BadInput(_("The username or password is wrong."))
         if not is_inspector(user) and not is_supervisor(user):
@@ -84,9 +84,8 @@ class PairView(APIView):
     @extend_schema(request=PairSerializer, responses={200: PairedSerializer, **refusals(400, 429)})
     def post(self, request: Request) -> Response:
         """Exchange a one-time pairing code for a tablet's secret."""
-        form = PairSerializer(data=request.data)
-        form.is_valid(raise_exception=True)
+        given = validated(PairSerializer, request.data)
         with pairing_attempt(request):
-            device, secret = pair_tablet(code=form.validated_data["code"])
+            device, secret = pair_tablet(code=given["code"])
         truck = {"id": device.truck.pk, "plate": device.truck.plate}
         return Response({"token": secret, "truck": truck})

@@ -1,42 +1,44 @@
-"""What the supervisors' endpoints share."""
+"""What the supervisors' endpoints share: schemas, filtering, and editing rows."""
 
+from collections.abc import Callable
+from contextlib import suppress
 from datetime import timedelta
 from typing import Any, ClassVar, TypeVar, cast
 
 from django.contrib.auth.models import User
-from django.db.models import Model, QuerySet
+from django.db import IntegrityError, transaction
+from django.db.models import Model, ProtectedError, QuerySet
 from django.utils.translation import gettext as _
-from drf_spectacular.utils import extend_schema
-from rest_framework import serializers
+from drf_spectacular.utils import extend_schema, extend_schema_view
+from rest_framework import mixins, serializers
 from rest_framework.viewsets import ReadOnlyModelViewSet
 
 from common.clock import now
+from common.errors import Conflict
+from common.serializers import Identifier, validated
 from fleet.api.refusals import refusals
+from fleet.models import Truck
 
 Row = TypeVar("Row", bound=Model)
-LARGEST_ID = 2**63 - 1
 LONGEST_REASON = 1000
-REFUSALS = refusals(400, 401, 403, 404)
+USUAL_ERRORS = refusals(400, 401, 403, 404)
 
 
-def documented(
+def action_schema(
     summary: str, answer: Any, *, body: Any = None, status: int = 200, **more: Any
 ) -> Any:
     """The schema of an action, with the ways in which any of them is refused."""
-    responses = {status: answer, **REFUSALS, **refusals(409)}
+    responses = {status: answer, **USUAL_ERRORS, **refusals(409)}
     return extend_schema(summary=summary, request=body, responses=responses, **more)
 
 
-def reading(summary: str, answer: Any, query: Any = None) -> Any:
+def read_schema(summary: str, answer: Any, query: Any = None) -> Any:
     """The schema of a list or a read, whose query parameters are the fields of `query`."""
     return extend_schema(
-        summary=summary, parameters=[query] if query else [], responses={200: answer, **REFUSALS}
+        summary=summary,
+        parameters=[query] if query else [],
+        responses={200: answer, **USUAL_ERRORS},
     )
-
-
-class Id(serializers.IntegerField):
-    def __init__(self, **options: Any) -> None:
-        super().__init__(min_value=1, max_value=LARGEST_ID, **options)
 
 
 class NearbyTime(serializers.DateTimeField):
@@ -66,6 +68,48 @@ class SupervisorViewSet(ReadOnlyModelViewSet[Row]):
         return queryset.filter(**self.read(self.query, given))
 
     def read(self, shape: type[serializers.Serializer[Any]], data: Any = None) -> dict[str, Any]:
-        serializer = shape(data=self.request.data if data is None else data)
-        serializer.is_valid(raise_exception=True)
-        return dict(serializer.validated_data)
+        return validated(shape, self.request.data if data is None else data)
+
+
+class Reference(serializers.PrimaryKeyRelatedField[Any]):
+    def to_internal_value(self, data: Any) -> Any:
+        return super().to_internal_value(Identifier().run_validation(data))
+
+
+class RowSerializer(serializers.ModelSerializer[Row]):
+    serializer_related_field = Reference
+
+    def save(self, **values: Any) -> Row:
+        try:
+            with transaction.atomic():
+                return super().save(**values)
+        except IntegrityError:  # It passed validation, so another request got there first.
+            raise Conflict(_("Someone else has just changed this. Try again.")) from None
+
+
+class EditableViewSet(mixins.CreateModelMixin, mixins.UpdateModelMixin, SupervisorViewSet[Row]):
+    http_method_names = ["get", "post", "patch", "delete", "head", "options"]
+
+
+class DeletableViewSet(mixins.DestroyModelMixin, EditableViewSet[Row]):
+    def perform_destroy(self, instance: Any) -> None:
+        if not (isinstance(instance, Truck) and instance.has_history()):
+            with suppress(ProtectedError):
+                instance.delete()
+                return
+        raise Conflict(
+            _("%(name)s cannot be deleted, because other records refer to it.") % {"name": instance}
+        )
+
+
+def crud_schema(
+    one: str, many: str, shape: Any, query: Any = None, *, deletable: bool = True
+) -> Callable[[Any], Any]:
+    """The schema of a viewset's usual actions."""
+    return extend_schema_view(
+        list=read_schema(f"List {many}", shape(many=True), query),
+        retrieve=read_schema(f"Read a {one}", shape),
+        create=action_schema(f"Add a {one}", shape, body=shape, status=201),
+        partial_update=action_schema(f"Change a {one}", shape, body=shape),
+        **({"destroy": action_schema(f"Delete a {one}", None, status=204)} if deletable else {}),
+    )

@@ -9,8 +9,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from fleet.access.tokens import add_device, revoke_device
-from fleet.api.base import documented
-from fleet.api.editing import EditableViewSet, RowSerializer, described
+from fleet.api.base import EditableViewSet, RowSerializer, action_schema, crud_schema
 from fleet.api.vehicles import OfTruckQuery
 from fleet.models import Device
 
@@ -50,9 +49,9 @@ class AddedTrackerSerializer(DeviceSerializer):
 
 
 @extend_schema_view(
-    create=documented("Add a tracker", AddedTrackerSerializer, body=DeviceSerializer, status=201)
+    create=action_schema("Add a tracker", AddedTrackerSerializer, body=DeviceSerializer, status=201)
 )
-@described("device", "tablets and trackers", DeviceSerializer, OfTruckQuery, deletable=False)
+@crud_schema("device", "tablets and trackers", DeviceSerializer, OfTruckQuery, deletable=False)
 class DeviceViewSet(EditableViewSet[Device]):
     queryset = Device.objects.all()
     query = OfTruckQuery
@@ -60,7 +59,7 @@ class DeviceViewSet(EditableViewSet[Device]):
     def get_serializer_class(self) -> type[DeviceSerializer]:
         return AddedTrackerSerializer if self.action == "create" else DeviceSerializer
 
-    @documented("Revoke a device's secret and close its socket", DeviceSerializer)
+    @action_schema("Revoke a device's secret and close its socket", DeviceSerializer)
     @action(["post"], detail=True)
     def revoke(self, request: Request, pk: str) -> Response:
         revoke_device(device=self.get_object())

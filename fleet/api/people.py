@@ -6,7 +6,7 @@ from django.db.models import QuerySet
 from rest_framework import serializers
 
 from fleet.access import roles
-from fleet.api.editing import EditableViewSet, RowSerializer, described
+from fleet.api.base import EditableViewSet, RowSerializer, crud_schema
 
 GROUP_OF = {"inspector": roles.INSPECTORS, "supervisor": roles.SUPERVISORS}
 
@@ -45,7 +45,7 @@ class PersonSerializer(RowSerializer[User]):
         return user
 
 
-@described("person", "supervisors and inspectors", PersonSerializer, deletable=False)
+@crud_schema("person", "supervisors and inspectors", PersonSerializer, deletable=False)
 class PersonViewSet(EditableViewSet[User]):
     queryset = User.objects.none()
     serializer_class = PersonSerializer

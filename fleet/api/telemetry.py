@@ -14,7 +14,8 @@ from rest_framework.response import Response
 
 from common import clock
 from common.errors import BadInput
-from fleet.api.base import NearbyTime, documented, reading
+from common.serializers import validated
+from fleet.api.base import NearbyTime, action_schema, read_schema
 from fleet.models import Ping, TankLevel, Truck
 from fleet.pings.protocols import read_time
 from fleet.pings.recording import CLOCK_SKEW
@@ -69,13 +70,12 @@ class TruckRecordsView(ListAPIView[Any]):
         return get_object_or_404(Truck, pk=self.kwargs["id"])
 
     def filter_queryset(self, queryset: QuerySet[Any]) -> QuerySet[Any]:
-        period = PeriodQuery(data=self.request.query_params)
-        period.is_valid(raise_exception=True)
-        return queryset.filter(truck=self.truck(), **period.validated_data)
+        given = validated(PeriodQuery, self.request.query_params)
+        return queryset.filter(truck=self.truck(), **given)
 
 
 @extend_schema_view(
-    get=reading("List a truck's pings, newest first", PingSerializer(many=True), PeriodQuery)
+    get=read_schema("List a truck's pings, newest first", PingSerializer(many=True), PeriodQuery)
 )
 class TruckPingsView(TruckRecordsView):
     queryset = Ping.objects.all()
@@ -83,24 +83,25 @@ class TruckPingsView(TruckRecordsView):
 
 
 @extend_schema_view(
-    get=reading("List a truck's levels, newest first", TankLevelSerializer(many=True), PeriodQuery)
+    get=read_schema(
+        "List a truck's levels, newest first", TankLevelSerializer(many=True), PeriodQuery
+    )
 )
 class TankLevelsView(TruckRecordsView):
     queryset = TankLevel.objects.all()
     serializer_class = TankLevelSerializer
 
-    @documented(
+    @action_schema(
         "Record a measured level", TankLevelSerializer, body=MeasuredLevelSerializer, status=201
     )
     def post(self, request: Request, id: int) -> Response:
-        form = MeasuredLevelSerializer(data=request.data)
-        form.is_valid(raise_exception=True)
+        given = validated(MeasuredLevelSerializer, request.data)
         truck, now = self.truck(), clock.now()
-        at = form.validated_data.get("at", now)
-        by_driver = form.validated_data["by_driver"]
+        at = given.get("at", now)
+        by_driver = given["by_driver"]
         source = TankLevel.Source.DRIVER if by_driver else TankLevel.Source.SENSOR
         if at > now + CLOCK_SKEW:
             raise BadInput(_("Dated in the future"))
-        record_level(truck=truck, litres=form.validated_data["litres"], at=at, source=source)
+        record_level(truck=truck, litres=given["litres"], at=at, source=source)
         level = truck.tank_levels.get(at=at, source=source)
         return Response(TankLevelSerializer(level).data, status=201)

@@ -5,9 +5,9 @@ from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
 
+from common.serializers import Identifier
 from fleet.access.pairing import CODE_MINUTES, issue_pairing_code, pairing_address
-from fleet.api.base import Id, documented
-from fleet.api.editing import DeletableViewSet, RowSerializer, described
+from fleet.api.base import DeletableViewSet, RowSerializer, action_schema, crud_schema
 from fleet.models import Depot, Driver, Truck, TruckState
 
 
@@ -39,7 +39,7 @@ class TruckSerializer(RowSerializer[Truck]):
 
 
 class TruckQuery(serializers.Serializer[Any]):
-    depot = Id(required=False)
+    depot = Identifier(required=False)
     plate = serializers.CharField(required=False)
 
 
@@ -56,22 +56,22 @@ class DriverSerializer(RowSerializer[Driver]):
 
 
 class OfTruckQuery(serializers.Serializer[Any]):
-    truck = Id(required=False)
+    truck = Identifier(required=False)
 
 
-@described("depot", "depots", DepotSerializer)
+@crud_schema("depot", "depots", DepotSerializer)
 class DepotViewSet(DeletableViewSet[Depot]):
     queryset = Depot.objects.all()
     serializer_class = DepotSerializer
 
 
-@described("truck", "trucks, each with its last position and level", TruckSerializer, TruckQuery)
+@crud_schema("truck", "trucks, each with its last position and level", TruckSerializer, TruckQuery)
 class TruckViewSet(DeletableViewSet[Truck]):
     queryset = Truck.objects.with_telemetry()
     serializer_class = TruckSerializer
     query = TruckQuery
 
-    @documented("Make a one-time code for a tablet", NewPairingCodeSerializer, status=201)
+    @action_schema("Make a one-time code for a tablet", NewPairingCodeSerializer, status=201)
     @action(["post"], detail=True, url_path="pairing-code")
     def pairing_code(self, request: Request, pk: str) -> Response:
         code = issue_pairing_code(truck=self.get_object())
@@ -79,7 +79,7 @@ class TruckViewSet(DeletableViewSet[Truck]):
         return Response({"code": code, "url": url, "minutes": CODE_MINUTES}, status=201)
 
 
-@described("driver", "drivers", DriverSerializer, OfTruckQuery)
+@crud_schema("driver", "drivers", DriverSerializer, OfTruckQuery)
 class DriverViewSet(DeletableViewSet[Driver]):
     queryset = Driver.objects.order_by("name", "pk")
     serializer_class = DriverSerializer

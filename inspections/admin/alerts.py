@@ -13,14 +13,20 @@ from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from fleet.access.roles import INSPECTORS
-from fleet.admin.parts import badge, page_of
-from inspections.admin.parts import city_time, lines
+from fleet.admin.base import badge, page_of
 from inspections.alerts.closing import dismiss_alert
 from inspections.alerts.dispatch import assign_alert, metres_away, on_duty
 from inspections.models import Alert
 from inspections.reports.filing import confirm_alert
-from routing.admin.parts import RecordAdmin, Tool, link_to, supervisor_of
-from routing.models import Hotspot
+from routing.admin.base import (
+    RecordAdmin,
+    Tool,
+    city_time,
+    link_to,
+    paragraphs,
+    severity_field,
+    supervisor_of,
+)
 
 TONES: dict[str, str] = {
     Alert.State.UNANSWERED: "bad",
@@ -54,12 +60,7 @@ class AssignForm(forms.Form):
 
 
 class ConfirmForm(forms.Form):
-    severity = forms.TypedChoiceField(
-        label=_("Severity"),
-        choices=Hotspot.Severity.choices,
-        coerce=int,
-        initial=Hotspot.Severity.MODERATE.value,
-    )
+    severity = severity_field()
     note = forms.CharField(label=_("Note"), max_length=2000, required=False)
 
 
@@ -151,7 +152,7 @@ class AlertAdmin(RecordAdmin[Alert]):
     @admin.display(description=_("detections"))
     def evidence(self, alert: Alert) -> str:
         outside = '<a href="{}" rel="noreferrer noopener" target="_blank">{}</a>'
-        return lines(
+        return paragraphs(
             (
                 city_time(one.at, "%H:%M")
                 + city_time(one.until if one.until > one.at else None, "–%H:%M"),
@@ -165,7 +166,7 @@ class AlertAdmin(RecordAdmin[Alert]):
 
     @admin.display(description=_("dispatches"))
     def dispatches(self, alert: Alert) -> str:
-        return lines(
+        return paragraphs(
             (
                 city_time(offer.at, "%H:%M"),
                 offer.inspector,
@@ -178,7 +179,7 @@ class AlertAdmin(RecordAdmin[Alert]):
 
     @admin.display(description=_("reports"))
     def findings(self, alert: Alert) -> str:
-        return lines(
+        return paragraphs(
             (
                 link_to(report),
                 report.inspector,
@@ -190,4 +191,4 @@ class AlertAdmin(RecordAdmin[Alert]):
     @admin.display(description=_("closed"))
     def ending(self, alert: Alert) -> str:
         closing = (city_time(alert.closed_at), alert.closed_by, alert.reason)
-        return "-" if alert.is_open else lines([closing])
+        return "-" if alert.is_open else paragraphs([closing])

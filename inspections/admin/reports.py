@@ -12,13 +12,12 @@ from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from common.errors import Conflict
-from fleet.admin.parts import badge, page_of
-from inspections.admin.parts import city_time, lines
+from fleet.admin.base import badge, page_of
 from inspections.models import Report
 from inspections.reports.filing import plan_report_again
 from inspections.reports.status import ReportStage, report_status
 from inspections.reports.withdrawal import withdraw_report
-from routing.admin.parts import RecordAdmin, Tool, link_to
+from routing.admin.base import RecordAdmin, Tool, city_time, link_to, paragraphs
 
 
 class PlannedFilter(admin.SimpleListFilter):
@@ -112,7 +111,7 @@ class ReportAdmin(RecordAdmin[Report]):
         time = city_time(status.sprayed_at or status.due_at, "%H:%M")
         skipped = ((one.street, _("Sprayed minutes before")) for one in status.skipped)
         summary = (status.label, status.truck, time, status.reason)
-        return lines([summary] if status.stage == ReportStage.SKIPPED else [summary, *skipped])
+        return paragraphs([summary] if status.stage == ReportStage.SKIPPED else [summary, *skipped])
 
     @admin.display(description=_("photos"), ordering="pictures")
     def pictures(self, report: Any) -> int:
@@ -135,4 +134,4 @@ class ReportAdmin(RecordAdmin[Report]):
     @admin.display(description=_("street sections"))
     def sections(self, report: Report) -> str:
         asked = report.links.select_related("link")
-        return lines((link_to(row.link), f"{row.link.length} m") for row in asked)
+        return paragraphs((link_to(row.link), f"{row.link.length} m") for row in asked)

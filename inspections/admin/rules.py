@@ -5,10 +5,10 @@ from django.db.models import Count, Q, QuerySet
 from django.http import HttpRequest
 from django.utils.translation import gettext_lazy as _
 
-from fleet.admin.parts import TitledAdmin
+from fleet.admin.base import TitledAdmin
 from inspections.alerts.dispatch import set_duty
 from inspections.models import Alert, Duty, Rules
-from routing.admin.parts import RecordAdmin, supervisor_of
+from routing.admin.base import RecordAdmin, supervisor_of
 
 
 @admin.register(Rules)

@@ -1,3 +1,7 @@
+"""Sensors, each with a chart of its latest readings, and traffic counters."""
+
+from datetime import datetime
+from itertools import pairwise
 from typing import Any
 
 from django import forms
@@ -5,21 +9,25 @@ from django.contrib import admin
 from django.core.files.uploadedfile import UploadedFile
 from django.db.models import F, OuterRef, QuerySet, Subquery
 from django.http import HttpRequest, HttpResponse
+from django.template.loader import render_to_string
 from django.urls import path, reverse
 from django.utils.translation import gettext_lazy as _
 
 from common.tabular import MOST_BYTES
-from fleet.admin.parts import badge
-from inspections.admin.chart import readings_chart
+from fleet.admin.base import badge
+from inspections.detection.episodes import Sample, longest_step, usable, usual_interval
 from inspections.detection.files import load_readings
-from inspections.models import Sensor, TrafficCount, TrafficSite
-from routing.admin.parts import ActionAdmin
+from inspections.models import Rules, Sensor, TrafficCount, TrafficSite
+from inspections.places import ZoneMap
+from routing.admin.base import ActionAdmin, city_time
 
 TONES: dict[str, str] = {
     Sensor.Health.WORKING: "good",
     Sensor.Health.STUCK: "dust",
     Sensor.Health.SILENT: "bad",
 }
+READINGS_SHOWN = 360
+WIDTH, HEIGHT = 600, 140
 
 
 class ReadingsForm(forms.Form):
@@ -125,3 +133,34 @@ class TrafficSiteAdmin(WithHistory):
     @admin.display(description=_("last count"), ordering="counted_at")
     def counted_at(self, site: Any) -> Any:
         return site.counted_at
+
+
+def readings_chart(sensor: Sensor) -> str | None:
+    latest = sensor.readings.order_by("-at").values_list("at", "pm10")[:READINGS_SHOWN]
+    levels = usable([Sample(*row) for row in latest][::-1])
+    if len(levels) < 2:
+        return None
+    threshold = sensor.threshold or Rules.of(ZoneMap().zone_id_at(sensor.point)).pm10_threshold
+    top = 1.15 * max(threshold, *(level.pm10 for level in levels))
+    first, last = levels[0].at, levels[-1].at
+
+    def x(at: datetime) -> str:
+        return f"{WIDTH * ((at - first) / (last - first)):.1f}"
+
+    def y(pm10: float) -> str:
+        return f"{HEIGHT * (1 - pm10 / top):.1f}"
+
+    gap = longest_step(usual_interval([level.at for level in levels]))
+    line = f"M0 {y(levels[0].pm10)}" + "".join(
+        f"{'M' if after.at - before.at > gap else 'L'}{x(after.at)} {y(after.pm10)}"
+        for before, after in pairwise(levels)
+    )
+    context = {
+        "path": line,
+        "threshold": f"{threshold:g}",
+        "threshold_y": y(threshold),
+        "peak": f"{max(level.pm10 for level in levels):.0f}",
+        "first": city_time(first),
+        "last": city_time(last),
+    }
+    return render_to_string("admin/inspections/chart.html", context)

@@ -19,7 +19,7 @@ from inspections.models import Alert, Duty, Offer, Rules
 # An older position says nothing of where the inspector is now.
 POSITION_LASTS = timedelta(hours=2)
 # Nobody is sent to dust that was last detected longer ago.
-FRESH = timedelta(hours=3)
+FRESH_FOR = timedelta(hours=3)
 
 
 def on_duty() -> QuerySet[Duty]:
@@ -69,7 +69,7 @@ def accept_alert(*, alert: Alert, inspector: User) -> None:
         raise Conflict(_("This alert has gone to someone else."))
     if alert.state == Alert.State.OFFERED:
         _record_answer(alert, Offer.Answer.ACCEPTED)
-        _hand(alert, Alert.State.ACCEPTED, inspector, Rules.of(alert.zone_id).visit_minutes)
+        _set_state(alert, Alert.State.ACCEPTED, inspector, Rules.of(alert.zone_id).visit_minutes)
 
 
 @transaction.atomic
@@ -83,7 +83,7 @@ def reopen_alert(alert: Alert) -> None:
     alert = Alert.objects.select_for_update().get(pk=alert.pk)
     alert.closed_at = alert.closed_by = None
     state = Alert.State.ACCEPTED if alert.inspector else Alert.State.UNANSWERED
-    _hand(alert, state, alert.inspector, Rules.of(alert.zone_id).visit_minutes)
+    _set_state(alert, state, alert.inspector, Rules.of(alert.zone_id).visit_minutes)
 
 
 @transaction.atomic
@@ -116,7 +116,7 @@ def move_overdue_alerts() -> None:
 def _offer_unanswered() -> None:
     if on_duty().exists():
         # Older alerts are left to the supervisor, because the dust may be long gone.
-        recent = Alert.objects.unanswered().filter(last_detected_at__gte=clock.now() - FRESH)
+        recent = Alert.objects.unanswered().filter(last_detected_at__gte=clock.now() - FRESH_FOR)
         for alert in recent.select_for_update(skip_locked=True).order_by("pk"):
             offer_to_next(alert)
 
@@ -126,17 +126,17 @@ def _pass_on(alerts: QuerySet[Alert], answer: str) -> None:
         announce_work(alert.inspector_id)
         _record_answer(alert, answer)
         if not offer_to_next(alert):
-            _hand(alert, Alert.State.UNANSWERED, None)
+            _set_state(alert, Alert.State.UNANSWERED, None)
 
 
 def _offer(
     alert: Alert, inspector: User, *, metres: int | None, assigned_by: User | None = None
 ) -> None:
     alert.offers.create(inspector=inspector, at=clock.now(), metres=metres, assigned_by=assigned_by)
-    _hand(alert, Alert.State.OFFERED, inspector, Rules.of(alert.zone_id).answer_minutes)
+    _set_state(alert, Alert.State.OFFERED, inspector, Rules.of(alert.zone_id).answer_minutes)
 
 
-def _hand(alert: Alert, state: str, inspector: User | None, minutes: int = 0) -> None:
+def _set_state(alert: Alert, state: str, inspector: User | None, minutes: int = 0) -> None:
     alert.state, alert.inspector = state, inspector
     alert.answer_by = timezone.now() + timedelta(minutes=minutes) if inspector else None
     alert.save()

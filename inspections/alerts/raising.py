@@ -7,7 +7,7 @@ from django.db.models import Q
 
 from common import clock
 from common.db import advisory_lock
-from inspections.alerts.dispatch import FRESH, offer_to_next
+from inspections.alerts.dispatch import FRESH_FOR, offer_to_next
 from inspections.events import announce_alert
 from inspections.models import Alert, Detection, Rules
 from inspections.places import ZoneMap, nearest, street_at
@@ -24,7 +24,7 @@ def raise_alert(*, detection: Detection, zones: ZoneMap | None = None) -> tuple[
         return known, False
     zone_id = (zones or ZoneMap()).zone_id_at(detection.point)
     now = clock.now()
-    fresh = detection.until >= now - FRESH
+    fresh = detection.until >= now - FRESH_FOR
     alert = _alert_to_join(detection, Rules.of(zone_id), fresh=fresh)
     detection.alert = alert or Alert.objects.create(
         lon=detection.lon,
@@ -57,7 +57,7 @@ def prolong(detection: Detection, *, at: datetime, until: datetime, level: float
     alert = Alert.objects.select_for_update().get(pk=detection.alert_id)
     _detected_again(alert, detection.until)
     # A backlog sent in parts can start as past dust, and then turn out to be still going on.
-    if alert.state == Alert.State.PAST and detection.until >= clock.now() - FRESH:
+    if alert.state == Alert.State.PAST and detection.until >= clock.now() - FRESH_FOR:
         alert.state, alert.raised_at, alert.closed_at = Alert.State.UNANSWERED, clock.now(), None
         alert.save()
         if not offer_to_next(alert):

@@ -6,9 +6,10 @@ from datetime import timedelta
 from functools import wraps
 from typing import Any
 from uuid import UUID
+from xml.etree.ElementTree import Element, SubElement, tostring
 
 from django.core.validators import URLValidator
-from django.http import HttpRequest, HttpResponse, QueryDict
+from django.http import HttpRequest, HttpResponse, JsonResponse, QueryDict
 from django.utils.translation import gettext as _
 from django.views.decorators.csrf import csrf_exempt
 from django.views.decorators.http import require_http_methods
@@ -18,15 +19,23 @@ from common import clock
 from common.errors import BadInput, Refused
 from common.geo.coordinates import to_wgs84
 from common.serializers import Moment, Number, describe, validated
+from common.tabular.writing import NOT_IN_XML
 from inspections.detection.keys import key_for
 from inspections.detection.sightings import record_complaint
 from inspections.models import SourceKey
 from inspections.open311.complaints import SERVICE_CODE, complaints, describe_complaint, service
-from inspections.open311.formats import answer
 
 MOST_LISTED = 1000
 LISTED_FOR = timedelta(days=90)
 View = Callable[..., HttpResponse]
+# What each member of a list is called in XML.
+MEMBERS = {
+    "service_requests": "request",
+    "services": "service",
+    "errors": "error",
+    "endpoints": "endpoint",
+    "formats": "format",
+}
 
 
 class BadKey(Refused):
@@ -152,3 +161,26 @@ def _ids(texts: list[str]) -> list[UUID]:
         with suppress(ValueError):
             ids.append(UUID(text.strip()))
     return ids
+
+
+def answer(format: str, root: str, content: Any, *, status: int = 200) -> HttpResponse:
+    """The content as JSON or as XML, whichever the URL's extension asks for."""
+    if format == "json":
+        kind = "application/json; charset=utf-8"
+        return JsonResponse(content, safe=False, status=status, content_type=kind)
+    document = tostring(_fill(Element(root), content), encoding="utf-8", xml_declaration=True)
+    return HttpResponse(document, status=status, content_type="text/xml; charset=utf-8")
+
+
+def _fill(element: Element, content: Any) -> Element:
+    if isinstance(content, dict):
+        for name, value in content.items():
+            _fill(SubElement(element, name), value)
+    elif isinstance(content, list):
+        for value in content:
+            _fill(SubElement(element, MEMBERS[element.tag]), value)
+    elif isinstance(content, bool):
+        element.text = str(content).lower()
+    elif content is not None:
+        element.text = NOT_IN_XML.sub("\ufffd", str(content))
+    return element

@@ -1,11 +1,13 @@
-"""What the inspector's phone reads: the day's work, and the streets around."""
+"""The inspector's phone app, and what it reads: the day's work and the streets around."""
 
 from datetime import timedelta
+from pathlib import Path
 from typing import Any
 
 from django.conf import settings
 from django.contrib.auth.models import User
 from django.utils.decorators import method_decorator
+from django.utils.translation import gettext_lazy as _
 from django.views.decorators.gzip import gzip_page
 from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import extend_schema
@@ -15,17 +17,34 @@ from rest_framework.response import Response
 from shapely.geometry import shape
 
 from common import clock
+from common.pwa import ProgressiveWebApp
 from common.serializers import Located, Number, validated
 from fleet.access.permissions import IsInspector
 from fleet.api.refusals import refusals
 from inspections.access import PersonView
 from inspections.alerts.dispatch import set_duty
-from inspections.models import Alert, Duty
+from inspections.models import Alert, Duty, Report
+from inspections.reports.photos import MOST_PHOTOS
 from inspections.reports.picking import pick_links
 from inspections.serializers import AlertSerializer, ReportSerializer, with_details, with_detections
 from routing.city.streets.features import streets_geojson
-from routing.models import Link, Zone
+from routing.models import Hotspot, Link, Zone
 
+PHONE = ProgressiveWebApp(
+    name="inspector",
+    title=_("Dustline for inspectors"),
+    namespace="inspector",
+    folder=Path(__file__).parents[1] / "static" / "inspector",
+    borrowed=(
+        *("driver/dom.js", "driver/format.js", "desk/street-names.js"),
+        *("js_lib_leaflet/leaflet.js", "js_lib_leaflet/leaflet.css"),
+    ),
+    context={
+        "severities": Hotspot.Severity.choices,
+        "causes": Report.Cause.choices,
+        "most_photos": MOST_PHOTOS,
+    },
+)
 REPORTS_SHOWN = 20
 REPORTS_SHOWN_FOR = timedelta(days=2)
 

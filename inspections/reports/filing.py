@@ -72,7 +72,7 @@ def file_report(
         report.alert = alert_answered_by(report)
     close_by_report(report)
     if confirmed:
-        _ask_for(report, _chosen_links(report, link_ids))
+        _request_links(report, _chosen_links(report, link_ids))
     report.street = report.street or street_at(lon=lon, lat=lat)
     report.save()
     announce_work(inspector.pk)
@@ -102,7 +102,7 @@ def plan_report_again(*, report: Report) -> Report:
     if report.obstacle and not report.withdrawn_at:
         link_ids = list(report.links.values_list("link", flat=True))
         report.links.all().delete()
-        _ask_for(report, _chosen_links(report, link_ids))
+        _request_links(report, _chosen_links(report, link_ids))
         report.save()
         if not report.obstacle:
             announce_work(report.inspector_id)
@@ -135,7 +135,7 @@ def _chosen_links(report: Report, link_ids: Sequence[int]) -> list[Link]:
     return list(dict.fromkeys(chosen + picked))
 
 
-def _ask_for(report: Report, links: list[Link]) -> None:
+def _request_links(report: Report, links: list[Link]) -> None:
     waiting = HotspotLink.objects.filter(link__in=links, state=HotspotLink.State.WAITING)
     reported = ReportLink.objects.filter(
         link__in=links, report__hotspot__in=waiting.values("hotspot")

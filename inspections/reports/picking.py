@@ -15,7 +15,7 @@ from routing.models import Link
 # Measured along the streets, from the pin to the near end of a link.
 REACH_M = 50
 # Within this much of the nearest link, GPS cannot tell which one the inspector is on.
-DOUBT_M = 20
+GPS_ERROR_M = 20
 MOST_PICKED = 12
 AGAINST_DEGREES = 135
 
@@ -37,7 +37,7 @@ def pick_links(*, lon: float, lat: float, accuracy: float | None = None) -> list
     ]
     if not around or around[0].metres > farthest:
         return []
-    likely = [near for near in around if near.metres <= around[0].metres + DOUBT_M]
+    likely = [near for near in around if near.metres <= around[0].metres + GPS_ERROR_M]
     # Prefer a link at ground level, where people stand, and then one that trucks may use.
     start = min(likely, key=lambda near: (near.link.layer != 0, not _usable(near.link)))
     return _spread(start, around)

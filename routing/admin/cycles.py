@@ -13,9 +13,17 @@ from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from common.clock import now
-from fleet.admin.parts import badge, page_of
+from fleet.admin.base import badge, page_of
 from fleet.models import Truck
-from routing.admin.parts import RecordAdmin, Tool, link_to, plan_badge, supervisor_of, zone_time
+from routing.admin.base import (
+    RecordAdmin,
+    Tool,
+    link_to,
+    paragraphs,
+    plan_badge,
+    supervisor_of,
+    zone_time,
+)
 from routing.models import Cycle, Link, Pass, Reason, Zone
 from routing.planning.cycles import end_cycle, join_cycle, plan_cycle
 
@@ -159,7 +167,7 @@ class CycleAdmin(RecordAdmin[Cycle]):
     def trucks(self, cycle: Cycle) -> str:
         assignments = cycle.assignments.select_related("truck", "sent").order_by("truck__plate")
         rows = ((link_to(one.truck), link_to(one.sent)) for one in assignments)
-        return format_html_join("", '<p class="line">{} · {}</p>', rows) or "-"
+        return paragraphs(rows)
 
     @admin.display(description=_("plans"))
     def plans(self, cycle: Cycle) -> str:
@@ -175,4 +183,4 @@ class CycleAdmin(RecordAdmin[Cycle]):
         rows = (
             (link_to(links[left["link"]]), Reason(left["reason"]).label) for left in cycle.left_over
         )
-        return format_html_join("", '<p class="line">{} · {}</p>', rows) or "-"
+        return paragraphs(rows)

@@ -11,9 +11,9 @@ from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from fleet.access.roles import is_supervisor
-from fleet.admin.parts import badge, page_of
+from fleet.admin.base import badge, page_of
+from routing.admin.base import RecordAdmin, Tool, link_to, severity_field, supervisor_of, zone_time
 from routing.admin.cycles import OpenFilter
-from routing.admin.parts import RecordAdmin, Tool, link_to, supervisor_of, zone_time
 from routing.hotspots.actions import (
     MOST_METRES,
     REACH_METRES,
@@ -38,12 +38,7 @@ class PlaceForm(forms.Form):
 
 
 class NewHotspotForm(PlaceForm):
-    severity = forms.TypedChoiceField(
-        label=_("Severity"),
-        choices=Hotspot.Severity.choices,
-        coerce=int,
-        initial=Hotspot.Severity.MODERATE.value,
-    )
+    severity = severity_field()
 
 
 class WaitingFilter(OpenFilter):

@@ -3,7 +3,7 @@ from typing import Any
 from django.contrib import admin
 from django.utils.translation import gettext_lazy as _
 
-from routing.admin.parts import RecordAdmin, zone_time
+from routing.admin.base import RecordAdmin, zone_time
 from routing.models import Miss, Pass, Tap
 
 

@@ -8,9 +8,9 @@ from django.urls import reverse
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
-from fleet.admin.parts import badge
+from fleet.admin.base import badge
+from routing.admin.base import RecordAdmin, Tool, kilometres, plan_badge, zone_time
 from routing.admin.drawings import route_drawing
-from routing.admin.parts import RecordAdmin, Tool, kilometres, plan_badge, zone_time
 from routing.models import Plan, Revision, Route
 
 

@@ -8,7 +8,7 @@ from django.utils.translation import gettext_lazy as _
 
 from common.clock import now
 from fleet.access.roles import is_supervisor
-from routing.admin.parts import RecordAdmin, zone_time
+from routing.admin.base import RecordAdmin, zone_time
 from routing.models import Weather, Zone
 from routing.planning.weather import record_weather, spraying_bans
 

@@ -7,7 +7,8 @@ from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from fleet.api.base import Id, SupervisorViewSet, documented, reading
+from common.serializers import Identifier
+from fleet.api.base import SupervisorViewSet, action_schema, read_schema
 from fleet.models import Truck
 from routing.api.plans import PlanStepsSerializer, UnservedSerializer, plan_answer
 from routing.models import Cycle
@@ -24,12 +25,12 @@ class CycleSerializer(serializers.ModelSerializer[Cycle]):
 
 
 class CycleQuery(serializers.Serializer[Any]):
-    zone = Id(required=False)
+    zone = Identifier(required=False)
     open = serializers.BooleanField(required=False, source="ended_at__isnull")
 
 
 class JoinSerializer(serializers.Serializer[Any]):
-    truck = Id()
+    truck = Identifier()
 
     def validate_truck(self, pk: int) -> Truck:
         if truck := Truck.objects.filter(pk=pk).first():
@@ -38,21 +39,21 @@ class JoinSerializer(serializers.Serializer[Any]):
 
 
 @extend_schema_view(
-    list=reading("List cycles, newest first", CycleSerializer(many=True), CycleQuery),
-    retrieve=reading("Read a cycle", CycleSerializer),
+    list=read_schema("List cycles, newest first", CycleSerializer(many=True), CycleQuery),
+    retrieve=read_schema("Read a cycle", CycleSerializer),
 )
 class CycleViewSet(SupervisorViewSet[Cycle]):
     queryset = Cycle.objects.all()
     serializer_class = CycleSerializer
     query = CycleQuery
 
-    @documented("End a cycle, whether or not its trucks are back", CycleSerializer)
+    @action_schema("End a cycle, whether or not its trucks are back", CycleSerializer)
     @action(["post"], detail=True)
     def end(self, request: Request, pk: str) -> Response:
         end_cycle(cycle=self.get_object(), supervisor=self.supervisor)
         return Response(CycleSerializer(self.get_object()).data)
 
-    @documented("Add a truck to a cycle", PlanStepsSerializer, body=JoinSerializer, status=202)
+    @action_schema("Add a truck to a cycle", PlanStepsSerializer, body=JoinSerializer, status=202)
     @action(["post"], detail=True)
     def join(self, request: Request, pk: str) -> Response:
         return plan_answer(join_cycle(cycle=self.get_object(), **self.read(JoinSerializer)), 202)

@@ -6,7 +6,8 @@ from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from fleet.api.base import Id, SupervisorViewSet, documented, reading
+from common.serializers import Identifier
+from fleet.api.base import SupervisorViewSet, action_schema, read_schema
 from routing.hotspots.actions import (
     MOST_LINKS,
     MOST_METRES,
@@ -59,7 +60,7 @@ class HotspotDetailSerializer(HotspotSerializer):
 
 
 class HotspotQuery(serializers.Serializer[Any]):
-    zone = Id(required=False)
+    zone = Identifier(required=False)
     open = serializers.BooleanField(required=False, source="closed_at__isnull")
 
 
@@ -69,7 +70,7 @@ class NewHotspotSerializer(serializers.Serializer[Any]):
     severity = serializers.ChoiceField(Hotspot.Severity.choices, default=Hotspot.Severity.MODERATE)
     metres = serializers.FloatField(min_value=1, max_value=MOST_METRES, default=REACH_METRES)
     links = serializers.ListField(
-        child=Id(),
+        child=Identifier(),
         source="link_ids",
         default=list,
         max_length=MOST_LINKS,
@@ -78,8 +79,8 @@ class NewHotspotSerializer(serializers.Serializer[Any]):
 
 
 @extend_schema_view(
-    list=reading("List hotspots, newest first", HotspotSerializer(many=True), HotspotQuery),
-    retrieve=reading("Read a hotspot, with its status", HotspotDetailSerializer),
+    list=read_schema("List hotspots, newest first", HotspotSerializer(many=True), HotspotQuery),
+    retrieve=read_schema("Read a hotspot, with its status", HotspotDetailSerializer),
 )
 class HotspotViewSet(SupervisorViewSet[Hotspot]):
     queryset = Hotspot.objects.prefetch_related("links")
@@ -89,7 +90,7 @@ class HotspotViewSet(SupervisorViewSet[Hotspot]):
     def retrieve(self, request: Request, *args: Any, **kwargs: Any) -> Response:
         return Response(HotspotDetailSerializer(self.get_object()).data)
 
-    @documented(
+    @action_schema(
         "Raise a hotspot, or add to the open one on those streets",
         HotspotDetailSerializer,
         body=NewHotspotSerializer,
@@ -99,7 +100,7 @@ class HotspotViewSet(SupervisorViewSet[Hotspot]):
         hotspot = raise_by_hand(supervisor=self.supervisor, **self.read(NewHotspotSerializer))
         return Response(HotspotDetailSerializer(hotspot).data, status=201)
 
-    @documented("Withdraw the links of a hotspot that still wait", HotspotDetailSerializer)
+    @action_schema("Withdraw the links of a hotspot that still wait", HotspotDetailSerializer)
     @action(["post"], detail=True)
     def withdraw(self, request: Request, pk: str) -> Response:
         withdraw_links(hotspot=self.get_object())

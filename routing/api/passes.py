@@ -3,7 +3,8 @@ from typing import Any
 from drf_spectacular.utils import extend_schema_view
 from rest_framework import serializers
 
-from fleet.api.base import Id, SupervisorViewSet, reading
+from common.serializers import Identifier
+from fleet.api.base import SupervisorViewSet, read_schema
 from routing.models import Pass
 
 
@@ -15,17 +16,17 @@ class PassSerializer(serializers.ModelSerializer[Pass]):
 
 
 class PassQuery(serializers.Serializer[Any]):
-    zone = Id(required=False, source="cycle__zone")
-    cycle = Id(required=False)
-    truck = Id(required=False)
-    link = Id(required=False)
+    zone = Identifier(required=False, source="cycle__zone")
+    cycle = Identifier(required=False)
+    truck = Identifier(required=False)
+    link = Identifier(required=False)
     since = serializers.DateTimeField(required=False, source="at__gte")
     before = serializers.DateTimeField(required=False, source="at__lt")
 
 
 @extend_schema_view(
-    list=reading("List passes, newest first", PassSerializer(many=True), PassQuery),
-    retrieve=reading("Read a pass", PassSerializer),
+    list=read_schema("List passes, newest first", PassSerializer(many=True), PassQuery),
+    retrieve=read_schema("Read a pass", PassSerializer),
 )
 class PassViewSet(SupervisorViewSet[Pass]):
     queryset = Pass.objects.order_by("-pk")

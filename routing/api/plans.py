@@ -7,7 +7,8 @@ from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from fleet.api.base import LONGEST_REASON, Id, SupervisorViewSet, documented, reading
+from common.serializers import Identifier
+from fleet.api.base import LONGEST_REASON, SupervisorViewSet, action_schema, read_schema
 from routing.models import Plan, Reason, Route
 from routing.network.steps import read_steps
 from routing.planning.approval import (
@@ -88,8 +89,8 @@ class PlanStepsSerializer(PlanSerializer):
 
 class PlanQuery(serializers.Serializer[Any]):
     state = serializers.ChoiceField(Plan.State.choices, required=False)
-    cycle = Id(required=False)
-    zone = Id(required=False, source="cycle__zone")
+    cycle = Identifier(required=False)
+    zone = Identifier(required=False, source="cycle__zone")
 
 
 class ApprovalSerializer(serializers.Serializer[Any]):
@@ -107,7 +108,10 @@ class RejectionSerializer(serializers.Serializer[Any]):
 
 class OptionsSerializer(serializers.Serializer[Any]):
     leave_alone = serializers.ListField(
-        child=Id(), default=list, max_length=MOST_TRUCKS, help_text="Trucks that keep their routes."
+        child=Identifier(),
+        default=list,
+        max_length=MOST_TRUCKS,
+        help_text="Trucks that keep their routes.",
     )
     window_minutes = serializers.IntegerField(
         min_value=1, max_value=LONGEST_WINDOW_MINUTES, default=None, allow_null=True
@@ -126,8 +130,8 @@ def plan_answer(plan: Plan, status: int = 200) -> Response:
 
 
 @extend_schema_view(
-    list=reading("List plans, newest first", PlanSerializer(many=True), PlanQuery),
-    retrieve=reading("Read a plan, with its steps", PlanStepsSerializer),
+    list=read_schema("List plans, newest first", PlanSerializer(many=True), PlanQuery),
+    retrieve=read_schema("Read a plan, with its steps", PlanStepsSerializer),
 )
 class PlanViewSet(SupervisorViewSet[Plan]):
     queryset = PLANS.prefetch_related(Prefetch("routes", ROUTES.defer("steps")))
@@ -139,21 +143,21 @@ class PlanViewSet(SupervisorViewSet[Plan]):
         preload_for_approval(plan)
         return plan_answer(plan)
 
-    @documented("Approve a proposal", PlanStepsSerializer, body=ApprovalSerializer)
+    @action_schema("Approve a proposal", PlanStepsSerializer, body=ApprovalSerializer)
     @action(["post"], detail=True)
     def approve(self, request: Request, pk: str) -> Response:
         plan = self.get_object()
         approve_plan(plan=plan, supervisor=self.supervisor, **self.read(ApprovalSerializer))
         return plan_answer(plan)
 
-    @documented("Reject a proposal", PlanStepsSerializer, body=RejectionSerializer)
+    @action_schema("Reject a proposal", PlanStepsSerializer, body=RejectionSerializer)
     @action(["post"], detail=True)
     def reject(self, request: Request, pk: str) -> Response:
         plan = self.get_object()
         reject_plan(plan=plan, supervisor=self.supervisor, **self.read(RejectionSerializer))
         return plan_answer(plan)
 
-    @documented(
+    @action_schema(
         "Ask for a new plan of the cycle", PlanStepsSerializer, body=OptionsSerializer, status=202
     )
     @action(["post"], detail=True, url_path="solve-again")
@@ -162,14 +166,14 @@ class PlanViewSet(SupervisorViewSet[Plan]):
         options = Options(leave_alone=tuple(given.pop("leave_alone")), **given)
         return plan_answer(solve_again(plan=plan, options=options), 202)
 
-    @documented("Stop a solve, keeping its best so far", PlanStepsSerializer)
+    @action_schema("Stop a solve, keeping its best so far", PlanStepsSerializer)
     @action(["post"], detail=True)
     def stop(self, request: Request, pk: str) -> Response:
         plan = self.get_object()
         stop_solve(plan=plan)
         return plan_answer(plan)
 
-    @documented("Cancel a solve, so that it proposes nothing", PlanStepsSerializer)
+    @action_schema("Cancel a solve, so that it proposes nothing", PlanStepsSerializer)
     @action(["post"], detail=True)
     def cancel(self, request: Request, pk: str) -> Response:
         plan = self.get_object()

@@ -7,7 +7,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from common.clock import now
-from fleet.api.base import NearbyTime, SupervisorViewSet, documented, reading
+from fleet.api.base import NearbyTime, SupervisorViewSet, action_schema, read_schema
 from routing.api.plans import PlanStepsSerializer, plan_answer
 from routing.models import Zone
 from routing.planning.cycles import plan_cycle
@@ -43,21 +43,21 @@ class BarsSerializer(serializers.Serializer[Any]):
 
 
 @extend_schema_view(
-    list=reading("List zones", ZoneSerializer(many=True)),
-    retrieve=reading("Read a zone", ZoneSerializer),
+    list=read_schema("List zones", ZoneSerializer(many=True)),
+    retrieve=read_schema("Read a zone", ZoneSerializer),
 )
 class ZoneViewSet(SupervisorViewSet[Zone]):
     queryset = Zone.objects.prefetch_related("depots")
     serializer_class = ZoneSerializer
 
-    @documented(
+    @action_schema(
         "Open a cycle and queue its plan", PlanStepsSerializer, body=NewCycleSerializer, status=202
     )
     @action(["post"], detail=True)
     def plan(self, request: Request, pk: str) -> Response:
         return plan_answer(plan_cycle(zone=self.get_object(), **self.read(NewCycleSerializer)), 202)
 
-    @documented("Record temperature, rain or both", BarsSerializer, body=WeatherSerializer)
+    @action_schema("Record temperature, rain or both", BarsSerializer, body=WeatherSerializer)
     @action(["post"], detail=True)
     def weather(self, request: Request, pk: str) -> Response:
         zone = self.get_object()

@@ -8,9 +8,8 @@ from django.utils.translation import gettext as _
 
 from common.errors import BadInput, Conflict
 from common.geo.geometry import bearing
-from routing.city.streets import sides
-from routing.city.streets.bulk import Changes
-from routing.city.streets.changes import changing_streets
+from routing.city.streets import link_pairs
+from routing.city.streets.changes import Changes, changing_streets
 from routing.city.streets.reachability import refresh_reachability
 from routing.city.streets.source import Traffic
 from routing.city.zones.scoring import score_links
@@ -67,7 +66,7 @@ def _set(link: Link, values: Mapping[str, Any]) -> None:
 
 def _redirect(links: list[Link], traffic: Traffic, heading: float) -> list[Link]:
     stretches: dict[int, list[Link]] = {}
-    heirs: dict[int, int] = {}
+    successors: dict[int, int] = {}
     for link in links:
         if link.pk in stretches:  # the other side of one already done
             continue
@@ -77,19 +76,19 @@ def _redirect(links: list[Link], traffic: Traffic, heading: float) -> list[Link]
         stretch = [link, *(twin for twin in twins if twin.geometry == link.geometry[::-1])]
         changes = Changes(stretch)
         agrees = math.cos(math.radians(bearing(link.geometry[0], link.geometry[-1]) - heading)) >= 0
-        sides.set_traffic(stretch, link.from_node if agrees else link.to_node, traffic)
-        for side in sides.in_use(stretch):
+        link_pairs.set_traffic(stretch, link.from_node if agrees else link.to_node, traffic)
+        for side in link_pairs.in_use(stretch):
             side.edited = sorted({*side.edited, "traffic"})
         if not stretch[-1].pk:
             stretch[-1].save()
             changes.watch(stretch[-1])
-        sides.pair_up(stretch)
+        link_pairs.pair_up(stretch)
         changes.save()
         stretches |= {side.pk: stretch for side in stretch}
-        heirs |= {side.pk: link.pk for side in sides.in_use(stretch)}
-    sides.hand_on_scores(heirs)
+        successors |= {side.pk: link.pk for side in link_pairs.in_use(stretch)}
+    link_pairs.copy_scores(successors)
     _move_restrictions(stretches)
-    return list(Link.objects.filter(pk__in=heirs))
+    return list(Link.objects.filter(pk__in=successors))
 
 
 def _move_restrictions(stretches: dict[int, list[Link]]) -> None:
@@ -97,7 +96,7 @@ def _move_restrictions(stretches: dict[int, list[Link]]) -> None:
         if stretches.keys().isdisjoint(rule.links):
             continue
         rule.links = [
-            sides.driven_from(stretches[pk], start).pk if pk in stretches else pk
+            link_pairs.driven_from(stretches[pk], start).pk if pk in stretches else pk
             for pk, start in zip(rule.links, _starts(rule), strict=True)
         ]
         rule.first_id = rule.links[0]

@@ -10,7 +10,7 @@ from routing.models import Link, Plan, Revision
 
 MOST_NAMES = 2
 # When a plan has several causes, the driver is told the first of these that applies.
-PLAINEST = (Plan.Cause.HOTSPOT, Plan.Cause.CLOSURE, Plan.Cause.BREAKDOWN)
+CAUSES_FOR_DRIVERS = (Plan.Cause.HOTSPOT, Plan.Cause.CLOSURE, Plan.Cause.BREAKDOWN)
 
 
 def describe_change(revision: Revision) -> str:
@@ -34,7 +34,9 @@ def _why(revision: Revision) -> str:
     causes = [cause for cause, _about in revision.plan.causes]
     if revision.why in (Revision.Why.LED_BACK, Revision.Why.DETOUR) or not causes:
         return str(Revision.Why(revision.why).label)
-    return str(Plan.Cause(next((each for each in PLAINEST if each in causes), causes[0])).label)
+    return str(
+        Plan.Cause(next((each for each in CAUSES_FOR_DRIVERS if each in causes), causes[0])).label
+    )
 
 
 def _streets(link_ids: Sequence[int]) -> str:

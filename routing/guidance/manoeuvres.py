@@ -2,12 +2,12 @@
 
 from routing.guidance.roads import Road, Roads
 from routing.guidance.turns import (
-    DOUBT,
     SLIGHT,
     STRAIGHT,
+    TOLERANCE,
     Manoeuvre,
     classify,
-    is_way_on,
+    is_obvious_turn,
     side_of,
     turn,
 )
@@ -37,7 +37,7 @@ def find_manoeuvres(roads: Roads, *, keeps_left: bool) -> Manoeuvres:
                 found[into] = Manoeuvre("exit roundabout", f"slight {side}"), into
         elif turned := _u_turn(roads, index, keeps_left):
             manoeuvre, into = turned
-        elif not is_way_on(roads, road, taken):
+        elif not is_obvious_turn(roads, road, taken):
             manoeuvre, into = turn(roads, road, taken), index
         elif taken.name not in ("", street) and _lasts(route, index):
             angle = road.angle_to(taken)
@@ -97,7 +97,7 @@ def _u_turn(roads: Roads, index: int, keeps_left: bool) -> tuple[Manoeuvre, int]
     on_that_side = [
         each
         for each in roads.exits(road)
-        if side_of(off := road.angle_to(each)) == side and abs(off) > STRAIGHT - DOUBT
+        if side_of(off := road.angle_to(each)) == side and abs(off) > STRAIGHT - TOLERANCE
     ]
     across = 0
     for step in range(index, len(route)):
@@ -112,7 +112,7 @@ def _u_turn(roads: Roads, index: int, keeps_left: bool) -> tuple[Manoeuvre, int]
             and (step == index or on_that_side == [first])
         ):
             return Manoeuvre("continue", "uturn", side=side, across=across), step
-        if step > index and not is_way_on(roads, before, back):
+        if step > index and not is_obvious_turn(roads, before, back):
             break
         across += back.link.length
     return None
@@ -120,5 +120,5 @@ def _u_turn(roads: Roads, index: int, keeps_left: bool) -> tuple[Manoeuvre, int]
 
 def _heads_back(road: Road, back: Road, exits: list[Road]) -> bool:
     """Whether `back` is the only one of `exits` that runs opposite to `road`."""
-    against = [each for each in exits if abs(road.angle_to(each)) >= REVERSED_DEGREES - DOUBT]
+    against = [each for each in exits if abs(road.angle_to(each)) >= REVERSED_DEGREES - TOLERANCE]
     return against == [back] and abs(road.angle_to(back)) >= REVERSED_DEGREES

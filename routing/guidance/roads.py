@@ -87,22 +87,22 @@ class Roads:
     """The roads of a route, in order, and every road that leaves a junction on it."""
 
     def __init__(self, steps: Sequence[Step], zone: Zone) -> None:
-        self._atlas = _atlas_of(zone.pk, zone.streets_stamp)
-        self.route = self._atlas.roads_of(steps)
+        self._junctions = _junctions_of(zone.pk, zone.streets_stamp)
+        self.route = self._junctions.roads_of(steps)
         # The shared cache leaves retired links out, so a route that drives one needs its own.
         if retired := {road.link.id for road in self.route if road.link.retired}:
-            self._atlas = _Atlas(retired)
-            self.route = self._atlas.roads_of(steps)
+            self._junctions = _JunctionCache(retired)
+            self.route = self._junctions.roads_of(steps)
 
     def arms(self, road: Road) -> list[Road]:
         """The other roads at the end of `road`, from left to right, including no-entry ones."""
-        return self._atlas.arms(road)
+        return self._junctions.arms(road)
 
     def exits(self, road: Road) -> list[Road]:
         return [arm for arm in self.arms(road) if arm.legal]
 
 
-class _Atlas:
+class _JunctionCache:
     """Loads junctions as routes reach them, and keeps them for later routes."""
 
     def __init__(self, retired: Collection[int] = ()) -> None:
@@ -144,8 +144,8 @@ class _Atlas:
 
 
 @lru_cache(ZONES_KEPT)
-def _atlas_of(_zone_id: int, _streets_stamp: UUID) -> _Atlas:
-    return _Atlas()
+def _junctions_of(_zone_id: int, _streets_stamp: UUID) -> _JunctionCache:
+    return _JunctionCache()
 
 
 def _read(which: Q) -> list[LinkFacts]:

@@ -6,7 +6,7 @@ from routing.guidance.roads import Road, Roads
 
 STRAIGHT, SLIGHT, TURN = 20, 40, 120  # OSRM's classes, in degrees off straight
 # A road within this many degrees of a class could be mistaken for one of that class.
-DOUBT = 5
+TOLERANCE = 5
 # Roads ahead that part by less than this many degrees are a fork: neither is the obvious one.
 FORK = 20
 SIDE_ROADS = ("living_street",)
@@ -37,7 +37,7 @@ def classify(angle: float) -> tuple[str, float, float]:
     return (f"{prefix}left", -high, -low) if angle < 0 else (f"{prefix}right", low, high)
 
 
-def is_way_on(roads: Roads, road: Road, taken: Road) -> bool:
+def is_obvious_turn(roads: Roads, road: Road, taken: Road) -> bool:
     """Whether a driver who was told nothing would go from `road` into `taken`."""
     if taken.reverses(road):
         return False
@@ -50,7 +50,7 @@ def is_way_on(roads: Roads, road: Road, taken: Road) -> bool:
         if bend > SLIGHT or (road.name and rival.name == road.name and not keeps_name and off < 60):
             return False
         lesser = _is_side_road(rival) and not _is_side_road(taken)
-        margin = DOUBT if lesser or (keeps_name and rival.name != road.name) else FORK
+        margin = TOLERANCE if lesser or (keeps_name and rival.name != road.name) else FORK
         if off < bend + margin:
             return False
     return True
@@ -63,14 +63,14 @@ def turn(roads: Roads, road: Road, taken: Road) -> Manoeuvre:
     # `taken` may have become no-entry since the route was made, which must still be printable.
     exits.setdefault(taken, angle)
 
-    ahead = [each for each, off in exits.items() if abs(off) <= SLIGHT + DOUBT]
+    ahead = [each for each, off in exits.items() if abs(off) <= SLIGHT + TOLERANCE]
     if taken in ahead and any(e is not taken and abs(exits[e] - angle) < FORK for e in ahead):
         place = ahead.index(taken) + 1
         modifier = {1: "slight left", len(ahead): "slight right"}.get(place, "straight")
         return Manoeuvre("fork", modifier, branch=(place, len(ahead)))
 
     modifier, low, high = classify(angle)
-    alike = [each for each, off in exits.items() if low - DOUBT <= off <= high + DOUBT]
+    alike = [each for each, off in exits.items() if low - TOLERANCE <= off <= high + TOLERANCE]
     branch = (alike.index(taken) + 1, len(alike)) if len(alike) > 1 else None
     if road.name and taken.name == road.name:
         return Manoeuvre("continue", modifier, branch=branch)

@@ -7,7 +7,7 @@ from django.test.utils import CaptureQueriesContext
 from common.clock import now, set_clock
 from dustline.desk import updates
 from dustline.desk.board.state import board_state
-from dustline.desk.updates import SharedView, changes
+from dustline.desk.updates import SnapshotCache, changes
 from fleet.events import pings_stored
 from inspections.models import Alert, Report, Sensor
 from routing.models import Plan
@@ -110,11 +110,11 @@ def test_a_burst_of_pings_makes_one_nudge_and_supervisors_share_one_look(monkeyp
     monkeypatch.setattr(updates, "NUDGE_SECONDS", 3600)
     monkeypatch.setattr(updates, "_nudged_at", -3600)
     monkeypatch.setattr(updates, "announce", lambda *news: nudges.append(news))
-    view = SharedView(lambda: looks.append(1) or {})
+    view = SnapshotCache(lambda: looks.append(1) or {})
 
     for truck in range(500):
         updates.nudge(signal=pings_stored, truck_ids=[truck])
-        view.look("en")
+        view.snapshot("en")
 
     assert (len(nudges), len(looks)) == (1, 1)
 

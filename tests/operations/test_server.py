@@ -101,7 +101,7 @@ def test_a_ping_sent_in_chunks_is_stored(web, town):
 
 
 def test_one_token_cannot_take_the_whole_server(web, monkeypatch):
-    monkeypatch.setattr(pages, "MOST_IN_HAND_PER_TOKEN", 1)
+    monkeypatch.setattr(pages, "MOST_IN_FLIGHT_PER_TOKEN", 1)
     entered, released = threading.Event(), threading.Event()
     monkeypatch.setattr(
         "dustline.operations.views.health", lambda: (entered.set(), released.wait(60), {})[2]

@@ -11,8 +11,8 @@ from common.errors import BadInput
 from routing.city.formats.geojson.centrelines import read_centrelines
 from routing.city.formats.geojson.fields import FieldMap
 from routing.city.formats.osm import tags
-from routing.city.formats.osm.pbf import unpacked_sizes
 from routing.city.formats.osm.reading import read_osm
+from routing.city.formats.unpacking import unpacked_sizes
 from routing.city.streets.sections import build_sections
 from routing.city.streets.source import Source, Street, Traffic, TurnRule, Way
 from routing.city.streets.turns import banned_runs

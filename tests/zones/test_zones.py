@@ -9,7 +9,7 @@ from fleet.models import Depot, Truck
 from routing.city.importing import import_streets
 from routing.city.zones.actions import create_zone, delete_zones, save_zone
 from routing.city.zones.importing import import_zones
-from routing.city.zones.locality import local_settings
+from routing.city.zones.local_defaults import local_settings
 from routing.city.zones.sample import sample_zone
 from routing.city.zones.splitting import split_city
 from routing.models import Cycle, Link, Zone

@@ -1,3 +1,5 @@
+"""The approval page, with its forms and the decisions that they post."""
+
 from collections.abc import Callable
 from typing import Any
 
@@ -7,15 +9,17 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
 from django.utils import timezone
-from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy as _
 from django.views.decorators.http import require_POST
 
 from common.errors import BadInput, Refused
-from dustline.desk.approval.forms import ApprovalForm, OptionsForm, RejectionForm
 from dustline.desk.approval.review import Review
-from routing.admin.parts import plan_badge, supervisor_of
+from fleet.api.base import LONGEST_REASON
+from fleet.models import Truck
+from routing.admin.base import plan_badge, supervisor_of
 from routing.models import Plan
 from routing.planning.approval import (
+    LONGEST_WINDOW_MINUTES,
     SprayingBarred,
     approve_plan,
     cancel_solve,
@@ -28,6 +32,50 @@ from routing.planning.approval import (
 from routing.planning.options import Options
 
 PLANS = Plan.objects.select_related("cycle__zone", "decided_by")
+
+
+class ApprovalForm(forms.Form):
+    override_reason = forms.CharField(label=_("Reason"), required=False, max_length=LONGEST_REASON)
+
+
+class RejectionForm(forms.Form):
+    reason = forms.CharField(
+        label=_("Why do you reject it?"),
+        max_length=LONGEST_REASON,
+        widget=forms.Textarea({"rows": 2}),
+    )
+
+
+class OptionsForm(forms.Form):
+    hotspots_first = forms.BooleanField(label=_("Hotspots before fixed demand"), required=False)
+    window_minutes = forms.IntegerField(
+        label=_("Reach hotspots within (minutes)"),
+        required=False,
+        min_value=1,
+        max_value=LONGEST_WINDOW_MINUTES,
+    )
+
+    def __init__(self, plan: Plan, data: Any = None) -> None:
+        asked = Options.read(plan.options)
+        initial = {
+            "hotspots_first": asked.hotspots_first,
+            "window_minutes": asked.window_minutes,
+            "leave_alone": list(asked.leave_alone),
+        }
+        super().__init__(data, initial=initial)
+        self.fields["window_minutes"].widget.attrs["placeholder"] = plan.cycle.zone.window_minutes
+        on_the_road = Truck.objects.filter(assignments__cycle=plan.cycle_id)
+        self.fields["leave_alone"] = forms.TypedMultipleChoiceField(
+            choices=list(on_the_road.values_list("pk", "plate")),
+            coerce=int,
+            label=_("Leave these trucks alone"),
+            required=False,
+            widget=forms.CheckboxSelectMultiple,
+        )
+
+    def options(self) -> Options:
+        given = self.cleaned_data
+        return Options(**{**given, "leave_alone": tuple(given["leave_alone"])})
 
 
 def page(request: HttpRequest, pk: int) -> HttpResponse:

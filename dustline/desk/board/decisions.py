@@ -8,7 +8,7 @@ from django.urls import reverse
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy, ngettext
 
-from fleet.admin.parts import page_of
+from fleet.admin.base import page_of
 from fleet.models import Truck
 from inspections.models import Alert, Report, Sensor
 from routing.models import Plan

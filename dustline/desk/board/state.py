@@ -13,9 +13,9 @@ from django.urls import reverse
 from common.clock import now
 from dustline.desk.approval.hotspots import first_visits
 from dustline.desk.board import decisions
-from dustline.desk.board.streets import Coverage, coverage
+from dustline.desk.board.coverage import Coverage, coverage
 from dustline.desk.updates import Sections
-from fleet.admin.parts import page_of
+from fleet.admin.base import page_of
 from fleet.models import Driver
 from inspections.models import Alert
 from routing.admin.hotspots import street_names

@@ -1,16 +1,66 @@
+"""The board's page, which is a set-up checklist until the city has a zone."""
+
+from dataclasses import dataclass
+
 from django.contrib import admin
 from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import render
+from django.urls import reverse
 from django.utils.translation import gettext as _
 from django.views.decorators.gzip import gzip_page
 
-from dustline.desk.board.first_steps import first_steps
-from fleet.models import Depot
+from fleet.models import Depot, Truck
+from routing.admin.base import supervisor_of
 from routing.admin.drawings import shapes_of
-from routing.admin.parts import supervisor_of
-from routing.models import Zone
+from routing.models import Cycle, Link, Zone
 
 MOST_SHAPES = 1000
+
+
+@dataclass
+class FirstStep:
+    title: str
+    about: str
+    url: str
+    done: bool
+
+
+def first_steps() -> list[FirstStep]:
+    """The set-up checklist, which is empty once a cycle has been planned."""
+    if Cycle.objects.exists():
+        return []
+    return [
+        FirstStep(
+            _("Import the streets"),
+            _("Upload an OpenStreetMap file, or the city's own centrelines as GeoJSON."),
+            reverse("admin:routing_streetimport_add"),
+            Link.objects.exists(),
+        ),
+        FirstStep(
+            _("Place a depot"),
+            _("Click the map where the trucks fill up and park."),
+            reverse("admin:fleet_depot_add"),
+            Depot.objects.exists(),
+        ),
+        FirstStep(
+            _("Add the trucks"),
+            _("Give each a plate, a depot and a tank size, or import them from a spreadsheet."),
+            reverse("admin:fleet_truck_add"),
+            Truck.objects.exists(),
+        ),
+        FirstStep(
+            _("Draw a zone"),
+            _("Outline the area to spray, and choose the depots that serve it."),
+            reverse("admin:routing_zone_add"),
+            Zone.objects.exists(),
+        ),
+        FirstStep(
+            _("Plan a cycle"),
+            _("Dustline proposes a route for each truck, for you to approve."),
+            reverse("admin:routing_cycle_add"),
+            False,
+        ),
+    ]
 
 
 def page(request: HttpRequest) -> HttpResponse:

@@ -1,7 +1,7 @@
 from django.urls import path
 
-from dustline.desk.pages import supervisors_page
 from dustline.desk.proof import views
+from dustline.desk.site import supervisors_page
 
 app_name = "proof"
 urlpatterns = [

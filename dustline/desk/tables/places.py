@@ -11,12 +11,12 @@ from django.utils.translation import gettext as _
 from common.errors import BadInput
 from common.geo.coordinates import to_wgs84
 from common.tabular import Column, Row
-from dustline.desk.tables.kind import Kind, required_number, required_text
+from dustline.desk.tables.base import TableImporter, required_number, required_text
 from fleet.models import Depot
 from inspections.models import Sensor
+from routing.city.streets.features import extent_of
 from routing.models import Link
 
-Box = tuple[float, float, float, float]  # west, south, east, north
 NEAR_DEGREES = 1
 PLACE = [
     Column("lat", ["latitude", "纬度", "北纬"]),
@@ -24,7 +24,7 @@ PLACE = [
 ]
 
 
-class Places(Kind):
+class Places(TableImporter):
     def read(self, row: Row) -> dict[str, Any]:
         lon, lat = _point(row)
         if abs(lat) > 90 and abs(lon) > 90:
@@ -49,20 +49,19 @@ class Places(Kind):
         return near_in_longitude and south - NEAR_DEGREES <= lat <= north + NEAR_DEGREES
 
     @cached_property
-    def _city(self) -> Box:
+    def _city(self) -> list[float]:
         """The box around the streets, or else the depots, or else this file's median place."""
-        sides = {"w": Min("west"), "s": Min("south"), "e": Max("east"), "n": Max("north")}
-        box = Link.objects.current().aggregate(**sides)
-        if box["w"] is None:
-            box = Depot.objects.aggregate(w=Min("lon"), s=Min("lat"), e=Max("lon"), n=Max("lat"))
+        if extent := extent_of(Link.objects.current()):
+            return extent
+        box = Depot.objects.aggregate(w=Min("lon"), s=Min("lat"), e=Max("lon"), n=Max("lat"))
         if box["w"] is not None:
-            return box["w"], box["s"], box["e"], box["n"]
+            return [box[side] for side in "wsen"]
         points = []
         for row in self.rows:
             with suppress(BadInput):
                 points.append(_point(row))
         lon, lat = median_low([point for point in points if abs(point[1]) <= 90])
-        return lon, lat, lon, lat
+        return [lon, lat, lon, lat]
 
 
 class Depots(Places):

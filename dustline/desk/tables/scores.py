@@ -6,13 +6,13 @@ from typing import Any
 from django.utils.translation import gettext as _
 
 from common.tabular import Column, Row
-from dustline.desk.tables.kind import Kind
+from dustline.desk.tables.base import TableImporter
 from routing.city.streets.source import name_key
 from routing.city.zones.scoring import MEASURES
 from routing.models import Link, Score
 
 
-class Scores(Kind):
+class Scores(TableImporter):
     model = Score
     columns = [
         Column(

@@ -9,12 +9,12 @@ from django.utils.translation import gettext as _
 from common.errors import BadInput, Conflict
 from common.geo.coordinates import System
 from common.tabular import Row, read_table
-from dustline.desk.tables.kind import Effect, Kind, Outcome
+from dustline.desk.tables.base import Effect, Outcome, TableImporter
 from dustline.desk.tables.places import Depots, Sensors
 from dustline.desk.tables.scores import Scores
 from dustline.desk.tables.vehicles import Drivers, Trucks
 
-KINDS: dict[str, type[Kind]] = {
+KINDS: dict[str, type[TableImporter]] = {
     "depots": Depots,
     "trucks": Trucks,
     "drivers": Drivers,
@@ -64,7 +64,7 @@ def import_table(
     return Summary(outcomes, rows[0].table.ignored if rows else [])
 
 
-def _store(importer: Kind, rows: list[Row]) -> list[Outcome]:
+def _store(importer: TableImporter, rows: list[Row]) -> list[Outcome]:
     outcomes, problems = [], []
     for row in rows:
         try:

@@ -1,6 +1,6 @@
 from django.urls import path, re_path
 
-from dustline.desk.pages import supervisors_page
+from dustline.desk.site import supervisors_page
 from dustline.desk.tables import views
 
 app_name = "tables"

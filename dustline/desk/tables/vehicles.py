@@ -9,7 +9,13 @@ from django.utils import translation
 from django.utils.translation import gettext as _
 
 from common.tabular import Column, Row
-from dustline.desk.tables.kind import Kind, loosely, named, required_number, required_text
+from dustline.desk.tables.base import (
+    TableImporter,
+    match_key,
+    named,
+    required_number,
+    required_text,
+)
 from fleet.models import Depot, Driver, Truck
 from fleet.models.vehicles import LARGEST_TANK
 
@@ -32,7 +38,7 @@ LANGUAGES = dict.fromkeys(["en", "english", "英文", "英语"], "en") | dict.fr
 )
 
 
-class Trucks(Kind):
+class Trucks(TableImporter):
     model = Truck
     columns = [
         Column("plate", ["truck", *PLATE]),
@@ -45,11 +51,11 @@ class Trucks(Kind):
 
     def __init__(self, rows: list[Row], system: str) -> None:
         super().__init__(rows, system)
-        self.depots = {loosely(depot.name): depot for depot in Depot.objects.all()}
+        self.depots = {match_key(depot.name): depot for depot in Depot.objects.all()}
         self.statuses = {value: value for value in Truck.Status.values}
         for language, _name in settings.LANGUAGES:
             with translation.override(language):
-                self.statuses |= {loosely(str(s.label)): s.value for s in Truck.Status}
+                self.statuses |= {match_key(str(s.label)): s.value for s in Truck.Status}
 
     @classmethod
     def records(cls) -> Iterable[Truck]:
@@ -71,7 +77,7 @@ class Trucks(Kind):
         return values
 
 
-class Drivers(Kind):
+class Drivers(TableImporter):
     model = Driver
     columns = [
         Column("name", ["driver", "driver name", "姓名", "名字", "名称", "驾驶员", "司机"]),
@@ -85,11 +91,11 @@ class Drivers(Kind):
     ]
 
     def __init__(self, rows: list[Row], system: str) -> None:
-        listed = {(loosely(str(row.raw("name"))), str(row.raw("phone"))) for row in rows}
+        listed = {(match_key(str(row.raw("name"))), str(row.raw("phone"))) for row in rows}
         in_file = Counter(name for name, _phone in listed)
-        stored = Counter(map(loosely, Driver.objects.values_list("name", flat=True)))
+        stored = Counter(map(match_key, Driver.objects.values_list("name", flat=True)))
         self.namesakes = {name for name, count in (in_file | stored).items() if count > 1}
-        self.trucks = {loosely(truck.plate): truck for truck in Truck.objects.all()}
+        self.trucks = {match_key(truck.plate): truck for truck in Truck.objects.all()}
         super().__init__(rows, system)
 
     @classmethod
@@ -98,8 +104,8 @@ class Drivers(Kind):
 
     def key_of(self, record: Driver) -> object:
         """Namesakes are told apart by their phones."""
-        name = loosely(record.name)
-        return name, loosely(record.phone) if name in self.namesakes else ""
+        name = match_key(record.name)
+        return name, match_key(record.phone) if name in self.namesakes else ""
 
     def read(self, row: Row) -> dict[str, Any]:
         values: dict[str, Any] = {"name": required_text(row, "name")}
@@ -107,7 +113,7 @@ class Drivers(Kind):
             values["phone"] = row.text("phone")
             if "e+" in values["phone"].lower():
                 raise row.problem(_("The spreadsheet has rounded the phone number. Save as XLSX."))
-        elif loosely(values["name"]) in self.namesakes:
+        elif match_key(values["name"]) in self.namesakes:
             raise row.problem(_("Several drivers have this name. Add a phone column."))
         if "truck" in row:
             unknown = _("No truck has the plate “%(name)s”. Import the trucks first.")

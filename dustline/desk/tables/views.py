@@ -12,7 +12,7 @@ from common.errors import Refused
 from common.geo.coordinates import System
 from common.tabular import MOST_BYTES
 from common.tabular.downloads import csv_download, xlsx_download
-from dustline.desk.tables.kind import Effect
+from dustline.desk.tables.base import Effect
 from dustline.desk.tables.transfer import KINDS, BadRows, Summary, export_table, import_table
 
 ROWS_PREVIEWED = 200

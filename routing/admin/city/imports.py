@@ -11,8 +11,8 @@ from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.utils.translation import gettext_lazy as _
 
-from fleet.admin.parts import badge
-from routing.admin.city.pages import CityAdmin, LimitedFile, city_map, system_field
+from fleet.admin.base import badge
+from routing.admin.city.base import CityAdmin, LimitedFile, city_map, system_field
 from routing.city.formats.geojson.fields import FieldMap
 from routing.city.streets import limits
 from routing.city.streets.report import ImportReport

@@ -6,10 +6,9 @@ from typing import Any
 from django import forms
 from django.utils.translation import gettext_lazy as _
 
+from common.serializers import LARGEST_ID
 from routing.city.editing import MOST_LINKS
 from routing.city.streets.source import Traffic, clean_name
-
-MOST_ID = 2**63 - 1
 
 
 class BoxForm(forms.Form):
@@ -25,7 +24,7 @@ class PlaceForm(forms.Form):
 
 
 class FindForm(forms.Form):
-    link = forms.IntegerField(required=False, min_value=1, max_value=MOST_ID)
+    link = forms.IntegerField(required=False, min_value=1, max_value=LARGEST_ID)
     whole_street = forms.BooleanField(required=False)
     name = forms.CharField(required=False, max_length=200)
 

@@ -9,6 +9,7 @@ from django.db.models import Case, Q, QuerySet, When
 from django.http import HttpRequest, HttpResponse, HttpResponseNotAllowed, JsonResponse
 from django.shortcuts import redirect
 from django.urls import reverse
+from django.utils import timezone
 from django.utils.decorators import method_decorator
 from django.utils.http import urlencode
 from django.utils.translation import gettext_lazy as _
@@ -16,15 +17,20 @@ from django.views.decorators.gzip import gzip_page
 
 from common.clock import now
 from common.errors import BadInput
-from routing.admin.city.link_features import EDITOR_FIELDS, describe
+from routing.admin.city.base import CityAdmin, city_map, cleaned
 from routing.admin.city.link_forms import BoxForm, EditForm, FindForm, PlaceForm
-from routing.admin.city.pages import CityAdmin, city_map, cleaned
 from routing.city.editing import MOST_LINKS, edit_links
-from routing.city.streets.classes import MAIN_CLASSES, main_class
 from routing.city.streets.features import features_of, streets_geojson
 from routing.city.streets.nearby import links_near
+from routing.city.streets.road_classes import MAIN_CLASSES, main_class
+from routing.city.zones.vehicles import TruckSize, truck_size_by_zone
 from routing.models import Link
 from routing.network.streets import DEPOT_REACH_M
+
+EDITOR_FIELDS = (
+    *("length", "zone_id", "demanded", "litres_per_metre", "opposite_id", "closed_until"),
+    *("no_trucks", "max_weight", "max_height", "reachable", "edited"),
+)
 
 
 class StateFilter(admin.SimpleListFilter):
@@ -93,7 +99,7 @@ class LinkAdmin(CityAdmin[Link]):
     @method_decorator(gzip_page)
     def features_view(self, request: HttpRequest) -> HttpResponse:
         streets = streets_geojson(**cleaned(BoxForm(request.GET)), extra=EDITOR_FIELDS)
-        describe(streets["features"])
+        add_states(streets["features"])
         return JsonResponse(streets)
 
     def find_view(self, request: HttpRequest) -> HttpResponse:
@@ -106,7 +112,7 @@ class LinkAdmin(CityAdmin[Link]):
             found = links.filter(name=found[0].name, zone=found[0].zone_id)
         if not (features := features_of(found.order_by("pk")[:MOST_LINKS], EDITOR_FIELDS)):
             raise BadInput(_("No such street is on the map."))
-        return JsonResponse({"features": describe(features)})
+        return JsonResponse({"features": add_states(features)})
 
     def nearest_view(self, request: HttpRequest) -> HttpResponse:
         """The street from which trucks would reach a depot at this place."""
@@ -132,7 +138,7 @@ class LinkAdmin(CityAdmin[Link]):
                 request.user.pk or 0, links, CHANGE, [{"changed": {"fields": changed[1:]}}]
             )
         edited = Link.objects.filter(pk__in=[link.pk for link in links]).order_by("pk")
-        return JsonResponse({"features": describe(features_of(edited, EDITOR_FIELDS))})
+        return JsonResponse({"features": add_states(features_of(edited, EDITOR_FIELDS))})
 
     @admin.display(description=_("name"), ordering="name")
     def street(self, link: Link) -> str:
@@ -147,3 +153,24 @@ class LinkAdmin(CityAdmin[Link]):
         if link.opposite_id:
             return str(_("One side"))
         return str(_("One-way") if link.oneway else _("Two-way"))
+
+
+def add_states(features: list[dict[str, Any]]) -> list[dict[str, Any]]:
+    """Add to each feature the one `state` that decides its colour in the editor."""
+    moment, sizes = now(), truck_size_by_zone()
+    for feature in features:
+        link = feature["properties"]
+        until = link["closed_until"]
+        closed = bool(until and until > moment)
+        link["closed_until"] = f"{timezone.localtime(until):%Y-%m-%dT%H:%M}" if closed else None
+        states = {
+            "closed": closed,
+            "no_trucks": link["no_trucks"],
+            "too_big": sizes.get(link["zone_id"], TruckSize()).exceeds(
+                link["max_weight"], link["max_height"]
+            ),
+            "unreachable": not link["reachable"],
+            "sprayed": link["demanded"],
+        }
+        link["state"] = next((state for state, holds in states.items() if holds), "driven")
+    return features

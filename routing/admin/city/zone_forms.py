@@ -6,7 +6,7 @@ from django.db import models
 from django.utils.translation import gettext_lazy as _
 
 from common.errors import Refused
-from routing.admin.city.pages import LimitedFile, system_field
+from routing.admin.city.base import LimitedFile, system_field
 from routing.city.streets import limits
 from routing.city.zones.actions import check_idle
 from routing.city.zones.boundaries import as_geojson, read_boundary

@@ -1,4 +1,4 @@
-"""Zones: drawn, imported or split; scored; and planned together."""
+"""Zones: drawn, imported or split, and planned together; and the scores that set their demand."""
 
 from dataclasses import asdict
 from pathlib import Path
@@ -7,7 +7,6 @@ from typing import Any
 
 from django import forms
 from django.contrib import admin, messages
-from django.core.exceptions import PermissionDenied
 from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import get_object_or_404, redirect
@@ -17,15 +16,14 @@ from django.utils.translation import gettext_lazy as _
 from shapely.geometry import shape
 
 from common.errors import Refused
-from fleet.access.roles import is_supervisor
-from fleet.admin.parts import badge
-from routing.admin.city.pages import CityAdmin, city_map, cleaned
+from fleet.admin.base import badge
+from routing.admin.base import supervisor_of
+from routing.admin.city.base import CityAdmin, city_map, cleaned
 from routing.admin.city.zone_forms import ImportForm, ScoringForm, SplitForm, ZoneForm
 from routing.city.streets.features import extent_of
-from routing.city.zones.actions import delete_zones, depots_inside, save_zone
+from routing.city.zones.actions import delete_zones, depots_inside, save_zone, with_totals
 from routing.city.zones.importing import import_zones
-from routing.city.zones.locality import local_settings
-from routing.city.zones.overview import with_totals
+from routing.city.zones.local_defaults import local_settings
 from routing.city.zones.scoring import apply_scoring, check_settings
 from routing.city.zones.splitting import split_city
 from routing.models import Link, Score, Zone
@@ -146,8 +144,7 @@ class ZoneAdmin(CityAdmin[Zone]):
 
     @admin.action(description=_("Plan a cycle for the chosen zones"), permissions=["change"])
     def plan_chosen(self, request: HttpRequest, queryset: QuerySet[Zone]) -> HttpResponse:
-        if not is_supervisor(request.user):
-            raise PermissionDenied
+        supervisor_of(request)
         plans, refusals = plan_zones(zones=queryset)
         for name, reason in refusals.items():
             messages.warning(request, reason if name in reason else f"{name}: {reason}")
@@ -205,3 +202,22 @@ class ZoneAdmin(CityAdmin[Zone]):
     def tools(self, zone: Zone) -> str:
         editor = reverse("admin:routing_link_map")
         return format_html('<a href="{}?zone={}">{}</a>', editor, zone.pk, _("Edit streets"))
+
+
+@admin.register(Score)
+class ScoreAdmin(CityAdmin[Score]):
+    list_display = ["place", "dust", "traffic", "population"]
+    fields = ["place", "dust", "traffic", "population"]
+    readonly_fields = ["place"]
+    search_fields = ["street", "link__name"]
+    change_list_template = "city/scores.html"
+
+    def get_queryset(self, request: HttpRequest) -> QuerySet[Score]:
+        return Score.objects.current().select_related("link").defer("link__geometry")
+
+    def has_add_permission(self, request: HttpRequest) -> bool:
+        return False
+
+    @admin.display(description=_("street"), ordering="street")
+    def place(self, score: Score) -> str:
+        return score.street or f"{score.link} (#{score.link_id})"

@@ -15,12 +15,12 @@ from typing import Literal
 from django.utils.translation import gettext as _
 
 from common.errors import BadInput
-from routing.city.formats.osm.pbf import unpacked_sizes
 from routing.city.streets import limits
 
 Format = Literal["pbf", "osm", "geojson"]
 GZIP, BZIP2, ZIP = b"\x1f\x8b", b"BZh", b"PK\x03\x04"
 HEAD_BYTES = 4096
+PACKED_SIZE, UNPACKED_SIZE = 3, 2  # field numbers in a BlobHeader, and in a Blob
 
 
 @contextmanager
@@ -111,3 +111,33 @@ def _recode(source: Path, target: Path, encoding: str) -> None:
             raise BadInput(
                 _("The file is cut off, or its text is not UTF-8, UTF-16 or GBK.")
             ) from error
+
+
+def unpacked_sizes(path: Path) -> Iterator[int]:
+    """Each PBF block's unpacked size, from its header. Osmium reports anything malformed later."""
+    with path.open("rb") as file:
+        while header := file.read(min(int.from_bytes(file.read(4)), 1 << 16)):
+            if not 0 < (packed := _number(header, PACKED_SIZE)) <= 1 << 25:
+                return
+            yield max(packed, _number(file.read(packed), UNPACKED_SIZE))
+
+
+def _number(message: bytes, wanted: int) -> int:
+    """An integer field of a protocol buffer that holds only a few integers and strings."""
+    at = 0
+    for _field in range(8):
+        key, at = _varint(message, at)
+        value, at = _varint(message, at)
+        if key == wanted << 3:
+            return value
+        at += value if key & 7 == 2 else 0
+    return 0
+
+
+def _varint(message: bytes, at: int) -> tuple[int, int]:
+    value = count = 0
+    for count, byte in enumerate(message[at : at + 10], 1):
+        value |= (byte & 0x7F) << 7 * (count - 1)
+        if byte < 0x80:
+            break
+    return value, at + count

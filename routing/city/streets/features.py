@@ -6,7 +6,7 @@ from typing import Any
 
 from django.db.models import Count, Max, Min, QuerySet
 
-from routing.city.streets.classes import MAIN_CLASSES, main_class
+from routing.city.streets.road_classes import MAIN_CLASSES, main_class
 from routing.models import Link
 
 MOST_FEATURES = 6000

@@ -7,7 +7,7 @@ from django.db.models import QuerySet
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
-from routing.city.streets.bulk import update_links
+from routing.city.streets.changes import update_links
 from routing.models import Link, TurnRestriction
 
 

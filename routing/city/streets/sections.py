@@ -56,7 +56,7 @@ def shape_of(start: int, end: int, points: Sequence[Point]) -> Shape:
 def build_sections(source: Source) -> list[Section]:
     fixed = _fixed_nodes(source)
     pieces = _without_duplicates(_cut(source, fixed), source)
-    halves = [half for section in _joined(pieces, fixed) for half in _opened(section)]
+    halves = [half for section in _joined(pieces, fixed) for half in _split_loop(section)]
     sections = _without_duplicates(halves, source, by_place=True)
     arms = Counter(node for section in sections for node in (section.nodes[0], section.nodes[-1]))
     for node, count in arms.most_common(1):
@@ -147,7 +147,7 @@ def _joined(pieces: list[Section], fixed: set[int]) -> Iterator[Section]:
             yield piece
 
 
-def _opened(section: Section) -> list[Section]:
+def _split_loop(section: Section) -> list[Section]:
     """Split a loop into two halves, so that a link's end nodes always tell its direction."""
     if section.nodes[0] != section.nodes[-1]:
         return [section]

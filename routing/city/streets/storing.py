@@ -10,11 +10,11 @@ from dataclasses import dataclass
 from django.utils.translation import gettext as _
 
 from common.errors import Conflict
-from routing.city.streets import sides
-from routing.city.streets.bulk import Changes, insert_links
+from routing.city.streets import link_pairs
+from routing.city.streets.changes import Changes, insert_links
+from routing.city.streets.conflation import Overlap, inherit, overlaps
 from routing.city.streets.sections import Section, Shape, shape_of
 from routing.city.streets.source import Traffic
-from routing.city.streets.succession import Overlap, inherit, overlaps
 from routing.city.streets.turns import Run
 from routing.models import Assignment, Link, TurnRestriction
 
@@ -33,14 +33,14 @@ class Stored:
 def store_sections(sections: list[Section], banned: list[Run], *, replace: bool) -> Stored:
     """Store the sections, and refuse a file that is another city's or redraws a route in use."""
     links = list(Link.objects.order_by("pk"))
-    changes, before = Changes(links), {link.pk for link in sides.in_use(links)}
+    changes, before = Changes(links), {link.pk for link in link_pairs.in_use(links)}
     stretches: Stretches = defaultdict(list)
     for link in links:
         stretches[shape_of(link.from_node, link.to_node, link.geometry)].append(link)
     shapes = {section.shape: section for section in sections}
     rows = {section: stretches[shape] for shape, section in shapes.items()}
-    gone = [sides.in_use(old) for shape, old in stretches.items() if shape not in shapes]
-    fresh = [section for section in sections if not sides.in_use(rows[section])]
+    gone = [link_pairs.in_use(old) for shape, old in stretches.items() if shape not in shapes]
+    fresh = [section for section in sections if not link_pairs.in_use(rows[section])]
     earlier = overlaps(fresh, [max(old, key=lambda link: link.demanded) for old in gone if old])
     if not replace:
         _check_same_city(links, gone, earlier)
@@ -50,17 +50,17 @@ def store_sections(sections: list[Section], banned: list[Run], *, replace: bool)
     for section, stretch in rows.items():
         follows[section] = _update(section, stretch, earlier.get(section, []), stretches)
     for shape in stretches.keys() - shapes.keys():
-        sides.retire_stretch(stretches[shape])
+        link_pairs.retire_stretch(stretches[shape])
     changes.save()
     insert_links([link for stretch in rows.values() for link in stretch if not link.pk])
     _pair_sides(list(rows.values()))
-    sides.hand_on_scores(
+    link_pairs.copy_scores(
         {link.pk: old.pk for section, old in follows.items() for link in rows[section]}
     )
     _store_restrictions(banned, rows)
 
-    after = {link.pk for stretch in rows.values() for link in sides.in_use(stretch)}
-    redrawn = sum(len(sides.in_use(rows[section])) for section in earlier)
+    after = {link.pk for stretch in rows.values() for link in link_pairs.in_use(stretch)}
+    redrawn = sum(len(link_pairs.in_use(rows[section])) for section in earlier)
     return Stored(len(before & after), len(after - before), redrawn, len(before - after))
 
 
@@ -100,16 +100,18 @@ def _update(
     start = section.nodes[0]
     if not stretch:
         stretch.append(_new_link(section))
-    elif not sides.in_use(stretch):
-        sides.bring_back(stretch)
-    used = sides.in_use(stretch)
+    elif not link_pairs.in_use(stretch):
+        link_pairs.bring_back(stretch)
+    used = link_pairs.in_use(stretch)
     for link in used:
         link.connector = section.connector
         for name, value in section.street._asdict().items():
             if earlier or name not in link.edited:
                 setattr(link, name, value)
 
-    traffic = sides.traffic_on(stretch, start) if "traffic" in used[0].edited else section.traffic
+    traffic = (
+        link_pairs.traffic_on(stretch, start) if "traffic" in used[0].edited else section.traffic
+    )
     if earlier:
         edited = _edited_traffic(section, earlier[0], stretches)
         traffic = edited or section.traffic
@@ -117,7 +119,7 @@ def _update(
             inherit(link, [part.link for part in earlier])
             if edited:
                 link.edited = sorted([*link.edited, "traffic"])
-    sides.set_traffic(stretch, start, traffic)
+    link_pairs.set_traffic(stretch, start, traffic)
     return earlier[0].link if earlier else used[0]
 
 
@@ -128,7 +130,7 @@ def _edited_traffic(section: Section, overlap: Overlap, stretches: Stretches) ->
     if "traffic" not in old.edited or carriageway:
         return None
     stretch = stretches[shape_of(old.from_node, old.to_node, old.geometry)]
-    return sides.traffic_on(stretch, old.from_node if overlap.same_direction else old.to_node)
+    return link_pairs.traffic_on(stretch, old.from_node if overlap.same_direction else old.to_node)
 
 
 def _new_link(section: Section) -> Link:
@@ -149,7 +151,7 @@ def _pair_sides(stretches: list[list[Link]]) -> None:
     twins = [stretch for stretch in stretches if len(stretch) > 1]
     changes = Changes(link for stretch in twins for link in stretch)
     for stretch in twins:
-        sides.pair_up(stretch)
+        link_pairs.pair_up(stretch)
     changes.save()
 
 
@@ -158,7 +160,7 @@ def _store_restrictions(banned: list[Run], rows: dict[Section, list[Link]]) -> N
     for run in banned:
         starts = (run.sections[0].other_end(run.nodes[0]), *run.nodes)
         ids = [
-            sides.driven_from(rows[section], start).pk
+            link_pairs.driven_from(rows[section], start).pk
             for section, start in zip(run.sections, starts, strict=True)
         ]
         node = run.nodes[0] if len(ids) == 2 else None

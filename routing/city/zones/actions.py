@@ -1,21 +1,25 @@
+"""Add, redraw, delete and list zones."""
+
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
 import shapely
 from django.core.exceptions import ValidationError
+from django.db.models import Count, OuterRef, QuerySet, Subquery, Sum
+from django.db.models.functions import Coalesce
 from django.utils.translation import gettext as _
 from shapely.geometry import shape
 from shapely.geometry.base import BaseGeometry
 
 from common.errors import BadInput, Conflict
-from fleet.models import Depot
+from fleet.models import Depot, Truck
 from routing.city.streets.changes import changing_streets
 from routing.city.zones.boundaries import as_geojson, read_boundary
-from routing.city.zones.locality import local_settings
+from routing.city.zones.local_defaults import local_settings
 from routing.city.zones.membership import assign_links
 from routing.city.zones.scoring import score_links
-from routing.models import Cycle, Zone
+from routing.models import Cycle, Link, Zone
 
 
 @dataclass
@@ -110,3 +114,18 @@ def _add(name: str, area: BaseGeometry, depots: Iterable[Depot], settings: dict[
     zone.save()
     zone.depots.set(depots)
     return zone
+
+
+def with_totals() -> QuerySet[Any]:
+    """Zones with `sections`, `demanded_metres` and `truck_count`, in one query."""
+    links = Link.objects.current().filter(zone=OuterRef("pk")).values("zone")
+    trucks = Truck.objects.filter(depot__zones=OuterRef("pk"), status=Truck.Status.IN_SERVICE)
+    return Zone.objects.annotate(
+        sections=_total(links, Count("pk")),
+        demanded_metres=_total(links.filter(demanded=True), Sum("length")),
+        truck_count=_total(trucks.order_by().values("depot__zones"), Count("pk")),
+    )
+
+
+def _total(rows: QuerySet[Any, Any], aggregate: Count | Sum) -> Coalesce:
+    return Coalesce(Subquery(rows.annotate(total=aggregate).values("total")), 0)

@@ -5,7 +5,7 @@ import shapely
 from shapely.geometry import shape
 
 from common.geo.plane import middles_of
-from routing.city.streets.bulk import update_links
+from routing.city.streets.changes import update_links
 from routing.models import Link, Zone
 
 

@@ -10,9 +10,8 @@ from django.db.models import Max
 from django.utils.translation import gettext as _
 
 from common.errors import BadInput
-from routing.city.streets.bulk import BATCH, update_links
-from routing.city.streets.changes import changing_streets
-from routing.city.streets.classes import main_class
+from routing.city.streets.changes import BATCH, changing_streets, update_links
+from routing.city.streets.road_classes import main_class
 from routing.city.streets.source import name_key
 from routing.models import Link, Score, Zone
 

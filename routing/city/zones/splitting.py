@@ -13,7 +13,7 @@ from common.geo.plane import Plane, middles_of
 from fleet.models import Depot, Truck
 from routing.city.zones.actions import Outcome, set_boundaries
 from routing.city.zones.boundaries import read_boundary
-from routing.city.zones.cells import Floats, balancing_pulls, cells_of
+from routing.city.zones.power_diagram import Floats, balancing_weights, cells_of
 from routing.city.zones.scoring import sprayable
 from routing.models import Link, Zone
 
@@ -42,17 +42,17 @@ def split_city(*, by_water: bool = True) -> Outcome:
     outline = plane.outline([link.geometry for link in rows], MARGIN_METRES)
     yards = _yards(list(water), others)
     sites = plane.metres([(yard[0].lon, yard[0].lat) for yard in yards])
-    pulls: Floats = np.zeros(len(sites))
+    weights: Floats = np.zeros(len(sites))
     if by_water:
         litres = np.array([sum(water[depot.pk] for depot in yard) for yard in yards])
         points = plane.metres(middles_of([link.geometry for link in wanted]))
         lengths = np.array([link.length for link in wanted], dtype=float)
-        pulls = balancing_pulls(sites, litres / litres.sum(), points, lengths)
+        weights = balancing_weights(sites, litres / litres.sum(), points, lengths)
 
     taken = shapely.union_all([shape(zone.boundary) for zone in others])
     areas = {
         yard[0].name: _area(yard[0], shapely.transform(cell, plane.degrees).difference(taken))
-        for yard, cell in zip(yards, cells_of(sites, pulls, outline), strict=True)
+        for yard, cell in zip(yards, cells_of(sites, weights, outline), strict=True)
     }
     return set_boundaries(areas=areas, depots={yard[0].name: yard for yard in yards})
 

@@ -5,7 +5,7 @@ from django.contrib import admin
 from pytest_django.asserts import assertContains, assertNotContains
 
 from common.clock import now
-from fleet.admin.parts import page_of
+from fleet.admin.base import page_of
 from routing.models import Cycle, Hotspot, Pass, Plan, Revision, Route, Weather
 from tests.world import Town
 

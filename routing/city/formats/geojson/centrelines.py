@@ -14,7 +14,7 @@ from routing.city.formats.geojson.noding import close_gaps
 from routing.city.formats.geojson.systems import Converter
 from routing.city.formats.osm import tags
 from routing.city.streets import limits
-from routing.city.streets.classes import UNKNOWN
+from routing.city.streets.road_classes import UNKNOWN
 from routing.city.streets.source import LeftOut, Place, Source, Street, Traffic, Way
 
 # A node's id is made from the low bits of its coordinates. With this many bits, ids are unique
@@ -25,7 +25,7 @@ MOST_DEGREES = 6
 
 def read_centrelines(data: bytes, system: str, fields: FieldMap) -> Source:
     features, convert = read_features(data, system)
-    source, meaning = Source(), _Meaning(features, fields)
+    source, meaning = Source(), _FieldReader(features, fields)
     lines, described, points = [], [], 0
     for feature in features:
         parts = feature.parts("LineString")
@@ -67,7 +67,7 @@ def read_line(feature: Feature, positions: Any, convert: Converter) -> list[Plac
         raise feature.refusal(str(error)) from error
 
 
-class _Meaning:
+class _FieldReader:
     """Reads a feature's properties, by the fields that the user named or that were recognised."""
 
     def __init__(self, features: list[Feature], fields: FieldMap) -> None:

@@ -9,7 +9,7 @@ from django.utils.translation import gettext as _
 
 from common.errors import BadInput
 from routing.city.formats.geojson.document import Feature
-from routing.city.streets.classes import DRIVABLE
+from routing.city.streets.road_classes import DRIVABLE
 from routing.city.streets.source import Traffic, clean_name
 
 NAME_FIELDS = (

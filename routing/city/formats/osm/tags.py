@@ -3,7 +3,7 @@
 import re
 from collections.abc import Mapping
 
-from routing.city.streets.classes import DRIVABLE, UNKNOWN
+from routing.city.streets.road_classes import DRIVABLE, UNKNOWN
 from routing.city.streets.source import LeftOut, Street, Traffic, clean_name
 
 Tags = Mapping[str, str]

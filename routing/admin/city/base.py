@@ -8,12 +8,11 @@ from django import forms
 from django.contrib.admin.helpers import AdminForm
 from django.core.exceptions import PermissionDenied
 from django.http import HttpRequest, HttpResponse, JsonResponse
-from django.template.response import TemplateResponse
 from django.urls import URLPattern, path
 from django.utils.translation import gettext_lazy as _
 
 from common.errors import BadInput, Refused
-from fleet.admin.parts import Row, TitledAdmin
+from fleet.admin.base import Row, TitledAdmin
 from fleet.models import Depot
 from routing.city.streets import limits
 from routing.city.streets.features import extent_of
@@ -38,10 +37,6 @@ class CityAdmin(TitledAdmin[Row]):
 
         name = f"routing_{model}_{view.__name__.removesuffix('_view')}"
         return path(address, self.admin_site.admin_view(guarded), name=name)
-
-    def page(self, request: HttpRequest, template: str, **context: Any) -> TemplateResponse:
-        shared = self.admin_site.each_context(request)
-        return TemplateResponse(request, template, {**shared, "opts": self.opts, **context})
 
     def form_page(
         self,

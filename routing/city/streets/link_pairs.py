@@ -6,7 +6,7 @@ twin. These functions change links in memory, and the caller saves them.
 
 import copy
 
-from routing.city.streets.bulk import CHANGEABLE
+from routing.city.streets.changes import CHANGEABLE
 from routing.city.streets.source import Traffic
 from routing.models import Link, Score
 
@@ -75,13 +75,13 @@ def bring_back(sides: list[Link]) -> None:
         link.demanded_if_back = None
 
 
-def hand_on_scores(heirs: dict[int, int]) -> None:
+def copy_scores(successors: dict[int, int]) -> None:
     """Copy scores from old links to their successors, unless a successor has its own."""
     scores = {score.link_id: score for score in Score.objects.exclude(link=None)}
     Score.objects.bulk_create(
-        Score(link_id=heir, dust=old.dust, traffic=old.traffic, population=old.population)
-        for heir, source in heirs.items()
-        if heir not in scores and (old := scores.get(source))
+        Score(link_id=successor, dust=old.dust, traffic=old.traffic, population=old.population)
+        for successor, source in successors.items()
+        if successor not in scores and (old := scores.get(source))
     )
 
 

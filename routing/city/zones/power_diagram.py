@@ -17,27 +17,27 @@ MOST_POINTS = 8000
 CLEARANCE = 0.05
 
 
-def balancing_pulls(sites: Floats, shares: Floats, points: Floats, loads: Floats) -> Floats:
+def balancing_weights(sites: Floats, shares: Floats, points: Floats, loads: Floats) -> Floats:
     """Weights that split the load as near to `shares` as keeps every site in its own cell."""
     every = len(points) // MOST_POINTS + 1
     squared, loads = cdist(points[::every], sites, "sqeuclidean"), loads[::every]
     most_apart = cdist(sites, sites, "sqeuclidean") * (1 - 2 * CLEARANCE)
-    pulls, last_lack = np.zeros(len(sites)), np.zeros(len(sites))
+    weights, last_lack = np.zeros(len(sites)), np.zeros(len(sites))
     steps = np.full(len(sites), squared.min(axis=1).mean() / 4)
-    best, least = pulls, np.inf
+    best, least = weights, np.inf
     for _round in range(ROUNDS):
-        held = np.bincount((squared - pulls).argmin(axis=1), loads, len(sites)) / loads.sum()
+        held = np.bincount((squared - weights).argmin(axis=1), loads, len(sites)) / loads.sum()
         lack = shares - held
         if (error := np.square(lack).sum()) < least:
-            best, least = pulls, error
+            best, least = weights, error
         steps *= np.where(lack * last_lack < 0, 0.6, 1.02)
-        pulls, last_lack = pulls + steps * np.clip(lack / shares, -1, 1), lack
-        while ((raised := (pulls - most_apart).max(axis=1)) > pulls).any():
-            pulls = raised
+        weights, last_lack = weights + steps * np.clip(lack / shares, -1, 1), lack
+        while ((raised := (weights - most_apart).max(axis=1)) > weights).any():
+            weights = raised
     return best
 
 
-def cells_of(sites: Floats, pulls: Floats, outline: BaseGeometry) -> list[BaseGeometry]:
+def cells_of(sites: Floats, weights: Floats, outline: BaseGeometry) -> list[BaseGeometry]:
     """Each site's cell, clipped to `outline`."""
     far = 4 * (outline.length + np.abs(sites).max())
     cells = []
@@ -46,7 +46,7 @@ def cells_of(sites: Floats, pulls: Floats, outline: BaseGeometry) -> list[BaseGe
         for other in set(range(len(sites))) - {own}:
             gap = np.linalg.norm(sites[other] - site)
             towards = (sites[other] - site) / gap
-            border = site + towards * (gap + (pulls[own] - pulls[other]) / gap) / 2
+            border = site + towards * (gap + (weights[own] - weights[other]) / gap) / 2
             side, back = np.array([-towards[1], towards[0]]) * far, -towards * far
             near = [border + side, border - side, border - side + back, border + side + back]
             cell = cell.intersection(shapely.Polygon(near))

@@ -16,14 +16,14 @@ from routing.network.zones import network_of
 LEAD_BACK_S = 0.3
 
 
-class Convoy:
+class SimulatedFleet:
     def __init__(
-        self, city: City, client: httpx.Client, chance: random.Random, **conditions: float
+        self, city: City, client: httpx.Client, rng: random.Random, **conditions: float
     ) -> None:
         self.network = network_of(city.zone)
         self.tablets = {
             truck.pk: SimulatedTablet(
-                SimulatedTruck(self.network, truck.tank_litres, random.Random(chance.random())),
+                SimulatedTruck(self.network, truck.tank_litres, random.Random(rng.random())),
                 client,
                 add_device(truck=truck)[1],
                 now(),

@@ -8,7 +8,7 @@ from rest_framework.views import exception_handler
 from common.errors import Refused
 
 
-def answer_refusal(error: Exception, context: dict[str, Any]) -> Response | None:
+def handle_exception(error: Exception, context: dict[str, Any]) -> Response | None:
     if isinstance(error, Refused):
         return Response({"detail": str(error)}, status=error.status)
     return exception_handler(error, context)

@@ -21,9 +21,12 @@ def ping(seconds_ago=0, **fields):
 
 def together(*posts):
     async def send():
-        lane = pings.PingLane()
+        batcher = pings.PingBatcher()
         return await asyncio.gather(
-            *(lane.store({b"authorization": f"Bearer {key}".encode()}, body) for key, body in posts)
+            *(
+                batcher.store({b"authorization": f"Bearer {key}".encode()}, body)
+                for key, body in posts
+            )
         )
 
     return asyncio.run(send())

@@ -25,7 +25,7 @@ class Outcome(NamedTuple):
     before: Sequence[object] = ()
 
 
-class Kind:
+class TableImporter:
     """Imports one table, of the kind that a subclass defines. Stored records are read once."""
 
     model: ClassVar[type[Model]]
@@ -48,7 +48,7 @@ class Kind:
 
     def key_of(self, record: Any) -> object:
         """The key by which a row is matched to a stored record."""
-        return loosely(getattr(record, self.columns[0].name))
+        return match_key(getattr(record, self.columns[0].name))
 
     def read(self, row: Row) -> dict[str, Any]:
         """A row as model fields. Columns that the file lacks are left out, so their values stay."""
@@ -81,7 +81,7 @@ class Kind:
         """Called once every row has been stored without a problem."""
 
 
-def loosely(name: str) -> str:
+def match_key(name: str) -> str:
     """A name without differences of case, spacing or letter width."""
     return "".join(unicodedata.normalize("NFKC", name).casefold().split())
 
@@ -100,9 +100,9 @@ def required_number(row: Row, name: str, low: float, high: float) -> float:
 def named(row: Row, name: str, known: dict[str, Any], complaint: str) -> Any:
     """Look up the cell's text in `known`, whose keys come from `match_key`."""
     text = required_text(row, name)
-    if loosely(text) not in known:
+    if match_key(text) not in known:
         raise row.problem(complaint % {"name": text[:100]})
-    return known[loosely(text)]
+    return known[match_key(text)]
 
 
 def _validate(row: Row, record: Model) -> None:

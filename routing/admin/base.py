@@ -1,8 +1,8 @@
-"""What the pages of cycles, plans and their records share."""
+"""What the admin pages of cycles, plans, alerts, reports and their records share."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from datetime import datetime
-from typing import Any, NamedTuple, TypeVar, cast
+from typing import Any, NamedTuple, cast
 
 from django import forms
 from django.contrib.admin.helpers import AdminForm
@@ -11,15 +11,16 @@ from django.core.exceptions import PermissionDenied
 from django.db.models import Model
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
-from django.utils.html import format_html
+from django.utils import timezone
+from django.utils.html import format_html, format_html_join
 from django.utils.safestring import SafeString
+from django.utils.translation import gettext_lazy as _
 
 from common.errors import Refused
 from fleet.access.roles import is_supervisor
-from fleet.admin.parts import ReadOnlyAdmin, TitledAdmin, badge, page_of
-from routing.models import Plan, Zone
+from fleet.admin.base import ReadOnlyAdmin, Row, TitledAdmin, badge, page_of
+from routing.models import Hotspot, Plan, Zone
 
-Row = TypeVar("Row", bound=Model)
 PLAN_TONES: dict[str, str] = {
     Plan.State.QUEUED: "water",
     Plan.State.SOLVING: "water",
@@ -54,6 +55,11 @@ def zone_time(moment: datetime | None, zone: Zone, pattern: str = "%Y-%m-%d %H:%
 
 def kilometres(metres: float) -> str:
     return f"{metres / 1000:.1f}"
+
+
+def severity_field() -> forms.TypedChoiceField:
+    choices, usual = Hotspot.Severity.choices, Hotspot.Severity.MODERATE.value
+    return forms.TypedChoiceField(label=_("Severity"), choices=choices, coerce=int, initial=usual)
 
 
 class ActionAdmin(TitledAdmin[Row]):
@@ -100,3 +106,13 @@ class RecordAdmin(ReadOnlyAdmin[Row], ActionAdmin[Row]):
             title=str(row), subtitle=None, tools=self.tools(row), drawing=self.drawing(row)
         )
         return super().render_change_form(request, context, *args, **kwargs)
+
+
+def city_time(moment: datetime | None, pattern: str = "%Y-%m-%d %H:%M") -> str:
+    return timezone.localtime(moment).strftime(pattern) if moment else ""
+
+
+def paragraphs(rows: Iterable[Iterable[object]]) -> str:
+    """An HTML paragraph for each row, without its empty parts; a dash if there are no rows."""
+    joined = ((format_html_join(" · ", "{}", ((part,) for part in row if part)),) for row in rows)
+    return format_html_join("", '<p class="line">{}</p>', joined) or "-"

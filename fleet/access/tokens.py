@@ -3,6 +3,7 @@
 import hashlib
 import secrets
 from collections.abc import Sequence
+from typing import Any
 
 from django.contrib.auth.models import User
 from django.db.models import QuerySet
@@ -16,18 +17,14 @@ from fleet.models import Device, TraccarServer, Truck, UserToken
 MOST_LOGINS_PER_PERSON = 50
 
 
-def new_secret() -> str:
-    return secrets.token_urlsafe(32)
-
-
 def hash_secret(secret: str) -> str:
     # Secrets are long and random, so a fast hash is enough.
     return hashlib.sha256(secret.encode(errors="replace")).hexdigest()
 
 
-def save_with_secret(holder: Device | TraccarServer | UserToken) -> str:
-    """Save it under a new secret, which can never be read again."""
-    secret = new_secret()
+def save_with_secret(holder: Any) -> str:
+    """Save a row that has a `secret_hash` under a new secret, which can never be read again."""
+    secret = secrets.token_urlsafe(32)
     holder.secret_hash = hash_secret(secret)
     holder.save()
     return secret

@@ -1,4 +1,3 @@
-from datetime import datetime
 from typing import Any
 
 from django.contrib import admin
@@ -8,6 +7,7 @@ from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
 from fleet.access.tokens import revoke_device, revoke_traccar_server
+from fleet.admin.base import column, name_column
 from fleet.admin.secrets import SecretAdmin
 from fleet.models import Device, Ping, TraccarServer
 
@@ -21,6 +21,9 @@ class DeviceAdmin(SecretAdmin[Device]):
     list_select_related = ["truck"]
     search_fields = ["name", "truck__plate", "traccar_id"]
     fields = ["truck", "name", "coordinate_system", "speed_unit", "tank_unit", "traccar_id"]
+
+    device = name_column(_("device"))
+    last_ping = column(_("last ping"), "pinged_at", ordering="pinged_at")
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[Device]:
         latest = Ping.objects.filter(device=OuterRef("pk")).order_by("-at").values("at")[:1]
@@ -54,14 +57,6 @@ class DeviceAdmin(SecretAdmin[Device]):
                 f"{address}?id={secret}&lat={{0}}&lon={{1}}&timestamp={{2}}&speed={{5}}",
             ),
         ]
-
-    @admin.display(description=_("device"))
-    def device(self, device: Device) -> str:
-        return str(device)
-
-    @admin.display(description=_("last ping"), ordering="pinged_at")
-    def last_ping(self, device: Any) -> datetime | None:
-        return device.pinged_at
 
 
 @admin.register(TraccarServer)

@@ -13,7 +13,7 @@ from django.utils.translation import gettext_lazy as _
 
 from common.errors import BadInput
 from fleet.access.roles import ROLES, check_keeps_access, people_managed_by, set_roles
-from fleet.admin.base import TitledAdmin
+from fleet.admin.base import TitledAdmin, name_column
 from fleet.admin.secrets import SecretAdmin
 from fleet.models import UserToken
 
@@ -95,6 +95,8 @@ class UserTokenAdmin(SecretAdmin[UserToken]):
     search_fields = ["purpose", "user__username"]
     fields = ["purpose"]
 
+    token = name_column(_("purpose"), ordering="purpose")
+
     def get_queryset(self, request: HttpRequest) -> QuerySet[UserToken]:
         people = people_managed_by(cast(User, request.user))
         return super().get_queryset(request).filter(user__in=people)
@@ -115,7 +117,3 @@ class UserTokenAdmin(SecretAdmin[UserToken]):
             (_("Token. It can do whatever you can."), secret),
             (_("Try it"), f'curl -H "Authorization: Bearer {secret}" {trucks}'),
         ]
-
-    @admin.display(description=_("purpose"), ordering="purpose")
-    def token(self, token: UserToken) -> str:
-        return str(token)

@@ -7,17 +7,18 @@ from django.core.exceptions import PermissionDenied
 from django.db.models import QuerySet
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import redirect
-from django.urls import path
 from django.utils.html import format_html
 from django.utils.translation import gettext_lazy as _
 
 from fleet.access.tokens import save_with_secret
-from fleet.admin.base import Row, TitledAdmin, badge, page_of
+from fleet.admin.base import Row, TitledAdmin, badge, never, page_of
 
 
 class SecretAdmin(TitledAdmin[Row]):
     actions = ["revoke_selected"]
     change_form_template = "fleet/revocable_form.html"
+    pages = ["<int:pk>/revoke/"]
+    has_delete_permission = never
 
     def revoke(self, row: Row) -> None:
         raise NotImplementedError
@@ -25,9 +26,6 @@ class SecretAdmin(TitledAdmin[Row]):
     def instructions(self, request: HttpRequest, row: Row, secret: str) -> list[tuple[Any, str]]:
         """The label and text of each thing to copy from the page that shows a new secret."""
         raise NotImplementedError
-
-    def has_delete_permission(self, request: HttpRequest, obj: Row | None = None) -> bool:
-        return False
 
     def render_change_form(
         self, request: HttpRequest, context: dict[str, Any], *args: Any, **kwargs: Any
@@ -46,11 +44,6 @@ class SecretAdmin(TitledAdmin[Row]):
         # Answered directly: a redirect would have to keep the secret in a cookie or the session.
         lines = self.instructions(request, obj, obj.secret)
         return self.page(request, "fleet/secret.html", title=str(obj), lines=lines)
-
-    def get_urls(self) -> list[Any]:
-        view = self.admin_site.admin_view(self.revoke_view)
-        name = f"{self.opts.app_label}_{self.opts.model_name}_revoke"
-        return [path("<int:pk>/revoke/", view, name=name), *super().get_urls()]
 
     def revoke_view(self, request: HttpRequest, pk: int) -> HttpResponse:
         if not self.has_change_permission(request):

@@ -10,7 +10,7 @@ from django.utils.translation import gettext_lazy as _
 
 from common import clock
 from common.errors import BadInput
-from fleet.admin.base import ReadOnlyAdmin, Row
+from fleet.admin.base import ReadOnlyAdmin, Row, column, name_column
 from fleet.models import Discard, Ping, TankLevel
 from fleet.tanks import check_level, record_level
 
@@ -54,9 +54,7 @@ class PingAdmin(TelemetryAdmin[Ping]):
     list_filter = ["truck"]
     list_select_related = ["truck", "device"]
 
-    @admin.display(description=_("latitude, longitude"))
-    def place(self, ping: Ping) -> str:
-        return str(ping)
+    place = name_column(_("latitude, longitude"))
 
     @admin.display(description=_("speed (km/h)"))
     def kmh(self, ping: Ping) -> int | None:
@@ -89,6 +87,8 @@ class TankLevelAdmin(TelemetryAdmin[TankLevel]):
     list_filter = ["truck"]
     list_select_related = ["truck"]
 
+    water = column(_("water (litres)"), "litres", round)
+
     def has_add_permission(self, request: HttpRequest) -> bool:
         return request.user.has_perm("fleet.add_tanklevel")
 
@@ -97,10 +97,6 @@ class TankLevelAdmin(TelemetryAdmin[TankLevel]):
         record_level(truck=obj.truck, litres=obj.litres, **which)
         obj.pk = obj.truck.tank_levels.get(**which).pk
 
-    @admin.display(description=_("water (litres)"))
-    def water(self, level: TankLevel) -> int:
-        return round(level.litres)
-
 
 @admin.register(Discard)
 class DiscardAdmin(TelemetryAdmin[Discard]):
@@ -108,9 +104,7 @@ class DiscardAdmin(TelemetryAdmin[Discard]):
     list_filter = ["reason", "device__truck"]
     list_select_related = ["device__truck"]
 
+    truck = column(_("truck"), "device.truck.plate")
+
     def get_ordering(self, request: HttpRequest) -> list[Any]:
         return ["-pk"]
-
-    @admin.display(description=_("truck"))
-    def truck(self, discard: Discard) -> str:
-        return discard.device.truck.plate

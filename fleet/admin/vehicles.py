@@ -7,12 +7,11 @@ from django.core.exceptions import PermissionDenied
 from django.db.models import Count, QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404
-from django.urls import path
 from django.utils.html import format_html
 from django.utils.translation import gettext_lazy as _
 
 from fleet.access.pairing import CODE_MINUTES, issue_pairing_code, pairing_address
-from fleet.admin.base import TitledAdmin, badge, page_of
+from fleet.admin.base import TitledAdmin, badge, column, page_of
 from fleet.models import Depot, Device, Driver, Truck
 
 STATUS_TONES: dict[str, str] = {Truck.Status.IN_SERVICE: "good", Truck.Status.BROKEN_DOWN: "bad"}
@@ -25,12 +24,10 @@ class DepotAdmin(TitledAdmin[Depot]):
     ordering = ["name"]
     change_form_template = "city/depot_form.html"
 
+    truck_count = column(_("trucks"), "stationed", ordering="stationed")
+
     def get_queryset(self, request: HttpRequest) -> QuerySet[Depot]:
         return super().get_queryset(request).annotate(stationed=Count("trucks"))
-
-    @admin.display(description=_("trucks"), ordering="stationed")
-    def truck_count(self, depot: Any) -> int:
-        return depot.stationed
 
 
 @admin.register(Truck)
@@ -39,6 +36,7 @@ class TruckAdmin(TitledAdmin[Truck]):
     list_filter = ["status", "depot"]
     search_fields = ["plate"]
     change_form_template = "fleet/truck_form.html"
+    pages = ["<int:pk>/pair/"]
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[Truck]:
         return Truck.objects.with_telemetry().select_related("depot")
@@ -48,10 +46,6 @@ class TruckAdmin(TitledAdmin[Truck]):
         if kept := [message % {"plate": truck} for truck in objs if truck.has_history()]:
             return [], {}, set(), kept
         return super().get_deleted_objects(objs, request)
-
-    def get_urls(self) -> list[Any]:
-        pair = self.admin_site.admin_view(self.pair_view)
-        return [path("<int:pk>/pair/", pair, name="fleet_truck_pair"), *super().get_urls()]
 
     def pair_view(self, request: HttpRequest, pk: int) -> HttpResponse:
         if not request.user.has_perm("fleet.add_device"):

@@ -7,13 +7,12 @@ from django.contrib.auth.models import User
 from django.db.models import Count, QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404
-from django.urls import path
 from django.utils.html import format_html
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from fleet.access.roles import INSPECTORS
-from fleet.admin.base import badge, page_of
+from fleet.admin.base import badge, column, name_column, page_of
 from inspections.alerts.closing import dismiss_alert
 from inspections.alerts.dispatch import assign_alert, metres_away, on_duty
 from inspections.models import Alert
@@ -75,18 +74,14 @@ class AlertAdmin(RecordAdmin[Alert]):
     list_select_related = ["inspector", "zone"]
     search_fields = ["street"]
     fields = ["status", "street", "zone", "raised", "evidence", "dispatches", "findings", "ending"]
+    pages = ["<int:pk>/assign/", "<int:pk>/confirm/", "<int:pk>/dismiss/"]
+
+    name = name_column(_("alert"), ordering="pk")
+    detected = column(_("detections"), "detected", ordering="detected")
+    raised = column(_("raised"), "raised_at", city_time, ordering="raised_at")
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[Alert]:
         return super().get_queryset(request).annotate(detected=Count("detections"))
-
-    def get_urls(self) -> list[Any]:
-        view = self.admin_site.admin_view
-        acts = {"assign": self.assign, "confirm": self.confirm, "dismiss": self.dismiss}
-        own = [
-            path(f"<int:pk>/{name}/", view(act), name=f"inspections_alert_{name}")
-            for name, act in acts.items()
-        ]
-        return [*own, *super().get_urls()]
 
     def tools(self, row: Alert) -> list[Tool]:
         acts = {
@@ -99,7 +94,7 @@ class AlertAdmin(RecordAdmin[Alert]):
     def drawing(self, row: Alert) -> dict[str, Any]:
         return {"lines": {}, "point": row.point}
 
-    def assign(self, request: HttpRequest, pk: int) -> HttpResponse:
+    def assign_view(self, request: HttpRequest, pk: int) -> HttpResponse:
         alert = get_object_or_404(Alert, pk=pk)
 
         def act(inspector: User) -> str:
@@ -110,7 +105,7 @@ class AlertAdmin(RecordAdmin[Alert]):
         form = partial(AssignForm, alert)
         return self.action_page(request, form, act, title=_("Assign"), subtitle=alert, about=about)
 
-    def confirm(self, request: HttpRequest, pk: int) -> HttpResponse:
+    def confirm_view(self, request: HttpRequest, pk: int) -> HttpResponse:
         alert = get_object_or_404(Alert, pk=pk)
 
         def act(**given: Any) -> str:
@@ -121,7 +116,7 @@ class AlertAdmin(RecordAdmin[Alert]):
             request, ConfirmForm, act, title=_("Confirm"), subtitle=alert, about=about
         )
 
-    def dismiss(self, request: HttpRequest, pk: int) -> HttpResponse:
+    def dismiss_view(self, request: HttpRequest, pk: int) -> HttpResponse:
         alert = get_object_or_404(Alert, pk=pk)
 
         def act(reason: str) -> str:
@@ -133,21 +128,9 @@ class AlertAdmin(RecordAdmin[Alert]):
             request, DismissForm, act, title=_("Dismiss"), subtitle=alert, about=about
         )
 
-    @admin.display(description=_("alert"), ordering="pk")
-    def name(self, alert: Alert) -> str:
-        return str(alert)
-
     @admin.display(description=_("state"), ordering="state")
     def status(self, alert: Alert) -> str:
         return badge(alert.get_state_display(), TONES.get(alert.state, "neutral"))
-
-    @admin.display(description=_("detections"), ordering="detected")
-    def detected(self, alert: Any) -> int:
-        return int(alert.detected)
-
-    @admin.display(description=_("raised"), ordering="raised_at")
-    def raised(self, alert: Alert) -> str:
-        return city_time(alert.raised_at)
 
     @admin.display(description=_("detections"))
     def evidence(self, alert: Alert) -> str:

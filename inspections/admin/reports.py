@@ -6,13 +6,13 @@ from django.contrib import admin
 from django.db.models import Count, QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404
-from django.urls import path, reverse
+from django.urls import reverse
 from django.utils.html import format_html_join
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from common.errors import Conflict
-from fleet.admin.base import badge, page_of
+from fleet.admin.base import badge, column, name_column, page_of
 from inspections.models import Report
 from inspections.reports.filing import plan_report_again
 from inspections.reports.status import ReportStage, report_status
@@ -42,17 +42,15 @@ class ReportAdmin(RecordAdmin[Report]):
         *("finding", "progress", "how_bad", "cause", "note", "gallery", "pm10", "inspector"),
         *("seen", "received", "accuracy", "alert", "hotspot", "sections"),
     ]
+    pages = ["<uuid:pk>/withdraw/", "<uuid:pk>/again/"]
+
+    place = name_column(_("street"), ordering="street")
+    pictures = column(_("photos"), "pictures", ordering="pictures")
+    seen = column(_("seen"), "seen_at", city_time, ordering="seen_at")
+    received = column(_("received"), "received_at", city_time)
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[Report]:
         return super().get_queryset(request).annotate(pictures=Count("photos"))
-
-    def get_urls(self) -> list[Any]:
-        view = self.admin_site.admin_view
-        return [
-            path("<uuid:pk>/withdraw/", view(self.withdraw), name="inspections_report_withdraw"),
-            path("<uuid:pk>/again/", view(self.plan_again), name="inspections_report_again"),
-            *super().get_urls(),
-        ]
 
     def tools(self, row: Report) -> list[Tool]:
         if row.withdrawn_at:
@@ -64,7 +62,7 @@ class ReportAdmin(RecordAdmin[Report]):
         links = list(row.links.values_list("link__geometry", flat=True))
         return {"lines": {"hotspot": links}, "point": row.point}
 
-    def withdraw(self, request: HttpRequest, pk: UUID) -> HttpResponse:
+    def withdraw_view(self, request: HttpRequest, pk: UUID) -> HttpResponse:
         report = get_object_or_404(Report, pk=pk)
 
         def act() -> str:
@@ -76,7 +74,7 @@ class ReportAdmin(RecordAdmin[Report]):
             request, forms.Form, act, title=_("Withdraw"), subtitle=report, about=about
         )
 
-    def plan_again(self, request: HttpRequest, pk: UUID) -> HttpResponse:
+    def again_view(self, request: HttpRequest, pk: UUID) -> HttpResponse:
         report = get_object_or_404(Report, pk=pk)
 
         def act() -> str:
@@ -88,10 +86,6 @@ class ReportAdmin(RecordAdmin[Report]):
         return self.action_page(
             request, forms.Form, act, title=_("Try again"), subtitle=report, about=about
         )
-
-    @admin.display(description=_("street"), ordering="street")
-    def place(self, report: Report) -> str:
-        return str(report)
 
     @admin.display(description=_("outcome"), ordering="outcome")
     def finding(self, report: Report) -> str:
@@ -113,23 +107,11 @@ class ReportAdmin(RecordAdmin[Report]):
         summary = (status.label, status.truck, time, status.reason)
         return paragraphs([summary] if status.stage == ReportStage.SKIPPED else [summary, *skipped])
 
-    @admin.display(description=_("photos"), ordering="pictures")
-    def pictures(self, report: Any) -> int:
-        return int(report.pictures)
-
     @admin.display(description=_("photos"))
     def gallery(self, report: Report) -> str:
         picture = '<a href="{0}"><img src="{0}" alt="{1}" height="120"></a>'
         photos = ((reverse("photo", args=[one.pk]), _("photo")) for one in report.photos.all())
         return format_html_join(" ", picture, photos) or "-"
-
-    @admin.display(description=_("seen"), ordering="seen_at")
-    def seen(self, report: Report) -> str:
-        return city_time(report.seen_at)
-
-    @admin.display(description=_("received"))
-    def received(self, report: Report) -> str:
-        return city_time(report.received_at)
 
     @admin.display(description=_("street sections"))
     def sections(self, report: Report) -> str:

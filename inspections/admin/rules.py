@@ -5,7 +5,7 @@ from django.db.models import Count, Q, QuerySet
 from django.http import HttpRequest
 from django.utils.translation import gettext_lazy as _
 
-from fleet.admin.base import TitledAdmin
+from fleet.admin.base import TitledAdmin, column, name_column
 from inspections.alerts.dispatch import set_duty
 from inspections.models import Alert, Duty, Rules
 from routing.admin.base import RecordAdmin, supervisor_of
@@ -27,9 +27,7 @@ class RulesAdmin(TitledAdmin[Rules]):
         (_("Dispatch"), {"fields": ["answer_minutes", "visit_minutes", "most_offers"]}),
     ]
 
-    @admin.display(description=_("zone"))
-    def place(self, rules: Rules) -> str:
-        return str(rules)
+    place = name_column(_("zone"))
 
 
 @admin.register(Duty)
@@ -40,6 +38,8 @@ class DutyAdmin(RecordAdmin[Duty]):
     ordering = ["-on_duty", "inspector__username"]
     fields = ["inspector", "on_duty", "open_alerts", "located_at"]
     actions = ["end_duty"]  # type: ignore[assignment]
+
+    open_alerts = column(_("open alerts"), "open_alerts", ordering="open_alerts")
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[Duty]:
         held = Count("inspector__alerts", filter=Q(inspector__alerts__state__in=Alert.OPEN))
@@ -53,7 +53,3 @@ class DutyAdmin(RecordAdmin[Duty]):
         supervisor_of(request)
         for duty in duties:
             set_duty(inspector=duty.inspector, on=False)
-
-    @admin.display(description=_("open alerts"), ordering="open_alerts")
-    def open_alerts(self, duty: Duty) -> int:
-        return getattr(duty, "open_alerts", 0)

@@ -10,11 +10,11 @@ from django.core.files.uploadedfile import UploadedFile
 from django.db.models import F, OuterRef, QuerySet, Subquery
 from django.http import HttpRequest, HttpResponse
 from django.template.loader import render_to_string
-from django.urls import path, reverse
+from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
 from common.tabular import MOST_BYTES
-from fleet.admin.base import badge
+from fleet.admin.base import badge, column
 from inspections.detection.episodes import Sample, longest_step, usable, usual_interval
 from inspections.detection.files import load_readings
 from inspections.models import Rules, Sensor, TrafficCount, TrafficSite
@@ -66,25 +66,16 @@ class SensorAdmin(WithHistory):
     list_filter = ["health", "active"]
     search_fields = ["name"]
     change_list_template = "admin/inspections/sensor_list.html"
+    pages = ["load/"]
 
     def get_fields(self, request: HttpRequest, obj: Sensor | None = None) -> Any:
-        return [
-            *self.get_readonly_fields(request, obj),
-            "name",
-            "lat",
-            "lon",
-            "threshold",
-            "active",
-        ]
+        editable = ["name", "lat", "lon", "threshold", "active"]
+        return [*self.get_readonly_fields(request, obj), *editable]
 
     def get_readonly_fields(self, request: HttpRequest, obj: Sensor | None = None) -> list[str]:
         return ["status", "last_at", "chart"] if obj else []
 
-    def get_urls(self) -> list[Any]:
-        load = self.admin_site.admin_view(self.load)
-        return [path("load/", load, name="inspections_sensor_load"), *super().get_urls()]
-
-    def load(self, request: HttpRequest) -> HttpResponse:
+    def load_view(self, request: HttpRequest) -> HttpResponse:
         def act(file: UploadedFile, **options: Any) -> str:
             data = file.read(MOST_BYTES + 1)
             self.message_user(
@@ -118,6 +109,9 @@ class TrafficSiteAdmin(WithHistory):
     search_fields = ["name"]
     fields = ["name", "lat", "lon"]
 
+    per_hour = column(_("heavy vehicles an hour"), "per_hour", ordering="per_hour")
+    counted_at = column(_("last count"), "counted_at", ordering="counted_at")
+
     def get_queryset(self, request: HttpRequest) -> QuerySet[TrafficSite]:
         latest = TrafficCount.objects.filter(site=OuterRef("pk")).order_by("-at")
         rate = latest.annotate(rate=F("heavy_vehicles") * 60 / F("minutes")).values("rate")
@@ -125,14 +119,6 @@ class TrafficSiteAdmin(WithHistory):
         return sites.annotate(
             per_hour=Subquery(rate[:1]), counted_at=Subquery(latest.values("at")[:1])
         )
-
-    @admin.display(description=_("heavy vehicles an hour"), ordering="per_hour")
-    def per_hour(self, site: Any) -> Any:
-        return site.per_hour
-
-    @admin.display(description=_("last count"), ordering="counted_at")
-    def counted_at(self, site: Any) -> Any:
-        return site.counted_at
 
 
 def readings_chart(sensor: Sensor) -> str | None:

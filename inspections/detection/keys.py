@@ -3,22 +3,15 @@
 from django.utils import timezone
 
 from common.geo.coordinates import System
-from fleet.access.tokens import hash_secret, new_secret
+from fleet.access.tokens import hash_secret, save_with_secret
 from inspections.models import Sensor, SourceKey
 
 
 def add_key(
     *, name: str, kind: str, sensor: Sensor | None = None, coordinate_system: str = System.WGS84
 ) -> tuple[SourceKey, str]:
-    secret = new_secret()
-    key = SourceKey.objects.create(
-        name=name,
-        kind=kind,
-        sensor=sensor,
-        coordinate_system=coordinate_system,
-        secret_hash=hash_secret(secret),
-    )
-    return key, secret
+    key = SourceKey(name=name, kind=kind, sensor=sensor, coordinate_system=coordinate_system)
+    return key, save_with_secret(key)
 
 
 def revoke_key(*, key: SourceKey) -> None:

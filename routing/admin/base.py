@@ -2,9 +2,11 @@
 
 from collections.abc import Callable, Iterable
 from datetime import datetime
+from operator import attrgetter
 from typing import Any, NamedTuple, cast
 
 from django import forms
+from django.contrib import admin
 from django.contrib.admin.helpers import AdminForm
 from django.contrib.auth.models import User
 from django.core.exceptions import PermissionDenied
@@ -51,6 +53,13 @@ def link_to(row: Model) -> SafeString:
 
 def zone_time(moment: datetime | None, zone: Zone, pattern: str = "%Y-%m-%d %H:%M") -> str | None:
     return moment.astimezone(zone.tzinfo).strftime(pattern) if moment else None
+
+
+def time_column(label: Any, field: str, *, zone: str) -> Any:
+    """A column for a time, on the clock of the zone that the dotted path `zone` leads to."""
+    read = attrgetter(field, zone)
+    display = admin.display(description=label, ordering=field)
+    return display(lambda _admin, row: zone_time(*read(row)))
 
 
 def kilometres(metres: float) -> str:

@@ -7,13 +7,13 @@ from django.contrib import admin
 from django.db.models import Count, OuterRef, QuerySet, Subquery
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404
-from django.urls import path, reverse
+from django.urls import reverse
 from django.utils.html import format_html_join
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from common.clock import now
-from fleet.admin.base import badge, page_of
+from fleet.admin.base import badge, name_column, page_of
 from fleet.models import Truck
 from routing.admin.base import (
     RecordAdmin,
@@ -84,18 +84,13 @@ class CycleAdmin(RecordAdmin[Cycle]):
     list_select_related = ["zone"]
     fields = ["zone", "state", "callout_shown", "ended", "ended_by", "trucks", "plans", "leftovers"]
     change_list_template = "admin/routing/cycle_list.html"
+    pages = ["<int:pk>/end/", "<int:pk>/join/"]
+
+    name = name_column(_("cycle"), ordering="starts_at")
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[Cycle]:
         passes = Pass.objects.filter(cycle=OuterRef("pk")).values("cycle").annotate(n=Count("pk"))
         return super().get_queryset(request).annotate(pass_count=Subquery(passes.values("n")))
-
-    def get_urls(self) -> list[Any]:
-        view = self.admin_site.admin_view
-        return [
-            path("<int:pk>/end/", view(self.end_view), name="routing_cycle_end"),
-            path("<int:pk>/join/", view(self.join_view), name="routing_cycle_join"),
-            *super().get_urls(),
-        ]
 
     def tools(self, row: Cycle) -> list[Tool]:
         passes = reverse("admin:routing_pass_changelist", query={"cycle__id__exact": row.pk})
@@ -138,10 +133,6 @@ class CycleAdmin(RecordAdmin[Cycle]):
             subtitle=cycle,
             about=_("The work that is left is shared out again, for you to approve."),
         )
-
-    @admin.display(description=_("cycle"), ordering="starts_at")
-    def name(self, cycle: Cycle) -> str:
-        return str(cycle)
 
     @admin.display(description=_("state"))
     def state(self, cycle: Cycle) -> str:

@@ -5,14 +5,22 @@ from django.contrib import admin
 from django.db.models import Prefetch, QuerySet
 from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import get_object_or_404
-from django.urls import path, reverse
+from django.urls import reverse
 from django.utils.html import format_html_join
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from fleet.access.roles import is_supervisor
-from fleet.admin.base import badge, page_of
-from routing.admin.base import RecordAdmin, Tool, link_to, severity_field, supervisor_of, zone_time
+from fleet.admin.base import badge, name_column, page_of
+from routing.admin.base import (
+    RecordAdmin,
+    Tool,
+    link_to,
+    severity_field,
+    supervisor_of,
+    time_column,
+    zone_time,
+)
 from routing.admin.cycles import OpenFilter
 from routing.hotspots.actions import (
     MOST_METRES,
@@ -52,6 +60,11 @@ class HotspotAdmin(RecordAdmin[Hotspot]):
     list_select_related = ["zone"]
     fields = ["status", "severity", "zone", "received", "due", "created_by", "sections"]
     change_list_template = "admin/routing/hotspot_list.html"
+    pages = ["around/", "<int:pk>/withdraw/"]
+
+    name = name_column(_("hotspot"), ordering="pk")
+    received = time_column(_("received"), "received_at", zone="zone")
+    due = time_column(_("deadline"), "deadline", zone="zone")
 
     def has_add_permission(self, request: HttpRequest) -> bool:
         return is_supervisor(request.user)
@@ -59,14 +72,6 @@ class HotspotAdmin(RecordAdmin[Hotspot]):
     def get_queryset(self, request: HttpRequest) -> QuerySet[Hotspot]:
         links = HotspotLink.objects.select_related("link", "settled_by__truck").order_by("pk")
         return super().get_queryset(request).prefetch_related(Prefetch("links", links))
-
-    def get_urls(self) -> list[Any]:
-        view = self.admin_site.admin_view
-        return [
-            path("around/", view(self.around_view), name="routing_hotspot_around"),
-            path("<int:pk>/withdraw/", view(self.withdraw_view), name="routing_hotspot_withdraw"),
-            *super().get_urls(),
-        ]
 
     def tools(self, row: Hotspot) -> list[Tool]:
         reports = reverse("admin:inspections_report_changelist", query={"hotspot": row.pk})
@@ -110,10 +115,6 @@ class HotspotAdmin(RecordAdmin[Hotspot]):
             request, forms.Form, withdraw, title=_("Withdraw"), subtitle=hotspot, about=about
         )
 
-    @admin.display(description=_("hotspot"), ordering="pk")
-    def name(self, hotspot: Hotspot) -> str:
-        return str(hotspot)
-
     @admin.display(description=_("streets"))
     def streets(self, hotspot: Hotspot) -> str:
         return street_names(hotspot)
@@ -135,14 +136,6 @@ class HotspotAdmin(RecordAdmin[Hotspot]):
             status.reason and Reason(status.reason).label,
         ]
         return " · ".join(str(part) for part in parts if part)
-
-    @admin.display(description=_("received"), ordering="received_at")
-    def received(self, hotspot: Hotspot) -> str | None:
-        return zone_time(hotspot.received_at, hotspot.zone)
-
-    @admin.display(description=_("deadline"), ordering="deadline")
-    def due(self, hotspot: Hotspot) -> str | None:
-        return zone_time(hotspot.deadline, hotspot.zone)
 
     @admin.display(description=_("street sections"))
     def sections(self, hotspot: Hotspot) -> str:

@@ -3,6 +3,7 @@ from typing import Any
 from django.contrib import admin
 from django.utils.translation import gettext_lazy as _
 
+from fleet.admin.base import column
 from routing.admin.base import RecordAdmin, zone_time
 from routing.models import Miss, Pass, Tap
 
@@ -13,16 +14,14 @@ class VisitAdmin(RecordAdmin[Any]):
     ordering = ["-at"]
     drawn_as: str
 
+    water = column(_("water (litres)"), "litres", round, ordering="litres")
+
     def drawing(self, row: Pass | Miss) -> dict[str, Any]:
         return {"lines": {self.drawn_as: [row.link.geometry]}}
 
     @admin.display(description=_("time"), ordering="at")
     def time(self, visit: Pass | Miss) -> str | None:
         return zone_time(visit.at, visit.cycle.zone, "%Y-%m-%d %H:%M:%S")
-
-    @admin.display(description=_("water (litres)"), ordering="litres")
-    def water(self, visit: Pass | Miss) -> int:
-        return round(visit.litres)
 
 
 @admin.register(Pass)

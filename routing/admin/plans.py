@@ -8,8 +8,8 @@ from django.urls import reverse
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
-from fleet.admin.base import badge
-from routing.admin.base import RecordAdmin, Tool, kilometres, plan_badge, zone_time
+from fleet.admin.base import badge, column, name_column
+from routing.admin.base import RecordAdmin, Tool, kilometres, plan_badge, time_column, zone_time
 from routing.admin.drawings import route_drawing
 from routing.models import Plan, Revision, Route
 
@@ -21,6 +21,9 @@ class PlanAdmin(RecordAdmin[Plan]):
     list_select_related = ["cycle__zone", "decided_by"]
     change_list_template = "admin/routing/cycle_list.html"
 
+    name = name_column(_("plan"), ordering="pk")
+    decided = time_column(_("decided"), "decided_at", zone="cycle.zone")
+
     def change_view(
         self, request: HttpRequest, object_id: str, *args: Any, **kwargs: Any
     ) -> HttpResponse:
@@ -28,10 +31,6 @@ class PlanAdmin(RecordAdmin[Plan]):
         if plan := self.get_object(request, object_id):
             return redirect("admin:approval", plan.pk)
         raise Http404
-
-    @admin.display(description=_("plan"), ordering="pk")
-    def name(self, plan: Plan) -> str:
-        return str(plan)
 
     @admin.display(description=_("state"), ordering="state")
     def state_shown(self, plan: Plan) -> str:
@@ -49,10 +48,6 @@ class PlanAdmin(RecordAdmin[Plan]):
     def left(self, plan: Plan) -> int | None:
         return len(plan.unserved) if plan.proposed_at else None
 
-    @admin.display(description=_("decided"), ordering="decided_at")
-    def decided(self, plan: Plan) -> str | None:
-        return zone_time(plan.decided_at, plan.cycle.zone)
-
 
 @admin.register(Route)
 class RouteAdmin(RecordAdmin[Route]):
@@ -63,35 +58,21 @@ class RouteAdmin(RecordAdmin[Route]):
     ordering = ["-pk"]
     fields = ["truck", "depot", "cycle", "plan", "km", "sprayed_km", "water", "finishes"]
 
+    cycle = column(_("cycle"), "plan.cycle", str)
+    km = column(_("km"), "distance", kilometres, ordering="distance")
+    sprayed_km = column(_("km sprayed"), "spray_distance", kilometres, ordering="spray_distance")
+    water = column(_("water (litres)"), "litres", round, ordering="litres")
+    finishes = time_column(_("finishes"), "finishes_at", zone="plan.cycle.zone")
+
     def get_queryset(self, request: HttpRequest) -> QuerySet[Route]:
         return super().get_queryset(request).defer("steps", "steps_before")
 
     def drawing(self, row: Route) -> dict[str, Any] | None:
         return route_drawing(row.steps)
 
-    @admin.display(description=_("cycle"))
-    def cycle(self, route: Route) -> str:
-        return str(route.plan.cycle)
-
     @admin.display(description=_("plan"), ordering="plan")
     def plan_shown(self, route: Route) -> str:
         return f"{route.plan} · {route.plan.get_state_display()}"
-
-    @admin.display(description=_("km"), ordering="distance")
-    def km(self, route: Route) -> str:
-        return kilometres(route.distance)
-
-    @admin.display(description=_("km sprayed"), ordering="spray_distance")
-    def sprayed_km(self, route: Route) -> str:
-        return kilometres(route.spray_distance)
-
-    @admin.display(description=_("water (litres)"), ordering="litres")
-    def water(self, route: Route) -> int:
-        return round(route.litres)
-
-    @admin.display(description=_("finishes"), ordering="finishes_at")
-    def finishes(self, route: Route) -> str | None:
-        return zone_time(route.finishes_at, route.plan.cycle.zone)
 
 
 @admin.register(Revision)
@@ -101,6 +82,10 @@ class RevisionAdmin(RecordAdmin[Revision]):
     list_select_related = ["truck", "plan__cycle__zone"]
     search_fields = ["truck__plate"]
     fields = ["truck", "cycle", "plan", "why", "sent", "answer"]
+
+    name = name_column(_("revision"), ordering="pk")
+    cycle = column(_("cycle"), "plan.cycle", str)
+    sent = time_column(_("sent"), "created_at", zone="plan.cycle.zone")
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[Revision]:
         return super().get_queryset(request).defer("steps")
@@ -113,18 +98,6 @@ class RevisionAdmin(RecordAdmin[Revision]):
         return [
             Tool(label, reverse(f"driver:{form}", args=[row.pk])) for form, label in forms.items()
         ]
-
-    @admin.display(description=_("revision"), ordering="pk")
-    def name(self, revision: Revision) -> str:
-        return str(revision)
-
-    @admin.display(description=_("cycle"))
-    def cycle(self, revision: Revision) -> str:
-        return str(revision.plan.cycle)
-
-    @admin.display(description=_("sent"), ordering="created_at")
-    def sent(self, revision: Revision) -> str | None:
-        return zone_time(revision.created_at, revision.plan.cycle.zone)
 
     @admin.display(description=_("tablet"))
     def answer(self, revision: Revision) -> str:

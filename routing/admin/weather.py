@@ -8,7 +8,7 @@ from django.utils.translation import gettext_lazy as _
 
 from common.clock import now
 from fleet.access.roles import is_supervisor
-from routing.admin.base import RecordAdmin, zone_time
+from routing.admin.base import RecordAdmin, time_column
 from routing.models import Weather, Zone
 from routing.planning.weather import record_weather, spraying_bans
 
@@ -31,6 +31,8 @@ class WeatherAdmin(RecordAdmin[Weather]):
     list_filter = ["zone"]
     list_select_related = ["zone"]
 
+    observed = time_column(_("observed"), "at", zone="zone")
+
     def has_add_permission(self, request: HttpRequest) -> bool:
         return is_supervisor(request.user)
 
@@ -48,7 +50,3 @@ class WeatherAdmin(RecordAdmin[Weather]):
         return self.action_page(
             request, WeatherForm, record, title=_("Record the weather"), about=about
         )
-
-    @admin.display(description=_("observed"), ordering="at")
-    def observed(self, weather: Weather) -> str | None:
-        return zone_time(weather.at, weather.zone)

@@ -8,7 +8,6 @@ from django import forms
 from django.contrib.admin.helpers import AdminForm
 from django.core.exceptions import PermissionDenied
 from django.http import HttpRequest, HttpResponse, JsonResponse
-from django.urls import URLPattern, path
 from django.utils.translation import gettext_lazy as _
 
 from common.errors import BadInput, Refused
@@ -22,21 +21,19 @@ View = Callable[..., HttpResponse]
 
 
 class CityAdmin(TitledAdmin[Row]):
-    def route(self, address: str, view: View, permission: str) -> URLPattern:
-        """A URL pattern named after its view, for users with that permission on this model."""
-        model = self.opts.model_name
+    pages: dict[str, str] = {}  # each with the permission on this model that it takes
 
+    def guard(self, address: str, view: View) -> Any:
         @wraps(view)
         def guarded(request: HttpRequest, **arguments: Any) -> HttpResponse:
-            if not request.user.has_perm(f"routing.{permission}_{model}"):
+            if not request.user.has_perm(f"routing.{self.pages[address]}_{self.opts.model_name}"):
                 raise PermissionDenied
             try:
                 return view(request, **arguments)
             except Refused as refusal:  # pages show their own, so this answers a script
                 return JsonResponse({"detail": str(refusal)}, status=refusal.status)
 
-        name = f"routing_{model}_{view.__name__.removesuffix('_view')}"
-        return path(address, self.admin_site.admin_view(guarded), name=name)
+        return super().guard(address, guarded)
 
     def form_page(
         self,

@@ -11,7 +11,7 @@ from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.utils.translation import gettext_lazy as _
 
-from fleet.admin.base import badge
+from fleet.admin.base import badge, never
 from routing.admin.city.base import CityAdmin, LimitedFile, city_map, system_field
 from routing.city.formats.geojson.fields import FieldMap
 from routing.city.streets import limits
@@ -64,15 +64,10 @@ class UploadForm(forms.Form):
 class StreetImportAdmin(CityAdmin[StreetImport]):
     list_display = ["filename", "outcome", "sections", "uploaded_at", "uploaded_by"]
     actions = None
+    has_change_permission = has_delete_permission = never
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[StreetImport]:
         return super().get_queryset(request).defer("content").select_related("uploaded_by")
-
-    def has_change_permission(self, request: HttpRequest, obj: Any = None) -> bool:
-        return False
-
-    def has_delete_permission(self, request: HttpRequest, obj: Any = None) -> bool:
-        return False
 
     def add_view(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponse:
         if not self.has_add_permission(request):

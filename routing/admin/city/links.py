@@ -17,6 +17,7 @@ from django.views.decorators.gzip import gzip_page
 
 from common.clock import now
 from common.errors import BadInput
+from fleet.admin.base import name_column, never
 from routing.admin.city.base import CityAdmin, city_map, cleaned
 from routing.admin.city.link_forms import BoxForm, EditForm, FindForm, PlaceForm
 from routing.city.editing import MOST_LINKS, edit_links
@@ -64,28 +65,22 @@ class LinkAdmin(CityAdmin[Link]):
     search_fields = ["name", "=id"]
     actions = None
     change_list_template = "city/links.html"
+    pages = {
+        "map/": "view",
+        "map/features/": "view",
+        "map/find/": "view",
+        "map/nearest/": "view",
+        "map/edit/": "change",
+    }
+    has_add_permission = has_delete_permission = never
+
+    street = name_column(_("name"), ordering="name")
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[Link]:
         return Link.objects.current().select_related("zone").defer("geometry", "zone__boundary")
 
     def get_ordering(self, request: HttpRequest) -> list[Any]:
         return [Case(When(name="", then=1), default=0).asc(), "name", "pk"]
-
-    def has_add_permission(self, request: HttpRequest) -> bool:
-        return False
-
-    def has_delete_permission(self, request: HttpRequest, obj: Link | None = None) -> bool:
-        return False
-
-    def get_urls(self) -> list[Any]:
-        return [
-            self.route("map/", self.map_view, "view"),
-            self.route("map/features/", self.features_view, "view"),
-            self.route("map/find/", self.find_view, "view"),
-            self.route("map/nearest/", self.nearest_view, "view"),
-            self.route("map/edit/", self.edit_view, "change"),
-            *super().get_urls(),
-        ]
 
     def change_view(
         self, request: HttpRequest, object_id: str, *args: Any, **kwargs: Any
@@ -139,10 +134,6 @@ class LinkAdmin(CityAdmin[Link]):
             )
         edited = Link.objects.filter(pk__in=[link.pk for link in links]).order_by("pk")
         return JsonResponse({"features": add_states(features_of(edited, EDITOR_FIELDS))})
-
-    @admin.display(description=_("name"), ordering="name")
-    def street(self, link: Link) -> str:
-        return str(link)
 
     @admin.display(description=_("road class"), ordering="road_class")
     def kind(self, link: Link) -> str:

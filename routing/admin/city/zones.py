@@ -16,7 +16,7 @@ from django.utils.translation import gettext_lazy as _
 from shapely.geometry import shape
 
 from common.errors import Refused
-from fleet.admin.base import badge
+from fleet.admin.base import badge, column, never
 from routing.admin.base import supervisor_of
 from routing.admin.city.base import CityAdmin, city_map, cleaned
 from routing.admin.city.zone_forms import ImportForm, ScoringForm, SplitForm, ZoneForm
@@ -64,19 +64,19 @@ class ZoneAdmin(CityAdmin[Zone]):
             *("imbalance_cost", "lateness_weight"),
         ),
     ]
+    pages = {
+        "import/": "add",
+        "split/": "add",
+        "plan/": "change",
+        "<int:pk>/scoring/": "change",
+        "<int:pk>/scoring/preview/": "view",
+    }
+
+    trucks = column(_("trucks"), "truck_count", ordering="truck_count")
+    sections = column(_("street sections"), "sections", ordering="sections")
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[Zone]:
         return with_totals().prefetch_related("depots")
-
-    def get_urls(self) -> list[Any]:
-        return [
-            self.route("import/", self.import_view, "add"),
-            self.route("split/", self.split_view, "add"),
-            self.route("plan/", self.plan_view, "change"),
-            self.route("<int:pk>/scoring/", self.scoring_view, "change"),
-            self.route("<int:pk>/scoring/preview/", self.preview_view, "view"),
-            *super().get_urls(),
-        ]
 
     def changelist_view(self, request: HttpRequest, extra_context: Any = None) -> HttpResponse:
         return super().changelist_view(request, {"city": city_map, **(extra_context or {})})
@@ -185,14 +185,6 @@ class ZoneAdmin(CityAdmin[Zone]):
     def depot_names(self, zone: Zone) -> str:
         return ", ".join(map(str, zone.depots.all())) or badge(_("No depot"), "dust")
 
-    @admin.display(description=_("trucks"), ordering="truck_count")
-    def trucks(self, zone: Any) -> int:
-        return zone.truck_count
-
-    @admin.display(description=_("street sections"), ordering="sections")
-    def sections(self, zone: Any) -> int:
-        return zone.sections
-
     @admin.display(description=_("Fixed demand"), ordering="demanded_metres")
     def demand(self, zone: Any) -> str:
         page = reverse("admin:routing_zone_scoring", args=[zone.pk])
@@ -211,12 +203,10 @@ class ScoreAdmin(CityAdmin[Score]):
     readonly_fields = ["place"]
     search_fields = ["street", "link__name"]
     change_list_template = "city/scores.html"
+    has_add_permission = never
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[Score]:
         return Score.objects.current().select_related("link").defer("link__geometry")
-
-    def has_add_permission(self, request: HttpRequest) -> bool:
-        return False
 
     @admin.display(description=_("street"), ordering="street")
     def place(self, score: Score) -> str:

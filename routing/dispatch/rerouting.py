@@ -61,7 +61,7 @@ def turn_back(assignment: Assignment, network: Network, plan: Plan) -> None:
 def reconnect(
     assignment: Assignment, network: Network, prefix: FrozenPrefix, *, plan: Plan, why: str
 ) -> None:
-    """Send the truck's work as a route from the end of `stretch`, or mark the truck stranded."""
+    """Send the truck's work as a route from the end of `prefix`, or mark the truck stranded."""
     known = track_of(assignment.sent, network.zone).steps
     depot_node = network.depot_node(assignment.depot)
     connected = connect_sprays(network, prefix, read_steps(assignment.work), depot_node, known)

@@ -1,20 +1,25 @@
 """A revision as a tablet gets it: all that it needs to guide with no network."""
 
+import operator
 from collections.abc import Sequence
 from datetime import datetime, tzinfo
 from itertools import pairwise
 from typing import Any
 
 from django.db.models import QuerySet
-from django.utils.translation import get_language
+from django.utils.translation import get_language, pgettext
+from django.utils.translation import gettext as _
 
 from common.db.prepared import prepared
 from routing.guidance import wording
-from routing.guidance.changes import describe_change
 from routing.guidance.directions import Direction, find_directions
 from routing.guidance.roads import Roads
-from routing.models import Assignment, HotspotLink, Revision
+from routing.models import Assignment, HotspotLink, Link, Plan, Revision
 from routing.network.steps import Step, read_steps
+
+MOST_NAMES = 2
+# When a plan has several causes, the driver is told the first of these that applies.
+CAUSES_FOR_DRIVERS = (Plan.Cause.HOTSPOT, Plan.Cause.CLOSURE, Plan.Cause.BREAKDOWN)
 
 
 def route_document(revision: Revision) -> dict[str, Any]:
@@ -101,4 +106,44 @@ def _line(direction: Direction, end: int, depot: str, time_zone: tzinfo) -> dict
         "distance": end - direction.position,
         "name": direction.road.name,
         **wording.word(direction, depot=depot, time_zone=time_zone),
+    }
+
+
+def describe_change(revision: Revision) -> str:
+    """One line that tells a driver what the revision changes, and why."""
+    if revision.why != Revision.Why.APPROVED and not (revision.added or revision.removed):
+        return str(Revision.Why(revision.why).label)
+    changes = []
+    if revision.base_id is None and revision.plan.number == 1:
+        changes.append(_("your route is ready"))
+    elif revision.base and revision.base.steps == revision.steps:
+        changes.append(_("your route stays the same"))
+    else:
+        if revision.added:
+            changes.append(_("now also spray %(streets)s") % {"streets": _streets(revision.added)})
+        if revision.removed:
+            changes.append(_("leave out %(streets)s") % {"streets": _streets(revision.removed)})
+    what = pgettext("between clauses", "; ").join(changes) or _("same streets, new order")
+    return _("%(why)s: %(what)s") % {"why": _why(revision), "what": what}
+
+
+def _why(revision: Revision) -> str:
+    causes = [cause for cause, _about in revision.plan.causes]
+    if revision.why in (Revision.Why.LED_BACK, Revision.Why.DETOUR) or not causes:
+        return str(Revision.Why(revision.why).label)
+    return str(
+        Plan.Cause(next((each for each in CAUSES_FOR_DRIVERS if each in causes), causes[0])).label
+    )
+
+
+def _streets(link_ids: Sequence[int]) -> str:
+    names = dict(Link.objects.filter(pk__in=link_ids).values_list("pk", "name"))
+    distinct = dict.fromkeys(names.get(pk, "") for pk in link_ids)
+    streets = [name or _("an unnamed street") for name in sorted(distinct, key=operator.not_)]
+    named = pgettext("between names", ", ").join(streets[:MOST_NAMES])
+    if len(streets) <= MOST_NAMES:
+        return named
+    return _("%(streets)s and %(count)d more") % {
+        "streets": named,
+        "count": len(streets) - MOST_NAMES,
     }

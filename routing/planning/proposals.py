@@ -18,8 +18,7 @@ from routing.network.steps import Step, links_sprayed
 from routing.network.track import Track
 from routing.planning.demand import listing_of
 from routing.planning.fleet_size import Spare, usable_share
-from routing.planning.instances import instance_of
-from routing.planning.snapshot import Candidate, Snapshot
+from routing.planning.snapshot import Candidate, Snapshot, instance_of
 from routing.progress.route_progress import followed_track, pending_sprays
 
 WORTH_REORDERING_M = 200

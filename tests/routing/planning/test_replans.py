@@ -1,7 +1,7 @@
 import pytest
 
 from common.errors import Conflict
-from routing.guidance.changes import describe_change
+from routing.guidance.document import describe_change
 from routing.models import Pass, Plan, Zone
 from routing.network.steps import read_steps
 from routing.planning.approval import approve_plan, reject_plan, solve_again

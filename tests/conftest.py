@@ -1,7 +1,8 @@
 """Fixtures for every test package. Small worlds to work out on paper are in `tests/world.py`."""
 
 import os
-import shutil
+from datetime import UTC, datetime, timedelta
+from itertools import count
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -10,16 +11,15 @@ import pytest
 import solver
 
 SHARED = Path(__file__).resolve().parents[2] / "shared"
-NO_DATA = "the public data sets are not in ../shared"
 
 
 @pytest.hookimpl(wrapper=True)
 def pytest_runtest_makereport():
     report = yield
     skipped = report.skipped and not hasattr(report, "wasxfail")
-    # CI can install every tool and service, but the data sets are not the project's to ship.
-    if skipped and os.environ.get("DUSTLINE_NO_SKIPS") and NO_DATA not in str(report.longrepr):
-        report.outcome = "failed"
+    if skipped and os.environ.get("DUSTLINE_NO_SKIPS"):
+        _file, _line, reason = report.longrepr
+        report.outcome, report.longrepr = "failed", f"DUSTLINE_NO_SKIPS is set. {reason}"
     return report
 
 
@@ -36,26 +36,24 @@ def repeatable_plans(monkeypatch):
     monkeypatch.setattr("routing.planning.proposals.solver", planner)
 
 
+@pytest.fixture(autouse=True)
+def repeatable_time(request, monkeypatch):
+    """Business time moves when a test moves it, so a slow machine crosses none of its limits.
+
+    Each reading is a little later than the last, which keeps events in order. A browser has a
+    clock of its own, so its tests run on real time.
+    """
+    if "browser" not in request.fixturenames:
+        start, readings, tick = datetime.now(UTC), count(), timedelta(microseconds=100)
+        wall = SimpleNamespace(now=lambda: start + next(readings) * tick)
+        monkeypatch.setattr("common.clock.timezone", wall)
+
+
 @pytest.fixture(scope="session")
 def shared():
     if not (SHARED / "data").is_dir():
-        pytest.skip(NO_DATA)
+        pytest.skip("the public data sets are not in ../shared")
     return SHARED
-
-
-@pytest.fixture
-def browser():
-    """Headless Chromium, through Playwright."""
-    from playwright.sync_api import sync_playwright
-
-    if not (chromium := shutil.which("chromium") or shutil.which("chromium-browser")):
-        pytest.skip("Chromium is not on PATH")
-    # Playwright keeps an event loop in this thread, which Django takes for async code.
-    with pytest.MonkeyPatch.context() as patch, sync_playwright() as playwright:
-        patch.setenv("DJANGO_ALLOW_ASYNC_UNSAFE", "1")
-        browser = playwright.chromium.launch(executable_path=chromium)
-        yield browser
-        browser.close()
 
 
 @pytest.fixture

@@ -1,9 +1,9 @@
 """Takes a town through the loop by its business actions, doing the workers' part inline."""
 
-import time
 from datetime import timedelta
 
 import numpy as np
+from django.db import transaction
 
 from common.clock import now, set_clock
 from fleet.access.tokens import add_device
@@ -11,13 +11,14 @@ from fleet.models import Device, Ping, TruckState
 from routing.dispatch.tracking import follow_truck
 from routing.driver.messages import check_in
 from routing.hotspots.actions import raise_hotspot
-from routing.locks import open_assignments
+from routing.locks import lock_zone, open_assignments
 from routing.models import Assignment, Cycle, Plan
 from routing.planning.approval import approve_plan
 from routing.planning.cycles import plan_cycle
 from routing.planning.review import review_zone
 from routing.planning.solving import solve_plan
 from routing.progress.route_progress import followed_track
+from tests.waiting import wait_for
 
 
 class Loop:
@@ -39,12 +40,13 @@ class Loop:
         if plan is None:
             assert Cycle.open_in(self.zone) is None, "nothing calls for a replan"
             plan = plan_cycle(zone=self.zone)
-        solve_plan(plan_id=plan.pk)
-        # With the `server` fixture, a real worker may have taken it first.
-        while self.plans().filter(pk=plan.pk, state__in=Plan.UNSOLVED).exists():
-            time.sleep(0.05)
+
+        def solved():
             solve_plan(plan_id=plan.pk)
-        return self.plans().get(pk=plan.pk)
+            return self.plans().filter(pk=plan.pk).exclude(state__in=Plan.UNSOLVED).first()
+
+        # With the `server` fixture, a real worker may have taken it first.
+        return wait_for(solved)
 
     def start(self, supervisor=None):
         """Propose, approve and acknowledge. It serves for replans too."""
@@ -98,18 +100,19 @@ class Loop:
         """Store (time, (lon, lat), spraying) fixes, set the clock to the last, and follow them."""
         device = self.tablet(truck)
         at, (lon, lat), _spraying = fixes[-1]
-        set_clock(max(at, now()))
-        Ping.objects.bulk_create(
-            [
-                Ping(device=device, truck=truck, at=t, lon=p[0], lat=p[1], spraying=on, **fields)
-                for t, p, on in fixes
-            ],
-            ignore_conflicts=True,
-        )
-        TruckState.objects.update_or_create(
-            truck=truck, defaults={"at": at, "lon": lon, "lat": lat}
-        )
-        follow_truck(truck_id=truck.pk)
+        pings = [
+            Ping(device=device, truck=truck, at=t, lon=p[0], lat=p[1], spraying=on, **fields)
+            for t, p, on in fixes
+        ]
+        # As one step, or a real sweep could find the clock moved on and the truck left behind.
+        with transaction.atomic():
+            lock_zone(self.zone.pk)
+            set_clock(max(at, now()))
+            Ping.objects.bulk_create(pings, ignore_conflicts=True)
+            TruckState.objects.update_or_create(
+                truck=truck, defaults={"at": at, "lon": lon, "lat": lat}
+            )
+            follow_truck(truck_id=truck.pk)
         self.review()
 
     def report(self, *links, severity=2, seen_at=None):

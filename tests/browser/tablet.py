@@ -11,13 +11,23 @@ from common.clock import now, set_clock
 from fleet.access.pairing import issue_pairing_code
 from routing.guidance.document import route_document
 from routing.models import Assignment
+from tests.browser.pages import open_page
+from tests.waiting import PATIENCE_S
 
-PATIENCE_S = 90
 FIX_METRES = 50
 # The page's clock can be moved on, as the server's can, and what it plays is written down.
 INSTRUMENTS = """{
   const wall = Date.now;
   Date.now = () => wall() + Number(sessionStorage.skipped ?? 0);
+  // Once the clock has moved on, a late fix of the old place would stand in for the new one.
+  const watch = navigator.geolocation.watchPosition.bind(navigator.geolocation);
+  const fresh = (found) => (fix) => {
+    const { longitude, latitude } = fix.coords;
+    if (window.due && (due[0] !== longitude || due[1] !== latitude)) return;
+    window.due = null;
+    found(fix);
+  };
+  navigator.geolocation.watchPosition = (found, ...rest) => watch(fresh(found), ...rest);
   window.heard = [];
   speechSynthesis.speak = ({ text }) => text && heard.push(text);
   OscillatorNode.prototype.stop = () => heard.push("♪");
@@ -25,24 +35,28 @@ INSTRUMENTS = """{
   const request = async () => (wakeLocks++, { released: false });
   Object.assign(navigator.wakeLock ?? {}, { request });
 }"""
+SKIP = """([ms, place]) => {
+  sessionStorage.skipped = Number(sessionStorage.skipped ?? 0) + ms;
+  window.due = place;
+}"""
 
 
 class Tablet:
     def __init__(self, browser, url, truck, *, located=True, motion="reduce"):
         self.url, self.truck, self.position = url, truck, 0
-        self.context = browser.new_context(
+        self.page = open_page(
+            browser,
             viewport={"width": 640, "height": 400},  # a small canvas is cheap to draw
             permissions=["geolocation"] if located else [],
             reduced_motion=motion,
         )
-        self.context.set_default_timeout(1000 * PATIENCE_S)
+        self.context = self.page.context
         self.context.add_init_script(INSTRUMENTS)
-        self.page = self.context.new_page()
         self.errors, self.hosts, self.places = [], set(), []
         self.page.on("pageerror", lambda error: self.errors.append(str(error)))
         self.page.on("console", lambda log: log.type == "error" and self.errors.append(log.text))
         self.context.on("request", lambda request: self.hosts.add(urlsplit(request.url).netloc))
-        self.move_to(truck.depot.lon, truck.depot.lat)
+        self._locate(truck.depot.lon, truck.depot.lat)
 
     def pair(self):
         self.page.goto(f"{self.url}/driver/#pair={issue_pairing_code(truck=self.truck)}")
@@ -58,7 +72,7 @@ class Tablet:
         return self.page.evaluate("heard")
 
     def shows(self, selector, text):
-        expect(self.page.locator(selector)).to_contain_text(text, timeout=1000 * PATIENCE_S)
+        expect(self.page.locator(selector)).to_contain_text(text)
 
     def until(self, condition):
         """Waits inside Playwright, which handles the page's events only then."""
@@ -75,13 +89,12 @@ class Tablet:
         self.page.wait_for_selector(f'#cab[data-revision="{self.route["revision"]}"]')
         return self.route
 
-    def move_to(self, lon, lat):
-        self.context.set_geolocation({"longitude": lon, "latitude": lat, "accuracy": 5})
-
-    def skip(self, seconds):
-        skip = "ms => sessionStorage.skipped = Number(sessionStorage.skipped ?? 0) + ms"
-        self.page.evaluate(skip, 1000 * seconds)
+    def move_to(self, place, *, seconds):
+        """Moves both clocks on, and waits until the page has had its fix from there."""
+        self.page.evaluate(SKIP, [1000 * seconds, list(place)])
         set_clock(now() + timedelta(seconds=seconds))
+        self._locate(*place)
+        self.until(lambda: self.page.evaluate("due") is None)
 
     def drive_to(self, position):
         """Along the town's straight links at about the planned speed, with a fix every 50 m."""
@@ -94,8 +107,7 @@ class Tablet:
                 left -= step["length"]
             share = left / step["length"]
             place = [a + (b - a) * share for a, b in zip(*step["geometry"], strict=True)]
-            self.skip(18 if step["serve"] else 6)
-            self.move_to(*place)
+            self.move_to(place, seconds=18 if step["serve"] else 6)
             self.places.append(place)
             self.page.wait_for_selector(f'#cab[data-position="{self.position}"]')
 
@@ -103,6 +115,9 @@ class Tablet:
         self.page.get_by_role("button", name=button, exact=True).click()
         if answer:
             self.page.get_by_role("button", name=answer).first.click()
+
+    def _locate(self, lon, lat):
+        self.context.set_geolocation({"longitude": lon, "latitude": lat, "accuracy": 5})
 
 
 class Wire:

@@ -220,8 +220,7 @@ def test_typed_code_drivers_language_downloads_and_revocation(tablet):
     tablet.context.set_offline(True)
     lon, lat = tablet.places[-1]
     for metres in 80, 90, 100, 100:
-        tablet.skip(20)
-        tablet.move_to(*shifted((lon, lat), -metres, -metres))
+        tablet.move_to(shifted((lon, lat), -metres, -metres), seconds=20)
     tablet.shows("#action", "Off route")
     tablet.shows("#spray-state", "Do not spray")
     tablet.context.set_offline(False)

@@ -17,9 +17,9 @@ from inspections.detection.sightings import record_complaint
 from inspections.models import Duty, Photo, Report, Sensor
 from routing.models import Plan
 from routing.planning.approval import approve_plan
-from tests.waiting import wait_for
+from tests.browser.pages import open_page
+from tests.waiting import PATIENCE_S, wait_for
 
-PATIENCE_MS = 60_000
 PLACE = (1, 1.5)
 
 
@@ -27,21 +27,20 @@ PLACE = (1, 1.5)
 def phone(server, browser, town, inspector):
     """Signed in, on Avenue 1."""
     lon, lat = town.point(*PLACE)
-    expect.set_options(timeout=PATIENCE_MS)
-    context = browser.new_context(
+    page = open_page(
+        browser,
         viewport={"width": 360, "height": 740},
         is_mobile=True,
         has_touch=True,
         permissions=["geolocation"],
         geolocation={"longitude": lon, "latitude": lat, "accuracy": 8},
     )
-    context.set_default_timeout(PATIENCE_MS)
-    page, faults = context.new_page(), []
+    faults = []
     page.on("pageerror", faults.append)
     page.goto(f"{server.url}/inspector/")
     sign_in(page)
     yield page
-    context.close()
+    page.context.close()
     assert not faults
 
 
@@ -64,6 +63,13 @@ def attach(page, *sizes):
         files.append({"name": "dust.jpg", "mimeType": "image/jpeg", "buffer": data.getvalue()})
     page.get_by_label("Add a photo").set_input_files(files)
     expect(page.locator("#photos img")).to_have_count(len(sizes))
+
+
+def send_report(page):
+    """The form closes by going back in the history, which would cancel a reload begun sooner."""
+    tap(page, "Send report")
+    expect(page.locator("#report")).to_be_hidden()
+    wait_for(lambda: page.evaluate("history.state") is None)
 
 
 def wait_until_installed(page):
@@ -92,7 +98,7 @@ def test_from_a_sensor_spike_to_sprayed(phone, server, town, supervisor):
         f"{server.url}/api/v1/readings/",
         json={"readings": readings},
         headers={"Authorization": f"Bearer {key[1]}"},
-        timeout=60,
+        timeout=PATIENCE_S,
     ).raise_for_status()
 
     expect(phone.locator(".alert")).to_contain_text(re.compile("Avenue 1.*40 m.*PM10 at 340"))
@@ -104,7 +110,7 @@ def test_from_a_sensor_spike_to_sprayed(phone, server, town, supervisor):
     phone.get_by_label("Building site").tap()
     attach(phone, (3200, 2400))
     assert phone.evaluate("document.documentElement.scrollWidth") == 360
-    tap(phone, "Send report")
+    send_report(phone)
 
     card = phone.locator(".report")
     expect(card).to_contain_text("Waiting for the supervisor")
@@ -133,7 +139,7 @@ def test_report_with_two_photos_waits_offline_through_reloads_and_arrives_once(p
     attach(phone, (3200, 2400), (600, 800))
     phone.reload()
     expect(phone.locator("#photos img")).to_have_count(2)
-    tap(phone, "Send report")
+    send_report(phone)
     expect(phone.locator(".report")).to_contain_text("Waiting to be sent")
     phone.reload()
     expect(phone.locator(".report")).to_contain_text("Photos to send: 2")
@@ -178,7 +184,7 @@ def test_pin_is_dragged_streets_are_tapped_and_a_mistake_is_withdrawn(phone, tow
     tap(phone, "Send report")
     expect(phone.locator("#toast")).to_have_text("Choose how bad it is.")
     phone.get_by_label("Moderate").tap()
-    tap(phone, "Send report")
+    send_report(phone)
 
     report = wait_for(Report.objects.first)
     arms = {town.link((1, 1), end) for end in [(1, 2), (1, 0), (2, 1)]}

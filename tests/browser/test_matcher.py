@@ -2,14 +2,11 @@
 
 import random
 from itertools import pairwise
-from pathlib import Path
 
 import pytest
 
-import routing
 from common.geo.geometry import shifted
 
-MODULES = Path(routing.__file__).parent / "static" / "driver"
 ORIGIN = (104.05, 30.63)
 # Round a block, along its first side again, into a cul-de-sac, and home the way it came.
 CORNERS = [(0, 0), (200, 0), (200, 200), (0, 200), (0, 0), (200, 0), (400, 0), (200, 0), (0, 0)]
@@ -21,11 +18,7 @@ FOLLOW = """async ([document, start, fixes]) => {
 
 
 @pytest.fixture
-def follow(browser):
-    page = browser.new_page()
-    page.route("**/*.js", lambda route: route.fulfill(path=MODULES / Path(route.request.url).name))
-    page.route("http://localhost/", lambda route: route.fulfill(content_type="text/html"))
-    page.goto("http://localhost/")
+def follow(driver_modules):
     steps = [
         {"length": 200, "geometry": [shifted(ORIGIN, *one), shifted(ORIGIN, *other)]}
         for one, other in pairwise(CORNERS)
@@ -37,7 +30,7 @@ def follow(browser):
             | {"at": 1000 * seconds * number, "accuracy": accuracy}
             for number, place in enumerate(places, 1)
         ]
-        return page.evaluate(FOLLOW, [{"steps": steps}, start, fixes])
+        return driver_modules.evaluate(FOLLOW, [{"steps": steps}, start, fixes])
 
     return follow
 

@@ -4,25 +4,22 @@ import pytest
 from playwright.sync_api import expect
 
 from fleet.models import Ping, Truck
+from tests.browser.pages import open_page
 
 pytestmark = pytest.mark.django_db(transaction=True)
-PATIENCE_MS = 60_000
 
 
 @pytest.fixture
 def page(browser, live_server, client, supervisor):
     client.force_login(supervisor)
-    context = browser.new_context(base_url=live_server.url)
+    page, errors = open_page(browser, base_url=live_server.url), []
     session = client.cookies["sessionid"].value
-    context.add_cookies([{"name": "sessionid", "value": session, "url": live_server.url}])
-    context.set_default_timeout(PATIENCE_MS)
-    expect.set_options(timeout=PATIENCE_MS)
-    page, errors = context.new_page(), []
+    page.context.add_cookies([{"name": "sessionid", "value": session, "url": live_server.url}])
     page.on("pageerror", lambda error: errors.append(error))
     page.on("console", lambda line: line.type == "error" and errors.append(line.text))
     yield page
     page.wait_for_load_state("networkidle")
-    context.close()
+    page.context.close()
     assert errors == []
 
 

@@ -5,6 +5,8 @@ from django.test import Client
 from websockets.exceptions import ConnectionClosed
 from websockets.sync.client import connect
 
+from tests.waiting import PATIENCE_S
+
 pytestmark = pytest.mark.django_db(transaction=True)
 
 
@@ -17,7 +19,7 @@ def first_message(server, path, user, hello='{"type": "hello"}'):
     with connect(address, origin=server.url, additional_headers=cookie) as socket:
         try:
             socket.send(hello)
-            return json.loads(socket.recv(30))
+            return json.loads(socket.recv(PATIENCE_S))
         except ConnectionClosed as closed:
             return closed.rcvd.code
 

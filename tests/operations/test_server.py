@@ -18,14 +18,14 @@ from dustline.server import pages, sockets
 from fleet.access.tokens import add_device, issue_token
 from fleet.models import Ping
 from routing.planning.approval import approve_plan
-from tests.waiting import wait_for
+from tests.waiting import PATIENCE_S, wait_for
 
 MB = 2**20
 
 
 @pytest.fixture
 def web(server):
-    with httpx.Client(base_url=server.url, timeout=60, trust_env=False) as client:
+    with httpx.Client(base_url=server.url, timeout=PATIENCE_S, trust_env=False) as client:
         yield client
 
 
@@ -35,7 +35,7 @@ def socket(server, path="/ws/driver/", **options):
 
 def announce_upload(server, path, size, **headers):
     """Send the headers alone. An answer shows that the body was not waited for."""
-    connection = http.client.HTTPConnection("127.0.0.1", server.port, timeout=60)
+    connection = http.client.HTTPConnection("127.0.0.1", server.port, timeout=PATIENCE_S)
     connection.request("POST", path, headers={"Content-Length": str(size), **headers})
     answer = connection.getresponse()
     return answer.status, json.load(answer)["detail"]
@@ -46,7 +46,7 @@ def test_sockets_take_their_own_pages_and_programs_but_no_other_site(server, tow
     for origin in (None, server.url):
         with socket(server, origin=origin) as tablet:
             tablet.send(hello)
-            assert json.loads(tablet.recv(60)) == {"type": "idle"}
+            assert json.loads(tablet.recv(PATIENCE_S)) == {"type": "idle"}
 
     strangers = ["https://other.example", "null", "http://127.0.0.1:1", "http://[", ""]
     for path, origin in [("/ws/nowhere/", None), *(("/ws/driver/", o) for o in strangers)]:
@@ -104,12 +104,13 @@ def test_one_token_cannot_take_the_whole_server(web, monkeypatch):
     monkeypatch.setattr(pages, "MOST_IN_FLIGHT_PER_TOKEN", 1)
     entered, released = threading.Event(), threading.Event()
     monkeypatch.setattr(
-        "dustline.operations.views.health", lambda: (entered.set(), released.wait(60), {})[2]
+        "dustline.operations.views.health",
+        lambda: (entered.set(), released.wait(PATIENCE_S), {})[2],
     )
     greedy = {"Authorization": "Bearer greedy"}
     with ThreadPoolExecutor() as pool:
         first = pool.submit(web.get, "/healthz", headers=greedy)
-        entered.wait(60)
+        entered.wait(PATIENCE_S)
 
         assert web.get("/driver/", headers=greedy).status_code == 429
         assert web.get("/driver/", headers={"Authorization": "Bearer other"}).status_code == 200

@@ -15,6 +15,7 @@ from fleet.models import Ping
 from routing.models import Revision
 from tests.security.addresses import address, routes, template
 from tests.security.table import ALLOWED, ANYONE, DESK, SOCKETS
+from tests.waiting import PATIENCE_S
 
 METHODS = ("GET", "POST", "PUT", "PATCH", "DELETE")
 # These take their secret in the query, and refuse a wrong one with this status.
@@ -122,7 +123,7 @@ def test_each_socket_answers_those_in_the_table_and_nobody_else(city, server):
         url, headers = server.url.replace("http", "ws") + address(route), city.headers[caller]
         with suppress(ConnectionClosed), connect(url, additional_headers=headers) as socket:
             socket.send(json.dumps({"type": "hello", "token": city.tokens.get(caller)}))
-            return bool(socket.recv(60))
+            return bool(socket.recv(PATIENCE_S))
         return False
 
     served = [template(str(route.pattern)) for route in sockets.patterns]

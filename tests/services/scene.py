@@ -8,9 +8,7 @@ from datetime import UTC, datetime
 import httpx
 
 from tests.services.tablet import Tablet
-from tests.waiting import wait_for
-
-PATIENCE_S = 120
+from tests.waiting import PATIENCE_S, wait_for
 
 
 class Scene:
@@ -45,7 +43,7 @@ class Scene:
             assert (health.status_code == 200) == (health.json()["status"] == "ok")
             return parts.items() <= health.json().items()
 
-        wait_for(as_expected, PATIENCE_S)
+        wait_for(as_expected)
 
     def new_report(self):
         lon, lat = self.spots.pop()
@@ -64,7 +62,7 @@ class Scene:
         return self.ask("GET", f"plans/?zone={self.zone}").json()["results"]
 
     def wait_for_plan(self, state):
-        return wait_for(lambda: (plan := self.plans()[0])["state"] == state and plan, PATIENCE_S)
+        return wait_for(lambda: (plan := self.plans()[0])["state"] == state and plan)
 
     def approve(self, plan, **who):
         return self.ask("POST", f"plans/{plan['id']}/approve/", json={}, **who)
@@ -84,7 +82,7 @@ class Scene:
             latest = {truck: (number, bool(acked)) for truck, number, _, acked in self.revisions()}
             return latest == {tablet.truck: (tablet.held, True) for tablet in self.tablets}
 
-        wait_for(in_sync, PATIENCE_S)
+        wait_for(in_sync)
 
     def assert_nothing_lost(self):
         """What must hold after every fault."""
@@ -103,7 +101,7 @@ class Scene:
             answered = {hotspot for plan in approved for hotspot in plan["hotspots"]}
             return plans[0]["state"] == "active" and answered == set(self.reports.values())
 
-        wait_for(all_in_force, PATIENCE_S)
+        wait_for(all_in_force)
         work = self.query(
             "SELECT CAST(work AS text) FROM routing_assignment JOIN routing_cycle cycle"
             f" ON cycle.id = cycle_id WHERE zone_id = {self.zone}"
@@ -127,7 +125,7 @@ class Scene:
         since = datetime.now(UTC)
         for tablet in self.tablets:
             # Its queue from the outage has gone through when a later ping has.
-            wait_for(lambda t=tablet: t.pings_accepted and t.pings_accepted[-1] > since, PATIENCE_S)
+            wait_for(lambda t=tablet: t.pings_accepted and t.pings_accepted[-1] > since)
         for tablet in self.tablets:
             accepted = list(tablet.pings_accepted)
             rows = self.query(

@@ -8,7 +8,7 @@ import pytest
 
 from benchmarks.installation import Installation
 from tests.services.scene import Scene
-from tests.waiting import wait_for
+from tests.waiting import PATIENCE_S, wait_for
 
 
 @pytest.fixture
@@ -41,4 +41,4 @@ def test_a_server_killed_mid_solve_finishes_the_plan_when_started_again(installa
         scene.wait_for_health(status="ok")
 
     server.child.terminate()
-    assert server.child.wait(60) == 0
+    assert server.child.wait(PATIENCE_S) == 0

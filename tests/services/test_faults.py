@@ -11,8 +11,8 @@ from celery import Celery
 
 from benchmarks.installation import SERVICES, production
 from tests.services.proxy import Proxy
-from tests.services.scene import PATIENCE_S, Scene
-from tests.waiting import wait_for
+from tests.services.scene import Scene
+from tests.waiting import PATIENCE_S, wait_for
 
 TOWNS = 14
 SOLVES = "--only", "solves", "--nice", "0"
@@ -54,7 +54,7 @@ class City:
             "SELECT application_name FROM pg_stat_activity WHERE wait_event_type = 'Lock'"
             f" AND datname = current_database() AND query LIKE '%{at}%'"
         )
-        wait_for(lambda: names <= {name for (name,) in self.query(blocked)}, PATIENCE_S)
+        wait_for(lambda: names <= {name for (name,) in self.query(blocked)})
 
 
 @pytest.fixture(scope="module")

@@ -8,17 +8,17 @@ from django.contrib.auth.models import User
 from playwright.sync_api import expect
 
 from routing.models import Link, Plan, StreetImport, Zone
+from tests.browser.pages import open_page, scripted
 from tests.streets.maps import course
 
 pytestmark = pytest.mark.django_db(transaction=True)
-expect.set_options(timeout=60_000)
 DRAWN = re.compile("^[1-9]")
 
 
 @pytest.fixture
 def page(browser, server):
     User.objects.create_superuser("admin", password="first-password")
-    page = browser.new_page(base_url=server.url, viewport={"width": 1400, "height": 900})
+    page = open_page(browser, base_url=server.url, viewport={"width": 1400, "height": 900})
     problems = []
     page.on("pageerror", lambda error: problems.append(error))
     page.on("dialog", lambda dialog: problems.append(dialog.message))
@@ -34,7 +34,7 @@ def page(browser, server):
 
 def click_map(page, right=0, down=0, **options):
     """Pixels from the middle."""
-    box = page.locator("#map").bounding_box()
+    box = scripted(page.locator("#map")).bounding_box()
     position = {"x": box["width"] / 2 + right, "y": box["height"] / 2 + down}
     page.locator("#map").click(position=position, **options)
 
@@ -142,3 +142,19 @@ def test_an_import_shows_its_progress_and_how_it_ends(page):
     expect(page.get_by_role("status")).to_have_text("Saving the streets")
     StreetImport.objects.update(state="failed", error="The file is cut off.")
     expect(page.get_by_role("alert")).to_have_text("The file is cut off.")
+
+
+def test_an_import_that_ends_does_not_call_back_a_reader_who_is_leaving(page):
+    upload = StreetImport.objects.create(filename="city.osm", state="running", language="en")
+    with page.expect_websocket() as socket:
+        page.goto(f"/admin/routing/streetimport/{upload.pk}/change/")
+
+    def end_the_import_first(route):
+        with socket.value.expect_event("framereceived", lambda text: '"failed"' in text):
+            StreetImport.objects.update(state="failed", error="The file is cut off.")
+        route.continue_()
+
+    page.route("/admin/", end_the_import_first)
+    page.get_by_role("link", name="Live board").click()
+
+    expect(page).to_have_url("/admin/")

@@ -11,18 +11,19 @@ from playwright.sync_api import expect
 from common.clock import now
 from inspections.models import Photo, Report
 from routing.models import Hotspot, Plan
-from routing.planning.approval import approve_plan
+from routing.planning.approval import approve_plan, stop_solve
+from routing.planning.cycles import plan_cycle
 from routing.planning.weather import record_weather
+from tests.browser.pages import open_page, scripted
 from tests.waiting import wait_for
 
 pytestmark = pytest.mark.django_db(transaction=True)
 HOSTILE = "<img src=x onerror=alert(1)>"
-expect.set_options(timeout=30_000)
 
 
 @pytest.fixture
 def page(browser, server, supervisor, town):
-    page = browser.new_page(base_url=server.url)
+    page = open_page(browser, base_url=server.url)
     problems = []
     page.on("pageerror", lambda error: problems.append(error))
     page.on("dialog", lambda dialog: problems.append(dialog.message))
@@ -92,7 +93,7 @@ def test_a_replan_is_read_solved_again_and_approved_despite_frost(page, town, in
 
     expect(page.locator("#hotspots")).to_contain_text(HOSTILE)
     expect(page.locator("#hotspots img")).to_have_js_property("naturalWidth", 40)
-    page.get_by_role("button", name=alone.plate).click()
+    scripted(page.get_by_role("button", name=alone.plate)).click()
     expect(page.locator("#map")).to_have_attribute("data-routes", "1")
     page.get_by_label("Before", exact=True).check()
     expect(page.locator("#map")).to_have_attribute("data-layers", "before")
@@ -115,7 +116,7 @@ def test_a_replan_is_read_solved_again_and_approved_despite_frost(page, town, in
 def test_a_plan_is_rejected_and_a_colleagues_decision_shows(page, supervisor):
     page.goto("/admin/routing/cycle/add/")
     page.get_by_role("button", name="Plan a cycle").click()
-    page.get_by_role("button", name="Reject…").click()
+    scripted(page.get_by_role("button", name="Reject…")).click()
     page.get_by_label("Why do you reject it?").fill("A parade")
     page.get_by_role("button", name="Reject the plan").click()
     expect(page.get_by_role("status")).to_contain_text("rejected")
@@ -135,6 +136,7 @@ def test_a_solve_shows_its_progress_and_is_cancelled(page, town):
     town.zone.save()
     page.goto("/admin/routing/cycle/add/")
     page.get_by_role("button", name="Plan a cycle").click()
+    expect(page.locator("#solving")).to_contain_text("Finding routes")
     page.get_by_role("link", name="Live board").click()
 
     expect(page.locator("#decisions .bar > i")).to_have_attribute("style", re.compile(": [1-9]"))
@@ -142,6 +144,25 @@ def test_a_solve_shows_its_progress_and_is_cancelled(page, town):
 
     expect(page.locator("#zones")).to_contain_text("No open cycle")
     assert Plan.objects.get().state == Plan.State.REJECTED
+
+
+def test_a_solve_that_ends_does_not_call_back_a_reader_who_is_leaving(page, town):
+    town.zone.plan_seconds = 200
+    town.zone.save()
+    plan = plan_cycle(zone=town.zone)
+    wait_for(town.plans().filter(state=Plan.State.SOLVING).exists)
+    with page.expect_websocket() as socket:
+        page.goto(f"/admin/routing/plan/{plan.pk}/change/")
+
+    def end_the_solve_first(route):
+        with socket.value.expect_event("framereceived", lambda text: '"proposed"' in text):
+            stop_solve(plan=plan)
+        route.continue_()
+
+    page.route("/admin/", end_the_solve_first)
+    page.get_by_role("link", name="Live board").click()
+
+    expect(page).to_have_url("/admin/")
 
 
 def test_a_hotspot_is_raised_with_a_click_on_the_map(page, town):

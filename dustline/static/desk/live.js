@@ -1,6 +1,13 @@
 // Keeps a copy of one of the desk's views, from the socket's whole picture and then its changes.
 import { openSocket } from "../dustline/socket.js";
 
+let leaving = false;
+addEventListener("beforeunload", () => (leaving = true));
+addEventListener("pageshow", () => (leaving = false));
+
+/** Whether another page is on its way. Loading this one again now would cancel the reader's click. */
+export const isLeaving = () => leaving;
+
 /** Calls `onChange(view, changed, now)`: Maps of rows by section, and the sections that changed. */
 export function follow(path, onChange) {
   const view = {};

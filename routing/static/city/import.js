@@ -1,5 +1,5 @@
 // An import's progress while it runs, and the streets when it has ended.
-import { follow } from "../desk/live.js";
+import { follow, isLeaving } from "../desk/live.js";
 import { createMap } from "../desk/map.js";
 import { linkLayer } from "./link-layer.js";
 import { cityBounds } from "./overlays.js";
@@ -8,6 +8,7 @@ import { byId } from "./page.js";
 const progress = byId("progress");
 if (progress) {
   follow(`/ws/street-imports/${progress.dataset.id}/`, ({ upload }) => {
+    if (isLeaving()) return;
     if (["done", "failed"].includes(upload.get("state"))) return location.reload();
     if (upload.get("stage")) progress.querySelector("h2").textContent = upload.get("stage");
     progress.querySelector(".bar i").style.width = `${100 * upload.get("share_done")}%`;

@@ -1,5 +1,5 @@
 // The approval page: its panel drives the map, and its socket says when the plan has moved on.
-import { follow } from "../live.js";
+import { follow, isLeaving } from "../live.js";
 import { markLinks, showLayers, showTruck } from "./plan-map.js";
 
 const { plan, state } = document.getElementById("map").dataset;
@@ -49,6 +49,7 @@ if (["queued", "solving", "proposed"].includes(state)) {
     if (progress) progress.style.width = `${100 * latest.get("progress")}%`;
     if (latest.get("state") === state || deciding) return;
     if (state !== "proposed") {
+      if (isLeaving()) return;
       deciding = true;
       return location.replace("?latest");
     }

@@ -1,4 +1,4 @@
-"""Makes this release's small database: `python -m tests.releases.make [FOLDER]`.
+"""Makes this release's small database, and its backup: `python -m tests.releases.make [FOLDER]`.
 
 Run it once for each release, and keep every file. Later releases must open them all.
 """
@@ -27,17 +27,20 @@ def make(folder):
             DUSTLINE_SOLVER_THREADS="1",
         )
         start_django()
+        from dustline.backups.writing import write_backup
         from tests.stock import stock
 
         stock()
         with closing(sqlite3.connect(f"{home}/dustline.sqlite3", isolation_level=None)) as database:
             database.execute("DELETE FROM fleet_simulatedclock")
             database.execute("VACUUM INTO ?", [f"{home}/whole"])
-        project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
-        path = folder / f"{project['version']}.sqlite3.gz"
-        path.write_bytes(gzip.compress(Path(home, "whole").read_bytes(), mtime=0))
-        return path
+        write_backup(path=Path(home, "backup"))
+        version = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["version"]
+        packed, backup = folder / f"{version}.sqlite3.gz", folder / f"{version}.zip"
+        packed.write_bytes(gzip.compress(Path(home, "whole").read_bytes(), mtime=0))
+        backup.write_bytes(Path(home, "backup").read_bytes())
+        return packed, backup
 
 
 if __name__ == "__main__":
-    print(make(Path(sys.argv[1]) if sys.argv[1:] else Path(__file__).parent))
+    print(*make(Path(sys.argv[1]) if sys.argv[1:] else Path(__file__).parent), sep="\n")

@@ -42,9 +42,9 @@ def photo_in(backup):
 def backup(tmp_path_factory):
     """Of an embedded installation, taken while a writer is in the middle of a transaction."""
     office = Installation(tmp_path_factory.mktemp("office"), {})
-    made = Path(office.run("-m", "tests.releases.make", str(office.home)).strip())
+    made, _its_backup = office.run("-m", "tests.releases.make", str(office.home)).splitlines()
     database = office.home / "dustline.sqlite3"
-    database.write_bytes(gzip.decompress(made.read_bytes()))
+    database.write_bytes(gzip.decompress(Path(made).read_bytes()))
     with closing(sqlite3.connect(database, isolation_level=None)) as writer:
         writer.executescript("PRAGMA journal_mode=WAL; BEGIN; DELETE FROM inspections_photo")
         dustline(office, "backup", office.home / "backup.zip")

@@ -37,5 +37,11 @@ def test_plan_drive_report_replan_approve_push(simulate, supervisor):
 def test_the_loop_drops_nothing_on_a_bad_day(simulate):
     summary = simulate(reports=1, mistakes=2, gps_noise=10, approval_delay=60, offline_share=0.2)
 
-    assert summary["links_unaccounted"] == 0
+    assert summary["mistakes_made"] == 2
+    assert summary["links_sprayed"] == summary["links_demanded"] == 12
+    assert summary["hotspots_sprayed"] == summary["hotspots"] == 1
+    assert summary["links_listed"] == summary["links_unaccounted"] == 0
+    assert summary["plans_acknowledged"] == summary["plans_approved"] >= 2
+    assert summary["passes_false"] == 0
     assert summary["routes_started_behind"] == summary["tanks_run_dry"] == 0
+    assert summary["cycle_minutes"] < 60  # It ended by itself, and was not given up.

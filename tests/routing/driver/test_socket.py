@@ -11,9 +11,10 @@ from common.clock import now
 from fleet.access.tokens import add_device
 from fleet.models import Device
 from routing.models import Revision
+from routing.network.steps import read_steps
 from routing.planning.approval import approve_plan
 from routing.planning.cycles import end_cycle
-from tests.waiting import wait_for
+from tests.waiting import PATIENCE_S, wait_for
 
 
 class Tablet:
@@ -25,7 +26,7 @@ class Tablet:
         self.socket.send(json.dumps({"type": kind, "revision": revision, **more}))
 
     def next(self, kind):
-        while (message := json.loads(self.socket.recv(60)))["type"] != kind:
+        while (message := json.loads(self.socket.recv(PATIENCE_S)))["type"] != kind:
             pass
         return message.get("route", message)
 
@@ -35,12 +36,20 @@ class Tablet:
         return closed.value.rcvd.code
 
 
+def ways(revision):
+    return [step.way for step in read_steps(revision.steps)]
+
+
+def sprays(revision):
+    return [step.link for step in read_steps(revision.steps) if step.serve]
+
+
 @pytest.fixture
 def tablet(server):
     address = server.url.replace("http", "ws") + "/ws/driver/"
     with ExitStack() as sockets:
         yield lambda secret, held=None: Tablet(
-            sockets.enter_context(connect(address)), secret, held
+            sockets.enter_context(connect(address, open_timeout=PATIENCE_S)), secret, held
         )
 
 
@@ -80,16 +89,20 @@ def test_a_refused_revision_is_sent_again_from_further_on(town, tablet):
     cab = tablet(add_device(truck=truck)[1], held=1)
     refused = cab.next("route")
 
-    cab.say("refuse", refused["revision"])
+    cab.say("refuse", 2)
 
-    wait_for(
-        lambda: (
-            town.assignment(truck).sent.refused_at is None
-            and Revision.objects.exclude(refused_at=None).exists()
-        )
-    )
-    sent = town.assignment(truck).sent
-    assert sent.number == 1 or cab.next("route")["handover"] > refused["handover"]
+    while (again := cab.next("route"))["revision"] == 2:
+        pass  # The approval's own push may arrive after the answer to the hello.
+    assert (refused["revision"], again["revision"]) == (2, 3)
+    assert again["handover"] > refused["handover"]
+    first, second, third = Revision.objects.filter(truck=truck).order_by("number")
+    assert (first.refused_at, third.refused_at) == (None, None)
+    assert second.refused_at
+    assert (third.why, third.base, third.plan) == ("reconnected", first, second.plan)
+    assert ways(third)[: third.handover] == ways(first)[: third.handover]
+    assert sprays(third) == sprays(second) != sprays(first)
+    cab.say("ack", 3)
+    wait_for(lambda: town.assignment(truck).followed == third)
 
 
 def test_only_a_paired_tablet_is_served_and_only_with_its_own_truck(town, tablet):

@@ -130,7 +130,7 @@ def test_a_large_batch_is_stored_as_its_pings_would_be_one_by_one(make_tracker):
 
     with CaptureQueriesContext(connection) as queries:
         answer = together.post({"pings": pings})
-    copied = any(query["sql"].startswith("COPY") for query in queries)
+    copied = any(str(query["sql"]).startswith("COPY") for query in queries)
     for ping in pings:
         singly.post(ping)
 

@@ -4,7 +4,6 @@ from datetime import timedelta
 
 import pytest
 from django.db import connection
-from django.test.utils import CaptureQueriesContext
 
 from common.clock import now, set_clock
 from fleet.pings.protocols import Reading
@@ -36,11 +35,17 @@ def drive_unmatched(town, truck, metres, revision=1):
 
 
 def fetch(town, truck, held):
-    device = town.tablet(truck)
-    with CaptureQueriesContext(connection) as queries:
+    device, statements = town.tablet(truck), []
+
+    # Django's query log lacks the text of a statement that PostgreSQL has prepared.
+    def note(execute, sql, *rest):
+        statements.append(sql)
+        return execute(sql, *rest)
+
+    with connection.execute_wrapper(note):
         answer = route_for(device=device, held=held)
-    assert all(query["sql"].startswith("SELECT") for query in queries)
-    assert not any("FOR NO KEY UPDATE" in query["sql"] for query in queries)
+    assert {sql.split()[0] for sql in statements} == {"SELECT"}
+    assert not any("UPDATE" in sql for sql in statements)  # nor does it lock a row
     return [message["route"]["revision"] for message in answer]
 
 

@@ -4,8 +4,7 @@ from collections.abc import Sequence
 
 from django.db.models import QuerySet
 
-from common.db import save_all
-from common.db.prepared import prepared
+from common.db.prepared import prepared, save_all
 from routing.models import Assignment, Zone
 
 

@@ -7,7 +7,7 @@ This relies on Django's internals, so use it only where the load benchmark shows
 
 import json
 import threading
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from datetime import datetime
 from typing import Any, Generic, ParamSpec, TypeVar
 
@@ -56,6 +56,42 @@ def prepared(build: Callable[Arguments, QuerySet[Any, Row]]) -> Prepared[Argumen
     strings and times) only as the values of filters.
     """
     return Prepared(build)
+
+
+def insert_all(rows: Sequence[models.Model]) -> None:
+    """`bulk_create(rows, ignore_conflicts=True)`."""
+    sql = "INSERT INTO {table} ({names}) SELECT {values} FROM {given} ON CONFLICT DO NOTHING"
+    if rows and not _write(sql, rows, _names(rows[0], ())):
+        type(rows[0])._default_manager.bulk_create(rows, ignore_conflicts=True)
+
+
+def save_all(rows: Sequence[models.Model], *, but: Collection[str] = ()) -> None:
+    """Save locked rows of one model in one statement, `but` for the fields named."""
+    sql = "UPDATE {table} t SET ({names}) = ROW({values}) FROM {given} WHERE t.{key} = given.{key}"
+    if rows and not _write(sql, rows, _names(rows[0], but)):
+        # An upsert, because `bulk_update` spends far longer on a CASE for each value.
+        type(rows[0])._default_manager.bulk_create(
+            rows, update_conflicts=True, unique_fields=["pk"], update_fields=_names(rows[0], but)
+        )
+
+
+def _names(row: models.Model, but: Collection[str]) -> list[str]:
+    return [f.attname for f in row._meta.fields if not f.primary_key and f.name not in but]
+
+
+def _write(sql: str, rows: Sequence[models.Model], names: list[str]) -> bool:
+    """Only on PostgreSQL, which takes any number of rows as one parameter of a prepared query."""
+    database, meta = transaction.get_connection(), rows[0]._meta
+    if database.vendor != "postgresql":
+        return False
+    table, key = f'"{meta.db_table}"', meta.pk.attname
+    given = f"json_populate_recordset(NULL::{table}, %s) given"
+    columns, values = (", ".join(f'{of}"{name}"' for name in names) for of in ("", "given."))
+    sql = sql.format(table=table, names=columns, values=values, given=given, key=key)
+    records = [{name: getattr(row, name) for name in (*names, key)} for row in rows]
+    with _preparing_cursor(database) as cursor:
+        cursor.execute(sql, [json.dumps(records, default=datetime.isoformat, allow_nan=False)])
+    return True
 
 
 def _preparing_cursor(database: Any) -> Any:

@@ -2,18 +2,16 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
-from contextlib import suppress
 from datetime import datetime, timedelta
 from typing import NamedTuple
 
 from django.conf import settings
-from django.db import IntegrityError, connection, transaction
+from django.db import transaction
 from django.db.models import QuerySet
 
 from common import clock
 from common.clock import split_by_gap
-from common.db import copy_rows, save_all
-from common.db.prepared import prepared
+from common.db.prepared import insert_all, prepared, save_all
 from common.geo.coordinates import to_wgs84
 from fleet.models import Device, Discard, Ping, TankLevel, Truck, TruckState
 from fleet.pings.jumps import TOP_SPEED, Spot, Track
@@ -24,7 +22,6 @@ Reason = Discard.Reason
 Discards = defaultdict[str, list[Reading]]
 CLOCK_SKEW = timedelta(minutes=2)
 WORST_ACCURACY_METRES = 200
-COPY_FROM = 20  # pings; for fewer, the savepoint costs more than COPY saves
 NEIGHBOURS_WITHIN = timedelta(minutes=1)
 METRES_A_SECOND: dict[str, float] = {
     Device.SpeedUnit.KNOTS: 1852 / 3600,
@@ -184,17 +181,8 @@ def _store_fixes(deliveries: list[_Screened]) -> None:
             vars(state).update(changes)
         else:
             TruckState.objects.create(truck_id=each.device.truck_id, **changes)
-    _insert([ping for each in deliveries for ping in each.new])
+    insert_all([ping for each in deliveries for ping in each.new])
     save_all(list(states.values()))
-
-
-def _insert(pings: list[Ping]) -> None:
-    if len(pings) >= COPY_FROM and connection.vendor == "postgresql":
-        # COPY cannot skip a ping that the device sent while it was in another truck.
-        with suppress(IntegrityError), transaction.atomic():
-            copy_rows(pings)
-            return
-    Ping.objects.bulk_create(pings, ignore_conflicts=True)
 
 
 def _admit(delivery: _Screened, state: TruckState | None) -> list[Spot]:

@@ -10,7 +10,6 @@ from common.geo.geometry import offset
 from fleet.access.tokens import add_device, revoke_device
 from fleet.events import pings_stored
 from fleet.models import Device, Discard, Truck, TruckState
-from fleet.pings.recording import COPY_FROM
 
 TEN = datetime(2026, 5, 4, 10, tzinfo=UTC)
 
@@ -126,16 +125,13 @@ def test_a_large_batch_is_stored_as_its_pings_would_be_one_by_one(make_tracker):
     together, singly = make_tracker(), make_tracker()
     known = {"speed": 2.5, "heading": 90, "accuracy": 7.25, "spraying": True, "revision": 3}
     extras = cycle([known, {}, {"spraying": False}])
-    pings = [together.ping(after(n + 0.125), 3 * n, **next(extras)) for n in range(COPY_FROM)]
+    pings = [together.ping(after(n + 0.125), 3 * n, **next(extras)) for n in range(20)]
 
-    with CaptureQueriesContext(connection) as queries:
-        answer = together.post({"pings": pings})
-    copied = any(str(query["sql"]).startswith("COPY") for query in queries)
+    answer = together.post({"pings": pings})
     for ping in pings:
         singly.post(ping)
 
-    assert answer.json() == {"stored": COPY_FROM, "duplicates": 0, "discarded": 0}
-    assert copied == (connection.vendor == "postgresql")
+    assert answer.json() == {"stored": 20, "duplicates": 0, "discarded": 0}
     columns = ["truck", "at", "lat", "lon", *known]
     stored = list(together.device.pings.order_by("at").values(*columns))
     assert stored == list(singly.device.pings.order_by("at").values(*columns))
@@ -144,17 +140,17 @@ def test_a_large_batch_is_stored_as_its_pings_would_be_one_by_one(make_tracker):
 
 
 def test_a_device_moved_to_another_truck_may_send_a_large_batch_again(tracker, truck):
-    pings = [tracker.ping(after(n), 3 * n) for n in range(COPY_FROM + 5)]
-    tracker.post({"pings": pings[2:COPY_FROM]})
+    pings = [tracker.ping(after(n), 3 * n) for n in range(25)]
+    tracker.post({"pings": pings[2:20]})
     other = Truck.objects.create(plate="T2", depot=truck.depot, tank_litres=8000)
     Device.objects.update(truck=other)
 
     assert tracker.post({"pings": pings}).status_code == 200
 
     plates = list(tracker.device.pings.order_by("at").values_list("truck__plate", flat=True))
-    assert plates == ["T2"] * 2 + ["T1"] * (COPY_FROM - 2) + ["T2"] * 5
-    assert metres_east(truck) == 3 * (COPY_FROM - 1)
-    assert metres_east(other) == 3 * (COPY_FROM + 4)
+    assert plates == ["T2"] * 2 + ["T1"] * 18 + ["T2"] * 5
+    assert metres_east(truck) == 3 * 19
+    assert metres_east(other) == 3 * 24
 
 
 @pytest.mark.parametrize("body", [[], "ping", {"pings": 3}, {"pings": [{}] * 5001}])

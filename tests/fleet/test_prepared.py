@@ -4,8 +4,8 @@ from datetime import UTC, datetime, timedelta
 
 import pytest
 
-from common.db import id_list, save_all
-from common.db.prepared import prepared
+from common.db import id_list
+from common.db.prepared import prepared, save_all
 from fleet.models import TankLevel, Truck, TruckState
 
 NOON = datetime(2026, 5, 4, 12, 0, 0, 123456, tzinfo=UTC)

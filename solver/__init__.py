@@ -2,8 +2,8 @@
 
 from solver.formats.document import parse_instance
 from solver.formats.files import read_instance
-from solver.formats.instance import MAX_DEMANDED_LINKS, Instance, InstanceError
-from solver.formats.solution import Progress, Route, Solution, Step, Unserved
+from solver.formats.instance import MAX_DEMANDED_LINKS, Instance, InstanceError, InstanceWarning
+from solver.formats.solution import Progress, Refill, Route, Solution, Step, Unserved
 from solver.graph.tables import TableCache
 from solver.solving import ALGORITHMS, Algorithm, solve, warm_up
 
@@ -13,7 +13,9 @@ __all__ = [
     "Algorithm",
     "Instance",
     "InstanceError",
+    "InstanceWarning",
     "Progress",
+    "Refill",
     "Route",
     "Solution",
     "Step",

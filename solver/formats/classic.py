@@ -1,56 +1,85 @@
-"""The benchmark files: CARPLIB (gdb, val, egl), its mixed form (mval, lpr), Hefei and Beijing."""
+"""The benchmark files: CARPLIB (gdb, val, egl), its mixed form (mval, lpr), Hefei and Beijing.
+
+The mixed form may have intermediate facilities (the -IF sets), which become water points.
+"""
 
 import re
 from dataclasses import replace
 from typing import Any
 
 from solver.formats.document import parse_instance
-from solver.formats.fields import shown
+from solver.formats.fields import shown, warn_of_unknown
 from solver.formats.instance import Instance, InstanceError
 
-NUMBER = r"(\d{1,15})"
-HEADER = re.compile(rf"([A-Za-z_ -]+?)\s*:\s*{NUMBER}")
-LISTED_LINK = re.compile(rf"\(\s*{NUMBER}\s*,\s*{NUMBER}\s*\)((?:\s+[a-z_]+\s+\d{{1,15}})+)")
+NUMBER, NODE = r"(\d{1,15})", r"(-?\d{1,15})"
+HEADER = re.compile(r"([A-Za-z_ -]+?)\s*:\s*(.*)")
+LISTED_LINK = re.compile(rf"\(\s*{NODE}\s*,\s*{NODE}\s*\)((?:\s+[a-z_]+\s+\d{{1,15}})+)")
 TABLE_ROW = re.compile(r"\s+".join([NUMBER] * 4))
 LINK_COUNTS = (
     *("ARISTAS_REQ", "ARISTAS_NOREQ", "REQ_EDGES", "NOREQ_EDGES", "REQ_ARCS", "NOREQ_ARCS"),
     *("REQUIRED EDGES", "NON-REQUIRED EDGES"),
 )
+READ = ("DEPOT", "DEPOSITO", "CAPACITY", "CAPACIDAD", "DUMPING_COST", "DUMPING_SITES", "MAX_TRIP")
+# These only describe the file.
+PASSED_OVER = re.compile(
+    r"LIST.*|NAME|NOMBRE|COMENTARIO|NODES|VERTICES|VEHICLES|VEHICULOS|TIPO_COSTES_ARISTAS"
+    r"|COSTE_TOTAL_REQ|TOTAL COST OF REQUIRED EDGES|(UPPER|LOWER)_BOUND"
+)
 
 
 def parse_classic(text: str, name: str) -> Instance:
     lines = [line.strip() for line in text.splitlines()]
-    matches = filter(None, map(HEADER.fullmatch, lines))
-    header = {found[1].upper(): int(found[2]) for found in matches}
+    header = {found[1].upper(): found[2] for found in map(HEADER.fullmatch, lines) if found}
     if not any(count in header for count in LINK_COUNTS):
         raise InstanceError("this is neither a JSON instance nor a benchmark file")
     links = _links(lines)
-    promised = sum(header.get(count, 0) for count in LINK_COUNTS)
+    promised = sum(_number(header, count) for count in LINK_COUNTS if count in header)
     if len(links) != promised:
         raise InstanceError(
             f"the header promises {promised} links but {len(links)} follow: is the file cut off?"
         )
     if "REQUIRED EDGES" in header and "END" not in lines:
         raise InstanceError("there is no END line: is the file cut off?")
-    document = {
-        "name": name,
-        "links": links,
-        "depots": [_required(header, "DEPOT", "DEPOSITO")],
-        "trucks": [],
-        "truck_cost": header.get("DUMPING_COST", 0),
-    }
-    return replace(
+    surcharge = sum(link["spray_seconds"] - link["length"] for link in links)
+    if "DUMPING_SITES" not in header:
+        if "MAX_TRIP" in header:
+            raise InstanceError("there is a MAX_TRIP but no DUMPING_SITES: is the file cut off?")
+        links = [link | {"spray_seconds": None} for link in links]
+    stop = _number(header, "DUMPING_COST") if "DUMPING_COST" in header else 0
+    depot = _number(header, "DEPOT", "DEPOSITO", pattern=NODE)
+    document = {"name": name, "links": links, "depots": [depot], "trucks": [], "truck_cost": stop}
+    if "DUMPING_SITES" in header:
+        document |= _facilities(header["DUMPING_SITES"], stop)
+    instance = replace(
         parse_instance(document),
-        open_fleet_capacity=_required(header, "CAPACITY", "CAPACIDAD"),
-        service_surcharge=sum(link["surcharge"] for link in links),
+        open_fleet_capacity=_number(header, "CAPACITY", "CAPACIDAD"),
+        open_fleet_shift_end=_number(header, "MAX_TRIP") if "DUMPING_SITES" in header else None,
+        service_surcharge=surcharge,
     )
+    unread = (key for key in header if key not in READ + LINK_COUNTS)
+    warn_of_unknown(f"the line {shown(key)}" for key in unread if not PASSED_OVER.fullmatch(key))
+    return instance
 
 
-def _required(header: dict[str, int], *names: str) -> int:
+def _number(header: dict[str, str], *names: str, pattern: str = NUMBER) -> int:
     for name in names:
         if name in header:
-            return header[name]
+            if not re.fullmatch(pattern, header[name]):
+                raise InstanceError(f"{name} must be a whole number, not {shown(header[name])}")
+            return int(header[name])
     raise InstanceError(f"there is no {names[0]} line: is the file cut off?")
+
+
+def _facilities(sites: str, stop: int) -> dict[str, Any]:
+    if not re.fullmatch(rf"{NODE}(\s*,\s*{NODE})*", sites):
+        raise InstanceError(f"DUMPING_SITES must list node ids, not {shown(sites)}")
+    nodes = dict.fromkeys(map(int, sites.split(",")))
+    return {
+        "water_points": [{"id": n, "node": n, "seconds": stop, "cost": stop} for n in nodes],
+        "speeds": {"service": 3.6, "travel": 3.6},  # A unit of cost takes a second.
+        "end_full": True,
+        "truck_cost": 0,
+    }
 
 
 def _links(lines: list[str]) -> list[dict[str, Any]]:
@@ -79,7 +108,7 @@ def _listed_link(line: str) -> dict[str, Any] | None:
         "to": int(found[2]),
         "length": length,
         "demand": values.get("demanda", values.get("demand", 0)),
-        "surcharge": values.get("serv_cost", length) - length,
+        "spray_seconds": values.get("serv_cost", length),
     }
 
 
@@ -87,4 +116,4 @@ def _table_row(line: str) -> dict[str, Any] | None:
     if not (found := TABLE_ROW.fullmatch(line)):
         return None
     tail, head, length, demand = map(int, found.groups())
-    return {"from": tail, "to": head, "length": length, "demand": demand, "surcharge": 0}
+    return {"from": tail, "to": head, "length": length, "demand": demand, "spray_seconds": length}

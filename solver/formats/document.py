@@ -1,21 +1,23 @@
 """The `dustline-instance/1` JSON document."""
 
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from typing import Any
 
-from solver.formats.fields import LARGEST_NUMBER, Fields, is_id, is_number, shown
+from solver.formats.fields import LARGEST_NUMBER, Fields, is_id, is_number, shown, warn_of_unknown
 from solver.formats.instance import (
     MAX_DEMANDED_LINKS,
     MAX_DEPOTS,
     MAX_LINKS,
     MAX_TRUCKS,
+    MAX_WATER_POINTS,
     Id,
     Instance,
     InstanceError,
     Link,
     Start,
     Truck,
+    WaterPoint,
 )
 
 FORMAT = "dustline-instance/1"
@@ -23,17 +25,33 @@ LONGEST_LINK = 10_000_000
 LONGEST_BANNED_PATH = 100
 LATEST_SECOND = 1e10
 HIGHEST_PRICE = 1e9
+KNOWN_FIELDS = {
+    "instance": """format name speeds max_imbalance imbalance_cost lateness_weight u_turn_cost
+        reassign_cost truck_cost banned_turns banned_paths nodes depots trucks links water_points
+        end_full turn_costs switch_cost""",
+    "speeds": "service travel",
+    "link": """id from to length oneway demand window opposite priority empty_cost spray_seconds
+        skip_cost""",
+    "truck": "id capacity depot start ready planned water shift_end",
+    "start": "link forward",
+    "node": "id lon lat",
+    "water point": "id node link forward seconds cost",
+}
 
 
 def parse_instance(document: dict[str, Any]) -> Instance:
-    """Check a decoded JSON instance. Raises `InstanceError` with the first fault found."""
+    """Check a decoded JSON instance. Raises `InstanceError` with the first fault found.
+
+    Each unknown field gives an `InstanceWarning`.
+    """
     fields = Fields(document, "the instance")
     if fields.get("format", FORMAT) != FORMAT:
         raise fields.wrong("format", f'"{FORMAT}"')
     links = _links(fields)
-    depots = _depots(fields, links)
+    nodes = {node for link in links.values() for node in (link.tail, link.head)}
+    depots = _depots(fields, nodes)
     speeds = Fields(fields.get("speeds", {}), '"speeds"')
-    return Instance(
+    instance = Instance(
         name=str(fields.id("name")) if fields.has("name") else "instance",
         links=tuple(links.values()),
         depots=depots,
@@ -49,7 +67,30 @@ def parse_instance(document: dict[str, Any]) -> Instance:
         banned_turns=frozenset(map(_banned_turn, fields.list("banned_turns", most=MAX_LINKS))),
         banned_paths=frozenset(map(_banned_path, fields.list("banned_paths", most=MAX_LINKS))),
         positions=dict(map(_position, fields.list("nodes", most=2 * MAX_LINKS))),
+        water_points=_water_points(fields, links, nodes),
+        end_full=fields.flag("end_full", False),
+        turn_costs=dict(map(_turn_cost, fields.list("turn_costs", most=10 * MAX_LINKS))),
+        switch_cost=fields.metres("switch_cost", 0, most=LONGEST_LINK),
     )
+    if instance.end_full and not instance.water_points:
+        raise InstanceError('"end_full" asks for a last refill, but there are no "water_points"')
+    warn_of_unknown(_unknown_fields(document))
+    return instance
+
+
+def _unknown_fields(document: dict[str, Any]) -> Iterator[str]:
+    objects = {
+        "instance": [document],
+        "speeds": [document.get("speeds") or {}],
+        "link": document["links"],
+        "truck": document["trucks"],
+        "start": [truck.get("start") or {} for truck in document["trucks"]],
+        "node": document.get("nodes") or [],
+        "water point": document.get("water_points") or [],
+    }
+    for kind, entries in objects.items():
+        for name in sorted(set().union(*entries) - set(KNOWN_FIELDS[kind].split()), key=str):
+            yield f"the {kind} field {shown(name)}"
 
 
 def _price(fields: Fields, name: str) -> float:
@@ -81,7 +122,16 @@ def _link(entry: object, number: int) -> Link:
         window=_window(fields) if fields.has("window") else None,
         opposite=fields.id("opposite") if fields.has("opposite") else None,
         priority=fields.number("priority", 0, least=-LARGEST_NUMBER),
+        empty_cost=fields.metres("empty_cost", most=LONGEST_LINK)
+        if fields.has("empty_cost")
+        else None,
+        spray_seconds=_seconds(fields, "spray_seconds"),
+        skip_cost=_price(fields, "skip_cost") if fields.has("skip_cost") else None,
     )
+
+
+def _seconds(fields: Fields, name: str) -> float | None:
+    return fields.number(name, most=LATEST_SECOND) if fields.has(name) else None
 
 
 def _window(fields: Fields) -> tuple[float, float]:
@@ -96,13 +146,12 @@ def _window(fields: Fields) -> tuple[float, float]:
     return opens, closes
 
 
-def _depots(fields: Fields, links: dict[Id, Link]) -> tuple[Id, ...]:
+def _depots(fields: Fields, nodes: set[Id]) -> tuple[Id, ...]:
     depots = fields.list("depots", most=MAX_DEPOTS, required=True)
     if not depots or not all(map(is_id, depots)):
         raise fields.wrong("depots", "a list of one or more node ids")
-    nodes = {node for link in links.values() for node in (link.tail, link.head)}
     for depot in depots:
-        if links and depot not in nodes:
+        if nodes and depot not in nodes:
             raise InstanceError(f"depot {shown(depot)} is off the network: no link touches it")
     return tuple(dict.fromkeys(depots))
 
@@ -124,13 +173,18 @@ def _truck(entry: object, number: int, links: dict[Id, Link], depots: tuple[Id, 
     for link in planned:
         if not is_id(link) or link not in links:
             raise InstanceError(f"{fields.owner} has planned link {shown(link)}, which is missing")
+    capacity = fields.number("capacity")
+    if fields.number("water", 0) > capacity:
+        raise fields.wrong("water", f'at most its "capacity" of {capacity:g}')
     return Truck(
         id=name,
-        capacity=fields.number("capacity"),
+        capacity=capacity,
         depot=depot,
         start=_start(fields, links) if fields.has("start") else None,
         ready=fields.number("ready", 0, most=LATEST_SECOND),
         planned=tuple(planned),
+        water=fields.number("water") if fields.has("water") else None,
+        shift_end=_seconds(fields, "shift_end"),
     )
 
 
@@ -140,6 +194,40 @@ def _start(truck: Fields, links: dict[Id, Link]) -> Start:
     if start.link not in links:
         raise InstanceError(f"{truck.owner} starts on link {shown(start.link)}, which is missing")
     return start
+
+
+def _water_points(fields: Fields, links: dict[Id, Link], nodes: set[Id]) -> tuple[WaterPoint, ...]:
+    entries = enumerate(fields.list("water_points", most=MAX_WATER_POINTS), 1)
+    points = [_water_point(entry, number, links, nodes) for number, entry in entries]
+    _refuse_repeats((point.id for point in points), "two water points have the id")
+    return tuple(points)
+
+
+def _water_point(entry: object, number: int, links: dict[Id, Link], nodes: set[Id]) -> WaterPoint:
+    name = Fields(entry, f'entry {number} of "water_points"').id("id")
+    fields = Fields(entry, f"water point {shown(name)}")
+    if fields.has("node") == fields.has("link"):
+        raise InstanceError(f'{fields.owner} must have either a "node" or a "link"')
+    seconds, cost = _seconds(fields, "seconds") or 0, _price(fields, "cost")
+    if fields.has("node"):
+        if (node := fields.id("node")) not in nodes:
+            raise InstanceError(f"{fields.owner} is at node {shown(node)}, which no link touches")
+        return WaterPoint(name, node=node, seconds=seconds, cost=cost)
+    if (link := fields.id("link")) not in links:
+        raise InstanceError(f"{fields.owner} is on link {shown(link)}, which is missing")
+    forward = fields.flag("forward") if fields.has("forward") else None
+    if forward is False and links[link].oneway:
+        raise InstanceError(f"{fields.owner} faces against the one-way link {shown(link)}")
+    return WaterPoint(name, None, link, forward, seconds, cost)
+
+
+def _turn_cost(entry: Any) -> tuple[tuple[Id, Id, Id], int]:
+    sound = isinstance(entry, list | tuple) and len(entry) == 4 and all(map(is_id, entry[:3]))
+    if not sound or not is_number(entry[3], 0, LONGEST_LINK) or entry[3] % 1:
+        raise InstanceError(
+            f"a turn cost must be [link in, node, link out, whole metres], not {shown(entry)}"
+        )
+    return (entry[0], entry[1], entry[2]), int(entry[3])
 
 
 def _banned_turn(turn: Any) -> tuple[Id, Id, Id]:

@@ -1,11 +1,14 @@
 """Typed access to a JSON object, with errors that say which field is wrong and how."""
 
 import reprlib
+import warnings
+from collections.abc import Iterable
 from typing import Any
 
-from solver.formats.instance import Id, InstanceError
+from solver.formats.instance import Id, InstanceError, InstanceWarning
 
 LARGEST_NUMBER = 1e12
+MOST_WARNINGS = 20
 
 
 def is_id(value: object) -> bool:
@@ -21,6 +24,12 @@ def shown(value: object) -> str:
     if isinstance(value, int) and value.bit_length() > 200:
         return "a huge number"
     return reprlib.repr(value)
+
+
+def warn_of_unknown(names: Iterable[str]) -> None:
+    """One warning for each name, however often it occurs."""
+    for name in list(dict.fromkeys(names))[:MOST_WARNINGS]:
+        warnings.warn(f"{name} is not known to this version, and is ignored", InstanceWarning, 3)
 
 
 class Fields:

@@ -8,10 +8,15 @@ MAX_DEMANDED_LINKS = 6_000
 MAX_LINKS = 500_000
 MAX_TRUCKS = 1_000
 MAX_DEPOTS = 200
+MAX_WATER_POINTS = 500
 
 
 class InstanceError(ValueError):
     """An instance cannot be used. The message is one line that names the cause."""
+
+
+class InstanceWarning(UserWarning):
+    """An instance holds a field that this version does not know, and so ignores."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -25,6 +30,26 @@ class Link:
     window: tuple[float, float] | None = None
     opposite: Id | None = None
     priority: float = 0
+    empty_cost: int | None = None
+    spray_seconds: float | None = None
+    skip_cost: float | None = None
+
+    @property
+    def deadhead_cost(self) -> int:
+        """The metres that it counts for when driven without spraying."""
+        return self.length if self.empty_cost is None else self.empty_cost
+
+
+@dataclass(frozen=True, slots=True)
+class WaterPoint:
+    """At a node, or at the end of a link: driven either way, unless `forward` says which."""
+
+    id: Id
+    node: Id | None = None
+    link: Id | None = None
+    forward: bool | None = None
+    seconds: float = 0
+    cost: float = 0
 
 
 @dataclass(frozen=True, slots=True)
@@ -43,6 +68,13 @@ class Truck:
     start: Start | None = None
     ready: float = 0
     planned: tuple[Id, ...] = ()
+    water: float | None = None
+    shift_end: float | None = None
+
+    @property
+    def first_water(self) -> float:
+        """What it holds at the start."""
+        return self.capacity if self.water is None else self.water
 
 
 @dataclass(frozen=True, slots=True, repr=False)
@@ -67,6 +99,11 @@ class Instance:
     # The benchmark files have as many trucks as are wanted, and may charge extra for service.
     open_fleet_capacity: float | None = None
     service_surcharge: float = 0
+    open_fleet_shift_end: float | None = None
+    water_points: tuple[WaterPoint, ...] = ()
+    end_full: bool = False
+    turn_costs: dict[tuple[Id, Id, Id], int] = field(default_factory=dict)
+    switch_cost: int = 0
 
     @property
     def demanded(self) -> list[Link]:

@@ -14,22 +14,30 @@ class Step:
 
 
 @dataclass(frozen=True, slots=True)
+class Refill:
+    point: Id
+    after: int  # the number of steps driven before it
+
+
+@dataclass(frozen=True, slots=True)
 class Route:
     """A truck's whole walk, from its start or its depot to its depot."""
 
     truck: Id
     depot: Id
     steps: tuple[Step, ...]
-    distance: float
-    water: float
+    distance: float  # with turns, switches and empty links at their prices
+    water: float  # sprayed
     finish: float  # the second at which the truck is home
     lateness: float  # the sum of squared minutes
+    refills: tuple[Refill, ...] = ()
+    metres: float = 0  # truly driven
 
 
 @dataclass(frozen=True, slots=True)
 class Unserved:
     link: Id
-    reason: Literal["unreachable", "no water"]
+    reason: Literal["unreachable", "no water", "no time", "skipped"]
 
 
 @dataclass(frozen=True, slots=True)
@@ -53,10 +61,15 @@ class Solution:
     setup_seconds: float = 0
     search_seconds: float = 0
     history: tuple[Progress, ...] = ()
+    lower_bound: float | None = None
 
     @property
     def distance(self) -> float:
         return sum(route.distance for route in self.routes)
+
+    @property
+    def metres(self) -> float:
+        return sum(route.metres for route in self.routes)
 
     def to_dict(self) -> dict[str, Any]:
         """The `dustline-solution/1` document. It holds no timings, so equal plans compare equal."""
@@ -64,6 +77,7 @@ class Solution:
             "format": "dustline-solution/1",
             "objective": round(self.objective, 3),
             "distance": self.distance,
+            "metres": self.metres,
             "imbalance": round(self.imbalance, 3),
             "balanced": self.balanced,
             "routes": [
@@ -74,8 +88,9 @@ class Solution:
                         {"link": step.link, "forward": step.forward, "serve": step.serve}
                         for step in route.steps
                     ],
+                    "refills": [{"point": r.point, "after": r.after} for r in route.refills],
                 }
                 for route in self.routes
             ],
             "unserved": [{"link": each.link, "reason": each.reason} for each in self.unserved],
-        }
+        } | ({} if self.lower_bound is None else {"lower_bound": self.lower_bound})

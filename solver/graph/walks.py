@@ -13,11 +13,13 @@ def to_solution(model: Model, snapshot: Snapshot) -> Solution:
     search = new_search(model.problem, seed=1)
     restore(search, snapshot)
     frontier, totals = model.network.new_frontier(), search.plan.routes
+    lengths = {link.id: link.length for link in model.instance.links}
     routes = tuple(
         Route(
             truck=model.trucks[route].id,
             depot=model.instance.depots[route_list.depot],
-            steps=_steps(model, frontier, route, route_list),
+            steps=(steps := _steps(model, frontier, route, route_list)),
+            metres=sum(lengths[step.link] for step in steps),
             distance=int(totals[route]["distance"]),
             water=float(totals[route]["load"]),
             finish=float(totals[route]["finish"]),

@@ -14,7 +14,8 @@ def solved_unless_stranded(document, **options):
         return solved(document, **options)
     except solver.InstanceError:
         judge = Judge(document)
-        assert not all(judge.every_drive(truck, ()) for truck in document["trucks"])
+        on_road = [truck | {"shift_end": 0} for truck in document["trucks"]]
+        assert not all(frozenset() in judge.every_drive(truck) for truck in on_road)
         return None
 
 

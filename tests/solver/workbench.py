@@ -12,6 +12,7 @@ from solver.core.snapshots import restore
 from solver.core.state import new_search
 from solver.graph.model import build_model
 from solver.graph.route_lists import RouteList, to_snapshot
+from solver.graph.walks import _steps
 from tests.solver.tiny import Judge
 
 
@@ -63,13 +64,11 @@ class Workbench:
         """The penalised cost, from the judge's own shortest paths and none of the running sums."""
         document, params, total, finishes = self.judge.document, self.params, 0, []
         rows = zip(document["trucks"], self.route_lists(), self.plan.routes, strict=True)
-        for truck, route_list, weights in rows:
-            steps = [(self.model.links[v >> 1].id, not v & 1) for v in route_list.visits]
-            cost, finish = self.judge.drive(
-                truck, self.model.instance.depots[route_list.depot], steps
-            )
-            load = sum(self.judge.links[key]["demand"] for key, _ in steps)
-            total += cost + weights["overload_weight"] * max(0, load - truck["capacity"])
+        for route, (truck, route_list, weights) in enumerate(rows):
+            steps = _steps(self.model, self.model.network.new_frontier(), route, route_list)
+            depot = self.model.instance.depots[route_list.depot]
+            cost, finish, trips = self.judge.walk(truck, depot, steps, ())
+            total += cost + weights["overload_weight"] * max(0, sum(trips) - truck["capacity"])
             if finish is not None:
                 finishes.append(finish)
                 outside = max(0, params["floor"] - finish, finish - params["ceiling"])

@@ -22,15 +22,15 @@ def first_plan(problem: Problem, route_lists: list[RouteList]) -> Snapshot:
 
 
 def completed(problem: Problem, snapshot: Snapshot, *, heavy_first: bool = True) -> Snapshot:
-    """The plan with each unserved link inserted, if it fits anywhere."""
-    tasks, search = problem.tasks, new_search(problem, seed=1)
+    """The plan with each unserved link inserted, if it fits anywhere and is worth it."""
+    tasks, search = problem.links, new_search(problem, seed=1)
     demands = -tasks["demand"] if heavy_first else tasks["demand"]
     order = np.lexsort((demands, tasks["closes"], tasks["tier"])).astype(INT)
-    search.params["hard_tanks"] = True
+    search.params["hard_limits"] = True
     restore(search, snapshot)
-    unserved = None
+    totals, left_out = search.plan.totals, None
     # One insertion can open the way for another, since spraying a link lifts a banned path.
-    while search.plan.totals["unserved"] not in (0, unserved):
-        unserved = search.plan.totals["unserved"]
+    while totals["unserved"] + totals["skipped"] != left_out:
+        left_out = totals["unserved"] + totals["skipped"]
         complete(search, order)
     return search.best

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from solver.construction.fleet import fewest_trucks
 from solver.core.problem import UNREACHABLE, Problem
 from solver.core.records import LONG
 from solver.graph.route_lists import RouteList, leg_ends, legs, with_best_depot
@@ -17,32 +18,24 @@ def parallel_start(problem: Problem, random: np.random.Generator) -> list[RouteL
     return route_lists
 
 
-def fewest_trucks(problem: Problem, spare: float = 0) -> list[int]:
-    """The largest trucks, as many as it takes to carry the demand."""
-    largest_first = np.argsort(-problem.trucks["capacity"], kind="stable")
-    water = np.cumsum(problem.trucks["capacity"][largest_first])
-    needed = problem.tasks["demand"].sum() * (1 + spare)
-    return largest_first[: np.searchsorted(water, needed) + 1].tolist()
-
-
 def _grow(problem: Problem, trucks: list[int], random: np.random.Generator) -> list[list[int]]:
     """Seed routes with links far from one another, then give each in turn its nearest link."""
     entries, exits = problem.visits["entry"], problem.visits["exit"]
-    demands = np.repeat(problem.tasks["demand"], 2)  # infinite once a task is taken
-    water = problem.trucks["capacity"].copy()
+    demands = np.repeat(problem.links["demand"], 2)  # infinite once a task is taken
+    water = problem.trucks["water"].copy()
     routes: list[list[int]] = [[] for _ in problem.trucks]
-    from_seeds = problem.deadhead[exits[2 * random.integers(len(problem.tasks))], entries]
+    from_seeds = problem.table.costs(exits[2 * random.integers(len(problem.links))], entries)
     while trucks:
         for route in list(trucks):
             visits = routes[route]
-            costs = problem.deadhead[exits[visits[-1]], entries] if visits else from_seeds
+            costs = problem.table.costs(exits[visits[-1]], entries) if visits else from_seeds
             options = np.flatnonzero((demands <= water[route]) & (costs < UNREACHABLE))
             if not len(options):
                 trucks.remove(route)
                 continue
             visit = int(options[costs[options].argmin() if visits else costs[options].argmax()])
             if not visits:
-                from_seeds = np.minimum(from_seeds, problem.deadhead[exits[visit], entries])
+                from_seeds = np.minimum(from_seeds, problem.table.costs(exits[visit], entries))
             visits.append(visit)
             water[route] -= demands[visit]
             demands[[visit, visit ^ 1]] = np.inf
@@ -59,12 +52,12 @@ def _balance(problem: Problem, route_lists: list[RouteList]) -> None:
         if times[longest] - times[shortest] <= problem.rules["max_imbalance"]:
             return
         giver, taker = route_lists[longest], route_lists[shortest]
-        from_depot = problem.deadhead[problem.depots[giver.depot]["exit"]]
-        visit = giver.visits[from_depot[problem.visits["entry"][giver.visits]].argmax()]
+        entries = problem.visits["entry"][giver.visits]
+        visit = giver.visits[problem.table.costs(problem.depots[giver.depot]["exit"], entries).argmax()]
         taker = _with_visit(problem, shortest, taker, visit)
         load = problem.tasks["demand"][np.array(taker.visits) >> 1].sum()
         time = _working_time(problem, shortest, taker)
-        if load > problem.trucks[shortest]["capacity"] or time >= times[longest]:
+        if load > problem.trucks[shortest]["water"] or time >= times[longest]:
             return
         giver.visits.remove(visit)
         route_lists[shortest], times[shortest] = taker, time
@@ -75,8 +68,8 @@ def _balance(problem: Problem, route_lists: list[RouteList]) -> None:
 
 def _with_visit(problem: Problem, route: int, route_list: RouteList, visit: int) -> RouteList:
     (exits, entries), place = leg_ends(problem, route, route_list), problem.visits[visit]
-    added = problem.deadhead[exits, place["entry"]].astype(LONG) - legs(problem, route, route_list)
-    gap = int((added + problem.deadhead[place["exit"], entries]).argmin())
+    added = problem.table.costs(exits, place["entry"]) - legs(problem, route, route_list)
+    gap = int((added + problem.table.costs(place["exit"], entries)).argmin())
     return RouteList(route_list.depot, [*route_list.visits[:gap], visit, *route_list.visits[gap:]])
 
 

@@ -9,12 +9,30 @@ from solver.core.state import IDLE
 
 
 @inlined
-def overload_cost(params: Record, truck: Record, route: Record, gained: float) -> float:
-    """The penalty on a route if it had `gained` more demand; infinite while tanks are hard."""
-    excess = route.load + gained - truck.capacity
+def shortage(truck: Record, load: float) -> float:
+    """The water that a trip with this load lacks."""
+    return load - truck.capacity if load > truck.capacity + WATER_TOLERANCE else 0.0
+
+
+@inlined
+def overload_cost(params: Record, route: Record, excess: float) -> float:
     if excess <= WATER_TOLERANCE:
         return 0.0
-    return np.inf if params.hard_tanks else excess * route.overload_weight
+    return np.inf if params.hard_limits else excess * route.overload_weight
+
+
+@inlined
+def overtime(truck: Record, route: Record) -> float:
+    """Seconds past the shift's end. A truck that sprays nothing just goes home."""
+    late = route.finish - truck.shift_end
+    return late if late > TIME_TOLERANCE and route.size > route.refills else 0.0
+
+
+@inlined
+def overtime_cost(params: Record, route: Record, seconds: float) -> float:
+    if seconds <= TIME_TOLERANCE:
+        return 0.0
+    return np.inf if params.hard_limits else seconds * route.overtime_weight
 
 
 @inlined
@@ -28,14 +46,15 @@ def outside_band(params: Record, route: Record) -> float:
 def running_cost(rules: Record, route: Record) -> float:
     """A route's part of the objective, apart from lateness."""
     used = route.finish != IDLE
-    return route.distance + rules.truck_cost * used + rules.reassign_cost * route.moved
+    return route.distance + route.fees + rules.truck_cost * used + rules.reassign_cost * route.moved
 
 
 @inlined
 def penalised_cost(rules: Record, params: Record, truck: Record, route: Record) -> float:
     if route.distance >= UNREACHABLE:
         return np.inf
-    penalties = params.lateness_weight * route.lateness + overload_cost(params, truck, route, 0.0)
+    penalties = params.lateness_weight * route.lateness + overload_cost(params, route, route.excess)
+    penalties += overtime_cost(params, route, overtime(truck, route))
     return running_cost(rules, route) + penalties + route.band_weight * outside_band(params, route)
 
 

@@ -4,8 +4,9 @@ import numpy as np
 
 from solver.core.clock import advance, delayed, driving_time
 from solver.core.compiling import compiled, inlined
+from solver.core.costs import overtime, overtime_cost
 from solver.core.moves import load_penalty
-from solver.core.problem import NONE, UNREACHABLE
+from solver.core.problem import NONE, TIME_TOLERANCE, UNREACHABLE, deadhead, last_refill
 from solver.core.records import Record
 from solver.core.rng import random_below, uniform
 from solver.core.routes import end_of, is_moved, start_of
@@ -39,13 +40,28 @@ def scan_all_routes(search: Search, candidate: Record, task: int) -> None:
 
 @inlined
 def scan_route(search: Search, candidate: Record, task: int, route: int) -> None:
-    surcharge = _surcharge(search, task, route)
-    if surcharge - search.problem.tasks[task].length < candidate.cutoff:
-        choose_idle_depot(search.problem, search.plan, route, task)
-        gap, end = start_of(search.problem.rules, route), end_of(search.problem.rules, route)
-        while gap != end:
-            _try_gap(search, candidate, task, gap, surcharge)
-            gap = search.plan.stops[gap].after
+    problem, plan = search.problem, search.plan
+    trip, end = start_of(problem.rules, route), end_of(problem.rules, route)
+    if search.params.hard_limits and _is_out_of_time(search, task, route):
+        return
+    while trip != end:
+        surcharge = _surcharge(search, task, plan.stops[trip])
+        gap, trip = trip, plan.trips[trip].end
+        if surcharge - problem.tasks[task].shortcut < candidate.cutoff:
+            choose_idle_depot(problem, plan, route, task)
+            while gap != trip:
+                _try_gap(search, candidate, task, gap, surcharge)
+                gap = plan.stops[gap].after
+
+
+@inlined
+def _is_out_of_time(search: Search, task: int, route: int) -> bool:
+    """Whether even the best gap would end the route after its shift."""
+    rules, work = search.problem.rules, search.problem.tasks[task]
+    record, least = search.plan.routes[route], work.duration - driving_time(rules, work.shortcut)
+    late = record.finish + least - search.problem.trucks[route].shift_end
+    # A wait for a window could absorb the delay, and another last refill could make up for it.
+    return late > TIME_TOLERANCE and not record.urgent and not rules.mixed_points
 
 
 @compiled
@@ -66,30 +82,35 @@ def scan_neighbours(search: Search, candidate: Record, task: int) -> None:
             choose_idle_depot(problem, plan, route, task)
             gap = start_of(problem.rules, route)
             other = plan.stops[end_of(problem.rules, route)].before
-        surcharge = _surcharge(search, task, route)
-        if surcharge - problem.tasks[task].length < candidate.cutoff:
+        surcharge = _surcharge(search, task, plan.stops[gap])
+        if surcharge - problem.tasks[task].shortcut < candidate.cutoff:
             _try_gap(search, candidate, task, gap, surcharge)
+        if plan.stops[other].trip != plan.stops[gap].trip:
+            surcharge = _surcharge(search, task, plan.stops[other])
+        if surcharge - problem.tasks[task].shortcut < candidate.cutoff:
             _try_gap(search, candidate, task, other, surcharge)
 
 
 @inlined
-def _surcharge(search: Search, task: int, route: int) -> float:
-    """What a task adds to a route wherever it goes, leaving aside its own length."""
-    rules, work = search.problem.rules, search.problem.tasks[task]
+def _surcharge(search: Search, task: int, stop: Record) -> float:
+    """What a task adds anywhere in a stop's trip, leaving aside its own length."""
+    rules, work, route = search.problem.rules, search.problem.tasks[task], stop.route
     fees = rules.truck_cost * (search.plan.routes[route].finish == IDLE)
     fees += rules.reassign_cost * is_moved(work, route)
-    return fees + load_penalty(search, route, work.demand)
+    if search.params.endless_tanks and work.demand <= search.problem.trucks[route].capacity:
+        return fees
+    return fees + load_penalty(search, stop, work.demand)
 
 
 @inlined
 def _try_gap(search: Search, candidate: Record, task: int, gap: int, surcharge: float) -> None:
-    deadhead, stops = search.problem.deadhead, search.plan.stops
+    problem, stops = search.problem, search.plan.stops
     forward, backward = search.problem.visits[2 * task], search.problem.visits[2 * task + 1]
     before, after = stops[gap], stops[stops[gap].after]
-    legs = deadhead[before.exit, forward.entry] + deadhead[forward.exit, after.entry]
+    legs = deadhead(problem, before.exit, forward.entry) + deadhead(problem, forward.exit, after.entry)
     if search.problem.tasks[task].two_way:
         legs = min(
-            legs, deadhead[before.exit, backward.entry] + deadhead[backward.exit, after.entry]
+            legs, deadhead(problem, before.exit, backward.entry) + deadhead(problem, backward.exit, after.entry)
         )
     if surcharge + (legs - after.leg) < candidate.cutoff:
         _price_gap(search, candidate, task, gap, surcharge)
@@ -97,13 +118,13 @@ def _try_gap(search: Search, candidate: Record, task: int, gap: int, surcharge: 
 
 @inlined
 def _price_gap(search: Search, candidate: Record, task: int, gap: int, surcharge: float) -> None:
-    problem, params = search.problem, search.params
+    problem, params, rules = search.problem, search.params, search.problem.rules
     before = search.plan.stops[gap]
     after = search.plan.stops[before.after]
     for visit in range(2 * task, 2 * task + 2):
         place = problem.visits[visit]
-        way_in = problem.deadhead[before.exit, place.entry]
-        way_out = problem.deadhead[place.exit, after.entry]
+        way_in = deadhead(problem, before.exit, place.entry)
+        way_out = deadhead(problem, place.exit, after.entry)
         cost = surcharge + (way_in + way_out - after.leg)
         if cost >= candidate.cutoff or way_in + way_out >= UNREACHABLE:
             continue
@@ -111,8 +132,8 @@ def _price_gap(search: Search, candidate: Record, task: int, gap: int, surcharge
         chance = uniform(params)
         if chance >= params.blink:
             cost += params.noise * chance
-            if problem.rules.has_windows or problem.rules.has_balance:
-                cost += _time_cost(search, task, gap, way_in, way_out, candidate.cutoff - cost)
+            if rules.has_windows | rules.has_balance | rules.has_shifts | rules.end_full:
+                cost += _time_cost(search, visit, gap, way_in, way_out, candidate.cutoff - cost)
             _improve(candidate, cost, gap, visit)
 
 
@@ -128,11 +149,11 @@ def _improve(candidate: Record, cost: float, gap: int, visit: int) -> None:
 
 @inlined
 def _time_cost(
-    search: Search, task: int, gap: int, way_in: int, way_out: int, allowance: float
+    search: Search, visit: int, gap: int, way_in: int, way_out: int, allowance: float
 ) -> float:
-    """The price of the lateness and the late finish that an insertion causes."""
+    """The price of the lateness, the later finish and any other last refill."""
     problem, stops, params = search.problem, search.plan.stops, search.params
-    rules, work, before = problem.rules, problem.tasks[task], stops[gap]
+    rules, work, before = problem.rules, problem.tasks[visit >> 1], stops[gap]
     route = search.plan.routes[before.route]
     delay = driving_time(rules, way_in + way_out - stops[before.after].leg) + work.duration
     lateness = 0.0
@@ -144,12 +165,20 @@ def _time_cost(
         while last.urgent < route.urgent and delay > 0:
             if params.lateness_weight * lateness >= allowance:
                 return np.inf
-            stop, later = stops[last.after], problem.tasks[last.after]
+            stop, later = stops[last.after], problem.tasks[stops[last.after].visit >> 1]
             if later.urgent:
                 delay, added = delayed(rules, later, last, stop, delay)
                 lateness += added
             last = stop
+    cost = params.lateness_weight * lateness
+    if rules.end_full and before.after >= rules.stops:
+        old = last_refill(problem, before.exit, route.depot)
+        new = last_refill(problem, problem.visits[visit].exit, route.depot)
+        cost, delay = cost + new.fee - old.fee, delay + new.duration - old.duration
+    if rules.has_shifts:
+        truck = problem.trucks[before.route]
+        finish = (truck.ready if route.finish == IDLE else route.finish) + delay
+        cost += overtime_cost(params, route, finish - truck.shift_end)
+        cost -= overtime(truck, route) * route.overtime_weight
     overrun = max(0.0, min(delay, route.finish + delay - params.ceiling))
-    return (
-        params.lateness_weight * lateness + (params.imbalance_weight + route.band_weight) * overrun
-    )
+    return cost + (params.imbalance_weight + route.band_weight) * overrun

@@ -7,8 +7,8 @@ import numpy as np
 
 from solver.core.clock import advance, finish_time
 from solver.core.compiling import compiled, inlined
-from solver.core.costs import imbalance, penalised_cost
-from solver.core.problem import UNREACHABLE
+from solver.core.costs import imbalance, penalised_cost, shortage
+from solver.core.problem import UNREACHABLE, deadhead, last_refill
 from solver.core.records import Record
 from solver.core.routes import is_moved, origin, update_route
 from solver.core.snapshots import keep_if_best
@@ -53,7 +53,7 @@ def try_move(search: Search, sides: int, threshold: float) -> float:
         return np.inf
     _apply(search, sides)
     plan.totals.imbalance = unbalanced
-    keep_if_best(problem.rules, plan, search.best)
+    keep_if_best(problem, plan, search.best)
     return change
 
 
@@ -65,7 +65,7 @@ def _price(search: Search, side: int, allowance: float) -> float:
     kept, depot = stops[rewrite.kept], problem.depots[rewrite.depot]
     truck = problem.trucks[kept.route]
     for_lateness = allowance - trial.distance
-    _begin_trial(trial, search.plan.routes[kept.route], kept)
+    _begin_trial(trial, search.plan.routes[kept.route], kept, search.plan.trips[kept.trip])
     exit = kept.exit if kept.position else origin(truck, depot)
     for index in range(rewrite.pieces):
         piece = search.scratch.pieces[side * MOST_PIECES + index]
@@ -74,29 +74,49 @@ def _price(search: Search, side: int, allowance: float) -> float:
         while True:
             stop = stops[at]
             place = problem.visits[stop.visit ^ piece.backward]
-            leg = problem.deadhead[exit, place.entry]
-            _serve(problem.rules, trial, problem.tasks[at], leg, kept.route)
+            leg = deadhead(problem, exit, place.entry)
+            task = problem.tasks[stop.visit >> 1]
+            if at >= problem.rules.tasks:
+                _refill(truck, trial, task)
+            _serve(problem.rules, trial, task, leg, kept.route)
             if leg >= UNREACHABLE or params.lateness_weight * trial.lateness > for_lateness:
                 return np.inf
             exit = place.exit
             if at == goal:
                 break
-            if not (piece.backward or foreign) and stop.urgent == stops[goal].urgent:
-                _skip_to(trial, stop, stops[goal])
-                exit = stops[goal].exit
-                break
+            if not (piece.backward or foreign):
+                ahead = goal
+                if stops[goal].trip != stop.trip:
+                    ahead = stops[search.plan.trips[stop.trip].end].before
+                if stop.urgent == stops[ahead].urgent:
+                    _skip_to(trial, stop, stops[ahead])
+                    stop, exit = stops[ahead], stops[ahead].exit
+                    if ahead == goal:
+                        break
             at = stop.before if piece.backward else stop.after
-    leg = problem.deadhead[exit, depot.entry]
+    leg = deadhead(problem, exit, depot.entry)
+    refill = last_refill(problem, exit, rewrite.depot)
     trial.distance += leg
-    trial.finish = finish_time(problem.rules, truck, trial.size, trial.finish, leg)
+    trial.excess += shortage(truck, trial.load)
+    trial.fees += refill.fee
+    trial.finish = finish_time(problem.rules, truck, trial.size, trial.finish + refill.duration, leg)
     return penalised_cost(problem.rules, params, truck, trial)
 
 
 @inlined
-def _begin_trial(trial: Record, route: Record, kept: Record) -> None:
+def _begin_trial(trial: Record, route: Record, kept: Record, trip: Record) -> None:
+    trial.excess, trial.fees, trial.refills = trip.excess, trip.fees, trip.refills
+    trial.overtime_weight = route.overtime_weight
     trial.overload_weight, trial.band_weight = route.overload_weight, route.band_weight
     trial.size, trial.distance, trial.load = kept.position, kept.distance, kept.load
     trial.finish, trial.lateness, trial.moved = kept.clock, kept.lateness, kept.moved
+
+
+@inlined
+def _refill(truck: Record, trial: Record, approach: Record) -> None:
+    trial.excess += shortage(truck, trial.load)
+    trial.fees += approach.fee
+    trial.load, trial.refills = 0.0, trial.refills + 1
 
 
 @inlined
@@ -111,7 +131,7 @@ def _serve(rules: Record, trial: Record, task: Record, leg: int, route: int) -> 
 
 @inlined
 def _skip_to(trial: Record, stop: Record, goal: Record) -> None:
-    """With no window on the way, the running totals say what the rest of a piece adds."""
+    """With no window or refill on the way, the running totals say what the stops between add."""
     trial.size += goal.position - stop.position
     trial.distance += goal.distance - stop.distance
     trial.load += goal.load - stop.load

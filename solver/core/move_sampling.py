@@ -7,7 +7,7 @@ one it would drive the other route backward.
 
 from solver.core.compiling import compiled, inlined
 from solver.core.moves import exchange, imbalance_penalty, reverse, rotate
-from solver.core.problem import NONE
+from solver.core.problem import NONE, deadhead
 from solver.core.rng import draw_threshold, random_below, random_bits, uniform
 from solver.core.routes import end_of, start_of
 from solver.core.state import Plan, Search
@@ -26,7 +26,7 @@ def exchange_segments(search: Search) -> None:
     plan, params = search.plan, search.params
     for _ in range(params.exchanges):
         threshold = draw_threshold(params)
-        task = random_below(params, search.problem.rules.tasks)
+        task = task_in_focus(search)
         if plan.stops[task].route == NONE:
             continue
         kind = uniform(params)
@@ -56,6 +56,12 @@ def exchange_segments(search: Search) -> None:
 
 
 @inlined
+def task_in_focus(search: Search) -> int:
+    task = search.params.focus + random_below(search.params, search.params.focus_size)
+    return task if task < search.problem.rules.tasks else task - search.problem.rules.tasks
+
+
+@inlined
 def _junction(search: Search, task: int) -> tuple[int, int, bool]:
     problem, stops, params = search.problem, search.plan.stops, search.params
     stop = stops[task]
@@ -73,11 +79,24 @@ def _junction(search: Search, task: int) -> tuple[int, int, bool]:
 
 @inlined
 def _depot_junction(search: Search, task: int) -> tuple[int, int, bool]:
-    """Pair a gap with either end of any route, which is also how an idle truck gets work."""
-    rules, stops, params = search.problem.rules, search.plan.stops, search.params
-    route, bits = random_below(params, len(search.plan.routes)), random_bits(params)
-    other = start_of(rules, route) if bits & 1 else stops[end_of(rules, route)].before
-    return task if bits & 2 else stops[task].before, other, bits & 4 != 0
+    """Pair a gap with either end of any route or trip. That is how an idle truck gets work."""
+    rules, plan, params = search.problem.rules, search.plan, search.params
+    route, bits = random_below(params, len(plan.routes)), random_bits(params)
+    gap = task if bits & 2 else plan.stops[task].before
+    other = start_of(rules, route) if bits & 1 else plan.stops[end_of(rules, route)].before
+    if rules.approaches and bits & 24:
+        anywhere = plan.order[route, random_below(params, plan.routes[route].size + 1)] >> 1
+        other = _trip_end(plan, anywhere, bits & 1 == 0)
+        if bits & 32:
+            gap = _trip_end(plan, task, bits & 2 != 0)
+    return gap, other, bits & 4 != 0
+
+
+@inlined
+def _trip_end(plan: Plan, gap: int, last: bool) -> int:
+    """The first or the last gap of a gap's trip."""
+    trip = plan.stops[gap].trip
+    return plan.stops[plan.trips[trip].end].before if last else trip
 
 
 @inlined
@@ -103,6 +122,13 @@ def _cuts_nearby(search: Search, gap: int, other: int, crossed: bool, tails: boo
     ours, theirs = bits & 3, (bits >> 2) & 3
     if bits & 16:
         ours, theirs = 0, theirs + 1
+    if tails and search.problem.rules.approaches and bits & 192:
+        # The tails of trips, as if each were a route of its own.
+        onward = bits & 32 == 0
+        last, other_last = _trip_end(plan, gap, onward), _trip_end(plan, other, onward != crossed)
+        if bits & 256 and not crossed:
+            last, other_last = _past_refill(search, last, onward), _past_refill(search, other_last, onward)
+        return _cuts(plan, gap, last, other, other_last)
     if tails and plan.stops[gap].route != plan.stops[other].route:
         ours = theirs = WHOLE_ROUTE
     if bits & 32:
@@ -113,11 +139,16 @@ def _cuts_nearby(search: Search, gap: int, other: int, crossed: bool, tails: boo
 
 
 @inlined
+def _past_refill(search: Search, gap: int, onward: bool) -> int:
+    return _shifted(search.plan, gap, 1 if onward else -1)
+
+
+@inlined
 def _cuts_of_chain(search: Search, gap: int, other: int, threshold: float) -> Cuts:
     """Or-3opt: `gap` takes the successor of `other`, which takes that of a third gap near it."""
     problem, plan, stops, params = search.problem, search.plan, search.plan.stops, search.params
     ours, theirs = stops[stops[gap].after], stops[stops[other].after]
-    change = problem.deadhead[stops[gap].exit, theirs.entry] - ours.leg - theirs.leg
+    change = deadhead(problem, stops[gap].exit, theirs.entry) - ours.leg - theirs.leg
     if other >= problem.rules.tasks or change >= threshold:
         return NO_CUTS
     count = params.followers
@@ -130,8 +161,8 @@ def _cuts_of_chain(search: Search, gap: int, other: int, threshold: float) -> Cu
         stop = stops[follower >> 1]
         if stop.visit != follower or stop.route == NONE or stop.before in (gap, other):
             continue
-        closing = problem.deadhead[stops[stop.before].exit, ours.entry] - stop.leg
-        if change + problem.deadhead[stops[other].exit, stop.entry] + closing < threshold:
+        closing = deadhead(problem, stops[stop.before].exit, ours.entry) - stop.leg
+        if change + deadhead(problem, stops[other].exit, stop.entry) + closing < threshold:
             first, second, third = gap, other, stop.before
             for _ in range(3):
                 if _can_move(plan, first, second, third):
@@ -171,6 +202,8 @@ def _cuts_at_second_junction(
     limit = threshold + imbalance_penalty(search) - change
     for _ in range(params.tries_if_saving if change < 0 else params.tries_otherwise):
         task = plan.order[route, low + 1 + random_below(params, high - low)] >> 1
+        if task >= search.problem.rules.tasks:
+            continue
         ours, theirs, also_crossed = _junction(search, task)
         if theirs == NONE or also_crossed != crossed:
             continue
@@ -200,11 +233,11 @@ def _junction_change(search: Search, gap: int, other: int, crossed: bool) -> int
     entry, exit = theirs.entry, stops[other].exit
     other_entry = ours.entry
     if crossed:
-        if max(other, stops[gap].after) >= problem.rules.tasks:
+        if max(other, stops[gap].after) >= problem.rules.stops:
             return 0  # A depot has no backward visit, so leave the judgement to `exchange`.
         entry = problem.visits[stops[other].visit ^ 1].entry
         exit, other_entry = problem.visits[ours.visit ^ 1].exit, theirs.entry
-    added = problem.deadhead[stops[gap].exit, entry] + problem.deadhead[exit, other_entry]
+    added = deadhead(problem, stops[gap].exit, entry) + deadhead(problem, exit, other_entry)
     return added - ours.leg - theirs.leg
 
 

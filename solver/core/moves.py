@@ -8,9 +8,9 @@ A segment `(gap, last)` is the stops after `gap` up to `last`; it is empty if th
 import numpy as np
 
 from solver.core.compiling import inlined
-from solver.core.costs import outside_band, overload_cost
+from solver.core.costs import outside_band, overload_cost, overtime, overtime_cost, shortage
 from solver.core.move_evaluation import add_piece, begin_rewrite, try_move
-from solver.core.problem import Problem
+from solver.core.problem import Problem, deadhead
 from solver.core.records import Record
 from solver.core.routes import end_of, origin, start_of
 from solver.core.state import Plan, Search
@@ -34,8 +34,7 @@ def exchange(
     limit = threshold + recoverable(search, gap) + imbalance_penalty(search)
     if not same_route:
         limit += recoverable(search, other_gap) + problem.rules.truck_cost
-        limit -= _overload_change(search, gap, last, other_gap, other_last)
-    if here + there >= limit:
+    if here + there >= limit - _overload_change(search, gap, last, other_gap, other_last):
         return np.inf
 
     scratch, route = search.scratch, plan.routes[stops[gap].route]
@@ -67,7 +66,8 @@ def reverse(search: Search, gap: int, last: int, threshold: float) -> float:
     before, first = plan.stops[gap], plan.stops[plan.stops[gap].after]
     after = plan.stops[plan.stops[last].after]
     change = _backward_legs(problem, before, first, plan.stops[last], after) - first.leg - after.leg
-    if change >= threshold + recoverable(search, gap) + imbalance_penalty(search):
+    limit = threshold + recoverable(search, gap) + imbalance_penalty(search)
+    if change >= limit + _reshuffled_overload(search, before.route):
         return np.inf
     route = plan.routes[before.route]
     begin_rewrite(scratch, 0, gap, route.depot)
@@ -84,7 +84,8 @@ def rotate(search: Search, gap: int, depot: int, threshold: float) -> float:
     route = plan.stops[gap].route
     start, last = start_of(problem.rules, route), last_gap(problem, plan, gap)
     change = rotation_change(problem, plan, gap, depot)
-    if change >= threshold + recoverable(search, start) + imbalance_penalty(search):
+    limit = threshold + recoverable(search, start) + imbalance_penalty(search)
+    if change >= limit + _reshuffled_overload(search, route):
         return np.inf
     begin_rewrite(scratch, 0, start, depot)
     add_piece(plan, scratch, 0, gap, last, False)
@@ -95,18 +96,18 @@ def rotate(search: Search, gap: int, depot: int, threshold: float) -> float:
 
 @inlined
 def rotation_change(problem: Problem, plan: Plan, gap: int, depot: int) -> int:
-    stops, deadhead, route = plan.stops, problem.deadhead, plan.stops[gap].route
+    stops, route = plan.stops, plan.stops[gap].route
     start, end = start_of(problem.rules, route), stops[end_of(problem.rules, route)]
     place = problem.depots[depot]
     leave, arrive = origin(problem.trucks[route], place), place.entry
     first, last = stops[stops[start].after], stops[end.before]
     if end.before == start:
-        return deadhead[leave, arrive] - end.leg
+        return deadhead(problem, leave, arrive) - end.leg
     if gap == start or gap == end.before:
-        return deadhead[leave, first.entry] + deadhead[last.exit, arrive] - first.leg - end.leg
+        return deadhead(problem, leave, first.entry) + deadhead(problem, last.exit, arrive) - first.leg - end.leg
     after = stops[stops[gap].after]
-    opened = deadhead[leave, after.entry] + deadhead[stops[gap].exit, arrive] - after.leg
-    return opened + deadhead[last.exit, first.entry] - first.leg - end.leg
+    opened = deadhead(problem, leave, after.entry) + deadhead(problem, stops[gap].exit, arrive) - after.leg
+    return opened + deadhead(problem, last.exit, first.entry) - first.leg - end.leg
 
 
 @inlined
@@ -121,6 +122,9 @@ def recoverable(search: Search, gap: int) -> float:
     route = search.plan.routes[stop.route]
     penalties = search.params.lateness_weight * (route.lateness - stop.lateness)
     penalties += route.band_weight * outside_band(search.params, route)
+    if route.overdue:
+        late = overtime(search.problem.trucks[stop.route], route)
+        penalties += overtime_cost(search.params, route, late)
     return penalties + search.problem.rules.reassign_cost * (route.moved - stop.moved)
 
 
@@ -134,13 +138,13 @@ def _replacement(
     problem: Problem, plan: Plan, gap: int, last: int, new_gap: int, new_last: int
 ) -> tuple[int, bool]:
     """The change in legs if one segment's place goes to another, and whether it goes backward."""
-    stops, deadhead = plan.stops, problem.deadhead
+    stops = plan.stops
     before, after = stops[gap], stops[stops[last].after]
     old = after.leg + (0 if gap == last else stops[before.after].leg)
     if new_gap == new_last:
-        return deadhead[before.exit, after.entry] - old, False
+        return deadhead(problem, before.exit, after.entry) - old, False
     first, final = stops[stops[new_gap].after], stops[new_last]
-    forward = deadhead[before.exit, first.entry] + deadhead[final.exit, after.entry]
+    forward = deadhead(problem, before.exit, first.entry) + deadhead(problem, final.exit, after.entry)
     backward = _backward_legs(problem, before, first, final, after)
     return min(forward, backward) - old, backward < forward
 
@@ -149,8 +153,8 @@ def _replacement(
 def _backward_legs(
     problem: Problem, before: Record, first: Record, last: Record, after: Record
 ) -> int:
-    way_in = problem.deadhead[before.exit, problem.visits[last.visit ^ 1].entry]
-    return way_in + problem.deadhead[problem.visits[first.visit ^ 1].exit, after.entry]
+    way_in = deadhead(problem, before.exit, problem.visits[last.visit ^ 1].entry)
+    return way_in + deadhead(problem, problem.visits[first.visit ^ 1].exit, after.entry)
 
 
 @inlined
@@ -163,15 +167,28 @@ def _inner_length(plan: Plan, gap: int, last: int) -> int:
 
 @inlined
 def _overload_change(search: Search, gap: int, last: int, other_gap: int, other_last: int) -> float:
+    """Exact if neither segment holds a refill. Otherwise, the least that it could be."""
     stops = search.plan.stops
-    gained = stops[other_last].load - stops[other_gap].load - stops[last].load + stops[gap].load
-    ours = load_penalty(search, stops[gap].route, gained)
-    return ours + load_penalty(search, stops[other_gap].route, -gained)
+    ours, theirs = stops[gap], stops[other_gap]
+    if stops[last].trip != ours.trip or stops[other_last].trip != theirs.trip:
+        return -_reshuffled_overload(search, ours.route) - _reshuffled_overload(search, theirs.route)
+    if ours.trip == theirs.trip:
+        return 0.0
+    gained = stops[other_last].load - theirs.load - stops[last].load + ours.load
+    return load_penalty(search, ours, gained) + load_penalty(search, theirs, -gained)
 
 
 @inlined
-def load_penalty(search: Search, route: int, gained: float) -> float:
-    """What `gained` more demand would add to a route's overload penalty."""
-    truck, record = search.problem.trucks[route], search.plan.routes[route]
-    after = overload_cost(search.params, truck, record, gained)
-    return after - overload_cost(search.params, truck, record, 0.0)
+def _reshuffled_overload(search: Search, route: int) -> float:
+    """The most that a route's overload penalty could fall when its trips are cut up."""
+    record = search.plan.routes[route]
+    return overload_cost(search.params, record, record.excess)
+
+
+@inlined
+def load_penalty(search: Search, stop: Record, gained: float) -> float:
+    """What `gained` more demand in a stop's trip would add to the overload penalty."""
+    truck, record = search.problem.trucks[stop.route], search.plan.routes[stop.route]
+    load = search.plan.trips[stop.trip].load
+    after = overload_cost(search.params, record, shortage(truck, load + gained))
+    return after - overload_cost(search.params, record, shortage(truck, load))

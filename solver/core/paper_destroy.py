@@ -3,7 +3,7 @@
 import numpy as np
 
 from solver.core.compiling import compiled, inlined
-from solver.core.problem import NONE
+from solver.core.problem import NONE, deadhead
 from solver.core.records import Array
 from solver.core.rng import uniform
 from solver.core.state import Plan, Search
@@ -34,13 +34,13 @@ def _key(search: Search, task: int, operator: int) -> float:
     problem, plan = search.problem, search.plan
     stop = plan.stops[task]
     if operator == WORST:
-        shortcut = problem.deadhead[plan.stops[stop.before].exit, plan.stops[stop.after].entry]
+        shortcut = deadhead(problem, plan.stops[stop.before].exit, plan.stops[stop.after].entry)
         lateness = search.params.lateness_weight * own_lateness(plan, task)
         return non_adjacency(plan, task) - shortcut + lateness
     if operator == NON_ADJACENT:
         return non_adjacency(plan, task)
     if operator == FAR_FROM_DEPOT:
-        return problem.deadhead[problem.depots[plan.routes[stop.route].depot].exit, stop.entry]
+        return deadhead(problem, problem.depots[plan.routes[stop.route].depot].exit, stop.entry)
     if operator == LATE_FIRST and own_lateness(plan, task) > 0:
         return 1 + own_lateness(plan, task)
     return uniform(search.params)

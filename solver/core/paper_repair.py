@@ -7,11 +7,11 @@ from solver.core.compiling import compiled, inlined
 from solver.core.insertion import clear_candidate, scan_route
 from solver.core.moves import rotation_change
 from solver.core.paper_state import Paper
-from solver.core.problem import NONE, Problem
+from solver.core.problem import NONE
 from solver.core.records import Record
 from solver.core.routes import end_of, set_depot, start_of
-from solver.core.state import IDLE, Plan, Search
-from solver.core.transaction import insert, update_touched_clocks
+from solver.core.state import IDLE, Search
+from solver.core.transaction import insert, link, update_touched_clocks
 
 GREEDY, NOISY_GREEDY, REGRET, NOISY_REGRET, WINDOWS_FIRST = range(5)
 REPAIRS = 5
@@ -29,7 +29,7 @@ def repair(search: Search, paper: Paper, operator: int, noise: float) -> None:
         params.lateness_weight = weight
     _insert_all(search, paper, operator in (REGRET, NOISY_REGRET), False)
     for index in range(params.touched):
-        _choose_depot(search.problem, search.plan, search.scratch.touched[index])
+        _choose_depot(search, search.scratch.touched[index])
     update_touched_clocks(search)
 
 
@@ -74,7 +74,7 @@ def _best_candidate(
     # The pruned routes are tried only if the link fits in no other.
     for pruned in (False, True):
         for route in range(len(search.plan.routes)):
-            if (paper.settings.improved and _is_pruned(work, search.plan.routes[route])) != pruned:
+            if (paper.settings.pruning and _is_pruned(work, search.plan.routes[route])) != pruned:
                 continue
             candidate = paper.candidates[index, route]
             if candidate.cutoff == -np.inf:
@@ -95,8 +95,9 @@ def _is_pruned(work: Record, route: Record) -> bool:
 
 
 @compiled
-def _choose_depot(problem: Problem, plan: Plan, route: int) -> None:
+def _choose_depot(search: Search, route: int) -> None:
     """Cut the ring of a truck that has not left yet where a depot adds least."""
+    problem, plan = search.problem, search.plan
     truck, record = problem.trucks[route], plan.routes[route]
     if truck.start != NONE or record.size == 0:
         return
@@ -112,14 +113,9 @@ def _choose_depot(problem: Problem, plan: Plan, route: int) -> None:
     if best_gap != NONE:
         start, end = start_of(problem.rules, route), end_of(problem.rules, route)
         set_depot(problem, plan, route, best_depot)
-        _link(problem, plan, plan.stops[end].before, plan.stops[start].after)
-        _link(problem, plan, start, plan.stops[best_gap].after)
-        _link(problem, plan, best_gap, end)
+        link(search, plan.stops[end].before, plan.stops[start].after)
+        link(search, start, plan.stops[best_gap].after)
+        link(search, best_gap, end)
         record.distance += best
+        record.retraced = True  # Every position has changed.
         record.finish += driving_time(problem.rules, best)
-
-
-@inlined
-def _link(problem: Problem, plan: Plan, stop: int, following: int) -> None:
-    plan.stops[stop].after, plan.stops[following].before = following, stop
-    plan.stops[following].leg = problem.deadhead[plan.stops[stop].exit, plan.stops[following].entry]

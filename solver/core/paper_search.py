@@ -1,4 +1,4 @@
-"""The paper's ALNS (its Algorithm 3). Without `settings.improved` it is the paper's baseline."""
+"""The paper's ALNS (its Algorithm 3). Without its improvements it is the paper's baseline."""
 
 from solver.core.compiling import compiled, entry, inlined
 from solver.core.paper_destroy import DESTROYS, RANDOM, destroy, is_deterministic, non_adjacency
@@ -28,7 +28,7 @@ def run_paper(search: Search, paper: Paper, iterations: int) -> None:
         change = _try(search, paper, pair // REPAIRS, pair % REPAIRS, settings.destroyed)
         _decide(search, paper, change)
         reward(search.pairs[pair], change < -NEGLIGIBLE, settings.stalled == 0)
-        if settings.improved and settings.stalled > STALL_BEFORE_PERTURBING:
+        if settings.perturbation and settings.stalled > STALL_BEFORE_PERTURBING:
             _perturb(search, paper)
         adapt_penalties(search.problem.rules, search.plan, params)
         params.iteration += 1
@@ -41,7 +41,7 @@ def _select(search: Search, paper: Paper) -> int:
     plan, tasks = search.plan, search.problem.rules.tasks
     while True:
         pair = roulette(search.pairs, DESTROYS * REPAIRS, search.params)
-        if not paper.settings.improved or is_noisy(pair % REPAIRS):
+        if not paper.settings.tabu or is_noisy(pair % REPAIRS):
             return pair
         alike = is_deterministic(plan, tasks, pair // REPAIRS, paper.settings.destroyed)
         if not alike or is_first_try(plan, paper, pair):
@@ -69,7 +69,7 @@ def _decide(search: Search, paper: Paper, change: float) -> bool:
     if change < -NEGLIGIBLE:
         _remember_worse(search, paper)
     end_transaction(search, accepted)
-    if accepted and keep_if_best(search.problem.rules, plan, search.best):
+    if accepted and keep_if_best(search.problem, plan, search.best):
         paper.settings.stalled = 0
     return accepted
 
@@ -80,7 +80,7 @@ def _remember_worse(search: Search, paper: Paper) -> None:
     plan = search.plan
     for route in range(len(plan.routes)):
         was = search.scratch.saved[route] if plan.routes[route].touched else plan.routes[route]
-        save_route(plan, paper.worse, route, was)
+        save_route(search.problem.rules, plan, paper.worse, route, was)
 
 
 @inlined

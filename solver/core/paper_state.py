@@ -16,7 +16,10 @@ FEWEST_DESTROYED = 3  # A tenth of a tiny instance would be one link, or none.
 TABU_SLOTS = 1 << 17
 
 SETTINGS = layout(
-    improved=FLAG,  # depot pruning, the tabu list and perturbation
+    # The paper's three improvements on its baseline.
+    pruning=FLAG,
+    tabu=FLAG,
+    perturbation=FLAG,
     destroyed=LONG,
     perturbed=LONG,
     progress=REAL,
@@ -34,8 +37,8 @@ class Paper(NamedTuple):
     settings: Record
 
 
-def new_paper(problem: Problem, *, improved: bool, patience: int) -> Paper:
-    tasks = len(problem.tasks)
+def new_paper(problem: Problem, *, improvements: frozenset[str], patience: int) -> Paper:
+    tasks = len(problem.links)
     destroyed = max(round(DESTROYED_SHARE * tasks), FEWEST_DESTROYED)
     perturbed = max(round(PERTURBED_SHARE * tasks), 2 * FEWEST_DESTROYED)
     return Paper(
@@ -44,7 +47,7 @@ def new_paper(problem: Problem, *, improved: bool, patience: int) -> Paper:
         tabu=np.zeros(TABU_SLOTS, np.uint64),
         worse=new_snapshot(problem),
         settings=record(
-            SETTINGS, improved=improved, destroyed=destroyed, perturbed=perturbed, patience=patience
+            SETTINGS, destroyed=destroyed, perturbed=perturbed, patience=patience, **dict.fromkeys(improvements, True)
         ),
     )
 

@@ -1,4 +1,4 @@
-"""Overload and hard imbalance are allowed during the search, at prices that adapt.
+"""Overload, overtime and hard imbalance are allowed during the search, at prices that adapt.
 
 Each route has its own prices. Those of a route that stays over a limit rise, which pushes its
 excess toward routes with room while the others stay free to change.
@@ -22,10 +22,11 @@ BAND_STEP = 0.1  # of the spread of finishes, for each unit of `penalty_step`
 
 @compiled
 def adapt_penalties(rules: Record, plan: Plan, params: Record) -> None:
-    routes, outside, overload_level, band_level = plan.routes, 0, 0.0, 0.0
+    routes, outside, overload_level, overtime_level, band_level = plan.routes, 0, 0.0, 0.0, 0.0
     for index in range(len(routes)):
         outside += outside_band(params, routes[index]) > 0
         overload_level += routes[index].overload_weight / len(routes)
+        overtime_level += routes[index].overtime_weight / len(routes)
         band_level += routes[index].band_weight / len(routes)
     for index in range(len(routes)):
         route = routes[index]
@@ -36,6 +37,10 @@ def adapt_penalties(rules: Record, plan: Plan, params: Record) -> None:
         route.overload_weight = max(
             _bounded(weight, params.usual_overload_weight), params.least_overload_weight
         )
+        if rules.has_shifts:
+            own = route.overdue - plan.totals.overdue / len(routes)
+            weight = _stepped(params, route.overtime_weight, overtime_level, plan.totals.overdue, own)
+            route.overtime_weight = _bounded(weight, params.usual_overtime_weight)
         if params.banded:
             own = (outside_band(params, route) > 0) - outside / len(routes)
             weight = _stepped(params, route.band_weight, band_level, outside, own)

@@ -2,20 +2,25 @@
 
 from solver.core.clock import advance, finish_time
 from solver.core.compiling import compiled, inlined
-from solver.core.costs import running_cost
-from solver.core.problem import NONE, WATER_TOLERANCE, Problem
+from solver.core.costs import overtime, running_cost, shortage
+from solver.core.problem import NONE, Problem, deadhead, last_refill
 from solver.core.records import Record
 from solver.core.state import Plan
 
 
 @inlined
 def start_of(rules: Record, route: int) -> int:
-    return rules.tasks + 2 * route
+    return rules.stops + 2 * route
 
 
 @inlined
 def end_of(rules: Record, route: int) -> int:
-    return rules.tasks + 2 * route + 1
+    return rules.stops + 2 * route + 1
+
+
+@inlined
+def is_refill(rules: Record, stop: int) -> bool:
+    return rules.tasks <= stop < rules.stops
 
 
 @inlined
@@ -40,44 +45,67 @@ def set_depot(problem: Problem, plan: Plan, route: int, depot: int) -> None:
 @compiled
 def update_route(problem: Problem, plan: Plan, route: int, kept: int) -> None:
     """Recompute a route from its row, given that nothing changed up to position `kept`."""
-    rules, record = problem.rules, plan.routes[route]
+    rules, record, truck = problem.rules, plan.routes[route], problem.trucks[route]
     set_depot(problem, plan, route, record.depot)
     previous = plan.order[route, kept] >> 1
     last = plan.stops[previous]
     distance, load, clock, lateness = last.distance, last.load, last.clock, last.lateness
-    urgent, moved = last.urgent, last.moved
+    urgent, moved, trip, turned = last.urgent, last.moved, last.trip, True
     for position in range(kept + 1, record.size + 1):
         visit = plan.order[route, position]
-        place, task, stop = problem.visits[visit], problem.tasks[visit >> 1], plan.stops[visit >> 1]
-        leg = problem.deadhead[last.exit, place.entry]
-        distance += leg + task.length
+        at = visit >> 1
+        stop = plan.stops[at]
+        if at >= rules.tasks:
+            visit = stop.visit
+            _begin_trip(plan, truck, trip, at, load, problem.tasks[visit >> 1].fee)
+            trip, load = at, 0.0
+        # Most legs are as they were, and looking one up may miss the cache.
+        if turned or stop.visit != visit or stop.before != previous:
+            place, turned = problem.visits[visit], stop.visit != visit
+            stop.entry, stop.exit, stop.visit = place.entry, place.exit, visit
+            stop.leg = deadhead(problem, last.exit, place.entry)
+            stop.before = previous
+        task = problem.tasks[visit >> 1]
+        distance += stop.leg + task.length
         load += task.demand
-        clock, late = advance(rules, task, clock, leg)
+        clock, late = advance(rules, task, clock, stop.leg)
         lateness += late
         urgent += task.urgent
         moved += is_moved(task, route)
-        stop.entry, stop.exit, stop.visit, stop.leg = place.entry, place.exit, visit, leg
-        stop.route, stop.position, stop.before = route, position, previous
+        stop.route, stop.position, stop.trip = route, position, trip
         stop.distance, stop.load, stop.clock, stop.lateness = distance, load, clock, lateness
         stop.urgent, stop.moved = urgent, moved
-        last.after = visit >> 1
-        previous, last = visit >> 1, stop
+        last.after = at
+        previous, last = at, stop
 
     last.after = end_of(rules, route)
-    end = plan.stops[last.after]
+    end, refill = plan.stops[last.after], last_refill(problem, last.exit, record.depot)
     end.before, end.position = previous, record.size + 1
-    end.leg = problem.deadhead[last.exit, end.entry]
+    end.leg = deadhead(problem, last.exit, end.entry)
     plan.order[route, record.size + 1] = end.visit
+    _begin_trip(plan, truck, trip, last.after, load, refill.fee)
+    totals = plan.trips[last.after]
+    record.excess, record.fees, record.refills = totals.excess, totals.fees, totals.refills - 1
     record.distance, record.load, record.lateness = distance + end.leg, load, lateness
-    record.urgent, record.moved = urgent, moved
-    record.finish = finish_time(rules, problem.trucks[route], record.size, clock, end.leg)
-    _update_totals(rules, plan.totals, problem.trucks[route], record)
+    record.urgent, record.moved, record.untidy = urgent, moved, True
+    record.finish = finish_time(rules, truck, record.size, clock + refill.duration, end.leg)
+    _update_totals(rules, plan.totals, truck, record)
+
+
+@inlined
+def _begin_trip(plan: Plan, truck: Record, last: int, stop: int, load: float, fee: float) -> None:
+    """End the `last` trip, which came to `load`, and begin another at `stop`."""
+    ended, trip = plan.trips[last], plan.trips[stop]
+    ended.load, ended.committed_load, ended.end = load, load, stop
+    trip.excess = ended.excess + shortage(truck, load)
+    trip.fees, trip.refills = ended.fees + fee, ended.refills + 1
 
 
 @inlined
 def _update_totals(rules: Record, totals: Record, truck: Record, route: Record) -> None:
     objective = running_cost(rules, route) + rules.lateness_weight * route.lateness
-    overloaded = route.load > truck.capacity + WATER_TOLERANCE
+    overloaded, overdue = route.excess > 0, overtime(truck, route) > 0
     totals.objective += objective - route.objective
     totals.overloaded += int(overloaded) - int(route.overloaded)
-    route.objective, route.overloaded = objective, overloaded
+    totals.overdue += int(overdue) - int(route.overdue)
+    route.objective, route.overloaded, route.overdue = objective, overloaded, overdue

@@ -33,17 +33,17 @@ def remove_strings(search: Search, seed: int) -> None:
 
 @inlined
 def _remove_string(search: Search, task: int, length: int, spared: int) -> None:
-    """Remove `length` links in a row around `task`, sparing a run of `spared` among them."""
-    stops, tasks = search.plan.stops, search.problem.rules.tasks
+    """Remove `length` links in a row around `task`, sparing refills and a run of `spared`."""
+    stops, rules = search.plan.stops, search.problem.rules
     first = last = task
     backward = random_below(search.params, length + spared)
     for step in range(length + spared - 1):
-        if stops[first].before < tasks and (step < backward or stops[last].after >= tasks):
+        if stops[first].before < rules.stops and (step < backward or stops[last].after >= rules.stops):
             first = stops[first].before
         else:
             last = stops[last].after
     split = 1 + random_below(search.params, length - 1)
     for step in range(length + spared):
-        if not split <= step < split + spared:
+        if first < rules.tasks and not split <= step < split + spared:
             remove(search, first)
         first = stops[first].after

@@ -2,24 +2,24 @@
 
 from concurrent.futures import Executor
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 
-from solver.core.neighbours import list_nearest
-from solver.core.problem import NONE, PLACE, RULES, TASK, TRUCK, UNREACHABLE, Problem
-from solver.core.records import INT, LONG, Array, Record, Records, record
+from solver.core.neighbours import add_nearest_behind, list_nearest
+from solver.core.problem import NO_WAY, NONE, RULES, TASK, TRUCK, UNREACHABLE, Problem
+from solver.core.records import INT, Array, Record, Records, record
 from solver.formats.fields import shown
 from solver.formats.instance import Instance, InstanceError, Link, Truck
-from solver.formats.solution import Unserved
-from solver.graph.deadhead import Deadheads, in_map_order
+from solver.graph.deadhead import in_map_order
 from solver.graph.network import Network
+from solver.graph.places import Approach, Places, lay_out
 
 FOLLOWERS = 16
 NEIGHBOURS = 64
 TASKS_AT_ONCE = 256
 PRUNING_RATIO = 2  # A link is tied to a depot if every other is this many times as far.
 SPARE_TRUCKS = 1.05
+SPARE_SHIFTS = 2  # for deadhead, which is not known before the routes are
 
 
 @dataclass(frozen=True)
@@ -30,91 +30,75 @@ class Model:
     network: Network
     problem: Problem
     links: list[Link]  # by task
+    approaches: list[Approach]
     trucks: tuple[Truck, ...]
+    tanks: Array  # by truck: the most that it could have in its tank
     reachable: Array  # by task: whether a truck could drive there and home with no other work
-    unservable: list[Unserved]  # demanded links that are not tasks, since no truck could serve them
+    unservable: dict[Link, bool]  # demanded links that no truck could serve: whether one could reach it
+
+    @property
+    def surcharge(self) -> float:
+        """What every plan adds to the objective that the search sees."""
+        skipped = sum(link.skip_cost or 0 for link in self.unservable)
+        return self.instance.service_surcharge + skipped
 
 
-class Places(NamedTuple):
-    """The deadhead table, and where in it everything lies."""
-
-    deadhead: Array
-    visits: Records
-    depots: Records
-    starts: list[int]
-
-
-def build_model(instance: Instance, deadheads: Deadheads, pool: Executor) -> Model:
+def build_model(instance: Instance, network: Network, pool: Executor) -> Model:
     """Raises `InstanceError` if a truck on the road cannot reach any depot that it may use."""
-    links = in_map_order(instance.demanded, deadheads)
+    links = in_map_order(instance.demanded, network)
     trucks = instance.trucks or _open_fleet(instance)
-    places = _places(instance, links, trucks, deadheads, pool)
+    places = lay_out(instance, links, trucks, network, pool)
     fleet = _trucks(instance, trucks, places)
-    largest_tank = _largest_tank_in_reach(places, fleet, trucks)
+    largest_tank, tanks = _tanks_in_reach(instance, places, fleet, trucks)
     reachable = largest_tank >= 0 if trucks else np.ones(len(links), bool)
-    if instance.banned_paths and trucks:
+    if instance.banned_paths and trucks and not reachable.all():
         # A banned path opens to a truck that sprays its inner link, so the search must decide.
         largest_tank[~reachable & _has_way_in_and_out(places)] = fleet["capacity"].max()
     possible = largest_tank >= np.array([link.demand for link in links]) - 1e-9
-    unservable = [
-        Unserved(links[index].id, "no water" if reachable[index] else "unreachable")
-        for index in np.flatnonzero(~possible)
-    ]
+    unservable = {links[index]: bool(reachable[index]) for index in np.flatnonzero(~possible)}
     links = [links[index] for index in np.flatnonzero(possible)]
     places = places._replace(visits=places.visits[np.repeat(possible, 2)])
+    last_refills = places.last_refills
     problem = Problem(
-        deadhead=places.deadhead,
-        visits=places.visits,
+        table=places.table,
+        visits=np.concatenate([places.visits, np.repeat(places.refills, 2)]),
         depots=places.depots,
-        tasks=_tasks(instance, links, places),
+        tasks=np.concatenate([_tasks(instance, links, places), _approaches(instance, places)]),
         trucks=fleet,
         followers=np.empty((2 * len(links), FOLLOWERS), INT),
         neighbours=np.empty((len(links), NEIGHBOURS), INT),
-        rules=_rules(instance, links),
+        last_refills=np.where(last_refills == NONE, NONE, last_refills + len(links)).astype(INT),
+        rules=_rules(instance, links, places.approaches, fleet),
     )
     _list_nearest(problem, pool)
     return Model(
-        instance, deadheads.network, problem, links, trucks, reachable[possible], unservable
+        instance,
+        network,
+        problem,
+        links,
+        places.approaches,
+        trucks,
+        tanks,
+        reachable[possible],
+        unservable,
     )
 
 
 def _open_fleet(instance: Instance) -> tuple[Truck, ...]:
-    """Enough trucks to pack the demand first-fit, and some more for the search to choose from."""
+    """Enough trucks for the demand, and some more for the search to choose from."""
     if (capacity := instance.open_fleet_capacity) is None:
         return ()
     demands = sorted((link.demand for link in instance.demanded), reverse=True)
     loads = np.zeros(len(demands))
     for demand in demands:
         loads[np.argmax(loads + demand <= capacity)] += demand * (demand <= capacity)
-    count = int(np.count_nonzero(loads) * SPARE_TRUCKS) + 3
-    return tuple(Truck(f"T{number}", capacity) for number in range(1, count + 1))
-
-
-def _places(
-    instance: Instance,
-    links: list[Link],
-    trucks: tuple[Truck, ...],
-    deadheads: Deadheads,
-    pool: Executor,
-) -> Places:
-    network = deadheads.network
-    rows: dict[int, int] = {}
-    columns: dict[int, int] = {}
-
-    def place(goal: int, source: int) -> tuple[int, int]:
-        return columns.setdefault(goal, len(columns)), rows.setdefault(source, len(rows))
-
-    visits = np.zeros(2 * len(links), PLACE)
-    for task, link in enumerate(links):
-        for backward in range(1 if link.oneway else 2):
-            arc = network.arc(link.id, not backward)
-            visits[2 * task + backward] = place(network.before(arc), network.after(arc))
-    depots = [place(network.arriving(node), network.leaving(node)) for node in instance.depots]
-    arcs = [network.arc(t.start.link, t.start.forward) if t.start else NONE for t in trucks]
-    starts = [NONE if a == NONE else rows.setdefault(network.after(a), len(rows)) for a in arcs]
-    visits[1::2][[link.oneway for link in links]] = len(columns), len(rows)
-    deadhead = deadheads.table(list(rows), list(columns), pool)
-    return Places(deadhead, visits, np.array(depots, PLACE), starts)
+    count = np.count_nonzero(loads) * SPARE_TRUCKS
+    if (shift := instance.open_fleet_shift_end) is not None:
+        work = sum(link.spray_seconds or 0 for link in instance.demanded)
+        work += count * max(point.seconds for point in instance.water_points)
+        count = min(SPARE_SHIFTS * work / max(shift, 1), len(demands))
+    names = [f"T{number}" for number in range(1, int(count) + 4)]
+    return tuple(Truck(name, capacity, shift_end=shift) for name in names)
 
 
 def _trucks(instance: Instance, trucks: tuple[Truck, ...], places: Places) -> Records:
@@ -122,32 +106,42 @@ def _trucks(instance: Instance, trucks: tuple[Truck, ...], places: Places) -> Re
     fleet = np.zeros(len(trucks), TRUCK)
     for index, (truck, start) in enumerate(zip(trucks, places.starts, strict=True)):
         depot = NONE if truck.depot is None else instance.depots.index(truck.depot)
-        traits = truck.capacity, truck.ready, start, depot
+        shift_end = np.inf if truck.shift_end is None else truck.shift_end
+        traits = truck.capacity, truck.first_water, truck.ready, shift_end, start, depot
         fleet[index] = (*traits, kinds.setdefault((traits, truck.planned), len(kinds)))
     return fleet
 
 
-def _largest_tank_in_reach(places: Places, fleet: Records, trucks: tuple[Truck, ...]) -> Array:
-    """For each link, the most water that a truck could bring there and still get home; else -1."""
-    deadhead, visits = places.deadhead, places.visits
-    largest = np.full(len(visits), -1.0)
-    leads_home = deadhead[np.ix_(visits["exit"], places.depots["entry"])] < UNREACHABLE
+def _tanks_in_reach(
+    instance: Instance, places: Places, fleet: Records, trucks: tuple[Truck, ...]
+) -> tuple[Array, Array]:
+    """For each link, the most water that a truck could bring there and still get home; else -1.
+
+    Also, for each truck, the most that it could have in its tank.
+    """
+    table, visits = places.table, places.visits
+    largest, tanks = np.full(len(visits), -1.0), fleet["water"].copy()
+    leads_home = table.costs(visits["exit"][:, None], places.depots["entry"]) < UNREACHABLE
     for index in np.unique(fleet["kind"], return_index=True)[1]:
         truck, stranded = fleet[index], True
         for depot in range(len(places.depots)) if truck["depot"] == NONE else [truck["depot"]]:
             home = places.depots[depot]
-            costs = deadhead[home["exit"] if truck["start"] == NONE else truck["start"]]
+            costs = table.costs(home["exit"] if truck["start"] == NONE else truck["start"], np.s_[:])
             stranded &= costs[home["entry"]] >= UNREACHABLE
+            if (costs[places.refills["entry"]] < UNREACHABLE).any():
+                tanks[fleet["kind"] == truck["kind"]] = truck["capacity"]
             in_reach = (costs[visits["entry"]] < UNREACHABLE) & leads_home[:, depot]
-            largest[in_reach] = np.maximum(largest[in_reach], truck["capacity"])
+            largest[in_reach] = np.maximum(largest[in_reach], tanks[index])
         if stranded:
-            raise InstanceError(f"truck {shown(trucks[index].id)} has no legal way to its depot")
-    return largest.reshape(-1, 2).max(axis=1)
+            way = " past a water point" * (instance.end_full and truck["water"] < truck["capacity"])
+            name = shown(trucks[index].id)
+            raise InstanceError(f"truck {name} has no legal way{way} to its depot")
+    return largest.reshape(-1, 2).max(axis=1), tanks
 
 
 def _has_way_in_and_out(places: Places) -> Array:
-    way_in = places.deadhead.min(axis=0)[places.visits["entry"]] < UNREACHABLE
-    way_out = places.deadhead.min(axis=1)[places.visits["exit"]] < UNREACHABLE
+    way_in = places.table.near.min(axis=0)[places.visits["entry"]] < NO_WAY
+    way_out = places.table.near.min(axis=1)[places.visits["exit"]] < NO_WAY
     return (way_in & way_out).reshape(-1, 2).any(axis=1)
 
 
@@ -156,17 +150,22 @@ def _tasks(instance: Instance, links: list[Link], places: Places) -> Records:
     tasks = np.zeros(len(links), TASK)
     tasks["demand"] = [link.demand for link in links]
     tasks["length"] = [link.length for link in links]
-    tasks["duration"] = tasks["length"] * (3.6 / instance.service_speed)
+    tasks["shortcut"] = [link.deadhead_cost + instance.switch_cost for link in links]
+    pace = 3.6 / instance.service_speed
+    tasks["duration"] = [k.length * pace if k.spray_seconds is None else k.spray_seconds for k in links]
+    tasks["optional"] = [link.skip_cost is not None for link in links]
+    tasks["skip_cost"] = [np.inf if link.skip_cost is None else link.skip_cost for link in links]
     tasks["two_way"] = [not link.oneway for link in links]
     tasks["urgent"] = [link.window is not None for link in links]
     tasks["opens"] = [link.window[0] if link.window else 0 for link in links]
     tasks["closes"] = [link.window[1] if link.window else np.inf for link in links]
     tasks["owner"] = [owners.get(link.id, NONE) for link in links]
-    tasks["tier"] = np.unique([-link.priority for link in links], return_inverse=True)[1]
+    ranks = np.where(tasks["optional"], np.inf, [-link.priority for link in links])
+    tasks["tier"] = np.unique(ranks, return_inverse=True)[1]
 
     visits, depots = places.visits, places.depots
-    out = places.deadhead[np.ix_(depots["exit"], visits["entry"])].T.astype(LONG)
-    back = places.deadhead[np.ix_(visits["exit"], depots["entry"])]
+    out = places.table.costs(depots["exit"], visits["entry"][:, None])
+    back = places.table.costs(visits["exit"][:, None], depots["entry"])
     trips = np.minimum(out + back, UNREACHABLE).reshape(-1, 2, len(depots)).min(axis=1)
     tasks["home"], tasks["remoteness"] = trips.argmin(axis=1), trips.min(axis=1)
     if len(depots) > 1:
@@ -174,11 +173,23 @@ def _tasks(instance: Instance, links: list[Link], places: Places) -> Records:
     return tasks
 
 
-def _rules(instance: Instance, links: list[Link]) -> Record:
+def _approaches(instance: Instance, places: Places) -> Records:
+    tasks = np.zeros(len(places.approaches) + 1, TASK)
+    tasks["duration"][:-1] = [each.point.seconds for each in places.approaches]
+    tasks["fee"][:-1] = [each.point.cost for each in places.approaches]
+    tasks["owner"], tasks["shortcut"] = NONE, instance.switch_cost
+    return tasks
+
+
+def _rules(
+    instance: Instance, links: list[Link], approaches: list[Approach], fleet: Records
+) -> Record:
     has_balance = instance.max_imbalance is not None and instance.imbalance_cost != 0
     return record(
         RULES,
         tasks=len(links),
+        approaches=len(approaches),
+        stops=len(links) + (_most_refills(links, fleet) if approaches else 0),
         pace=3.6 / instance.travel_speed,
         lateness_weight=instance.lateness_weight,
         reassign_cost=instance.reassign_cost,
@@ -188,12 +199,24 @@ def _rules(instance: Instance, links: list[Link]) -> Record:
         has_windows=any(link.window for link in links),
         has_balance=has_balance,
         hard_balance=has_balance and instance.imbalance_cost is None,
+        has_shifts=np.isfinite(fleet["shift_end"]).any(),
+        end_full=instance.end_full,
+        mixed_points=len({(each.point.seconds, each.point.cost) for each in approaches}) > 1,
     )
 
 
-def _list_nearest(problem: Problem, pool: Executor) -> None:
-    def fill(first: int) -> None:
-        last = min(first + TASKS_AT_ONCE, len(problem.tasks))
-        list_nearest(problem, first, last, np.empty(NEIGHBOURS, INT))
+def _most_refills(links: list[Link], fleet: Records) -> int:
+    """A refill is made only if the trips on either side of it need more than one tankful."""
+    demands = [link.demand for link in links]
+    smallest_tank = max(fleet["capacity"].min(initial=np.inf), min(demands, default=1))
+    return int(min(2 * sum(demands) / smallest_tank, len(links))) + 3 * len(fleet)
 
-    list(pool.map(fill, range(0, len(problem.tasks), TASKS_AT_ONCE)))
+
+def _list_nearest(problem: Problem, pool: Executor) -> None:
+    costs = np.empty_like(problem.followers), np.empty_like(problem.neighbours)
+
+    def fill(first: int) -> None:
+        list_nearest(problem, first, min(first + TASKS_AT_ONCE, len(problem.links)), costs)
+
+    list(pool.map(fill, range(0, len(problem.links), TASKS_AT_ONCE)))
+    add_nearest_behind(problem.neighbours, costs[1], (problem.neighbours.copy(), costs[1].copy()))

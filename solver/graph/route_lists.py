@@ -5,12 +5,12 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.core.problem import NONE, UNREACHABLE, Problem
-from solver.core.records import LONG, Array
+from solver.core.records import Array
 from solver.core.state import Snapshot, new_snapshot
 
 
 class RouteList(NamedTuple):
-    """One truck's route."""
+    """One truck's route. A refill is a visit to an approach."""
 
     depot: int
     visits: list[int]
@@ -18,25 +18,29 @@ class RouteList(NamedTuple):
 
 def to_snapshot(problem: Problem, route_lists: list[RouteList]) -> Snapshot:
     """A route that cannot be driven is left empty."""
-    snapshot = new_snapshot(problem)
+    snapshot, tasks, refills = new_snapshot(problem), len(problem.links), 0
     for route, route_list in enumerate(route_lists):
         if legs(problem, route, route_list).sum() >= UNREACHABLE:
             route_list = empty_route(problem, route)
-        start = len(problem.tasks) + 2 * route
-        stops = [start, *(visit >> 1 for visit in route_list.visits)]
-        snapshot.successor[stops] = [*route_list.visits, 2 * (start + 1)]
-        snapshot.depots[route] = route_list.depot
+        start = problem.rules["stops"] + 2 * route
+        order = np.array([2 * start, *route_list.visits, 2 * start + 2])
+        stops = np.flatnonzero(order[1:-1] >= 2 * tasks) + 1
+        numbers = refills + np.arange(len(stops))
+        snapshot.refills[numbers], order[stops] = order[stops], 2 * (tasks + numbers)
+        snapshot.successor[order[:-1] >> 1] = order[1:]
+        snapshot.depots[route], refills = route_list.depot, refills + len(stops)
     return snapshot
 
 
 def from_snapshot(problem: Problem, snapshot: Snapshot) -> list[RouteList]:
-    tasks, successor = len(problem.tasks), snapshot.successor.tolist()
+    tasks, stops = len(problem.links), int(problem.rules["stops"])
+    successor, refills = snapshot.successor.tolist(), snapshot.refills.tolist()
     route_lists = [RouteList(depot, []) for depot in snapshot.depots.tolist()]
-    for route, route_list in enumerate(route_lists):
-        visit = successor[tasks + 2 * route]
-        while visit < 2 * tasks:
-            route_list.visits.append(visit)
-            visit = successor[visit >> 1]
+    for route, (_, visits) in enumerate(route_lists):
+        visit = successor[stops + 2 * route]
+        while (stop := visit >> 1) < stops:
+            visits.append(visit if stop < tasks else refills[stop - tasks])
+            visit = successor[stop]
     return route_lists
 
 
@@ -45,7 +49,7 @@ def empty_route(problem: Problem, route: int) -> RouteList:
     truck = problem.trucks[route]
     if truck["depot"] != NONE or truck["start"] == NONE:
         return RouteList(max(int(truck["depot"]), 0), [])
-    return RouteList(int(problem.deadhead[truck["start"], problem.depots["entry"]].argmin()), [])
+    return RouteList(int(problem.table.costs(truck["start"], problem.depots["entry"]).argmin()), [])
 
 
 def origin(problem: Problem, route: int, depot: int) -> int:
@@ -61,28 +65,7 @@ def leg_ends(problem: Problem, route: int, route_list: RouteList) -> tuple[Array
 
 
 def legs(problem: Problem, route: int, route_list: RouteList) -> Array:
-    return problem.deadhead[leg_ends(problem, route, route_list)].astype(LONG)
-
-
-def with_best_directions(problem: Problem, route: int, depot: int, tasks: list[int]) -> RouteList:
-    """The shortest way to spray tasks in a given order, by dynamic programming."""
-    entries, exits = problem.visits["entry"].tolist(), problem.visits["exit"].tolist()
-    deadhead = problem.deadhead.item
-    # For each way to have sprayed the latest task: the cost, the exit, and the visits as a chain.
-    ways: list[tuple[int, int, tuple]] = [(0, origin(problem, route, depot), ())]
-
-    def cheapest_to(entry: int) -> tuple[int, tuple]:
-        options = [(cost + deadhead(exit, entry), chain) for cost, exit, chain in ways]
-        return min(options, key=lambda option: option[0])
-
-    for task in tasks:
-        reached = [(visit, *cheapest_to(entries[visit])) for visit in (2 * task, 2 * task + 1)]
-        ways = [(cost, exits[visit], (visit, chain)) for visit, cost, chain in reached]
-    visits, chain = [], cheapest_to(problem.depots[depot]["entry"])[1]
-    while chain:
-        visit, chain = chain
-        visits.append(visit)
-    return RouteList(depot, visits[::-1])
+    return problem.table.costs(*leg_ends(problem, route, route_list))
 
 
 def with_best_depot(problem: Problem, route: int, visits: list[int]) -> RouteList:
@@ -93,9 +76,9 @@ def with_best_depot(problem: Problem, route: int, visits: list[int]) -> RouteLis
     choices = (
         np.arange(len(problem.depots)) if truck["depot"] == NONE else np.array([route_list.depot])
     )
-    depots, deadhead = problem.depots[choices], problem.deadhead
+    depots, costs = problem.depots[choices], problem.table.costs
     entries, exits = problem.visits["entry"][visits], np.roll(problem.visits["exit"][visits], 1)
-    added = deadhead[np.ix_(depots["exit"], entries)].astype(LONG) - deadhead[exits, entries]
-    added += deadhead[np.ix_(exits, depots["entry"])].T
+    added = costs(depots["exit"][:, None], entries) - costs(exits, entries)
+    added += costs(exits, depots["entry"][:, None])
     depot, cut = np.unravel_index(added.argmin(), added.shape)
     return RouteList(int(choices[depot]), visits[cut:] + visits[:cut])

@@ -57,10 +57,11 @@ def _begin(search: Search, tuning: Tuning, stage: Round, start: Snapshot) -> Non
         for name, value in tuning.params.items():
             params[name] = value
         routes["overload_weight"] = params["usual_overload_weight"]
+        routes["overtime_weight"] = params["usual_overtime_weight"]
         routes["band_weight"] = FIRST_BAND_WEIGHT * params["banded"]
     else:
         # The plan may come from another thread, so only the level of the weights carries over.
-        for name in ("overload_weight", "band_weight"):
+        for name in ("overload_weight", "overtime_weight", "band_weight"):
             routes[name] = np.percentile(routes[name], 75)
         params["unserved_weight"] = 0
     if stage.assignment and not start.score["unserved"]:
@@ -81,7 +82,7 @@ def _restrain_band(search: Search, progress: float) -> None:
 
 def _is_lagging(search: Search) -> bool:
     score, totals = search.best.score, search.plan.totals
-    breaking = totals["overloaded"] or (
+    breaking = totals["overloaded"] or totals["overdue"] or (
         search.problem.rules["hard_balance"] and totals["imbalance"]
     )
     return bool(

@@ -69,7 +69,7 @@ def _points(
         successor[ring], loads[truck] = np.roll(ring, -1), -loads[ring].sum()
         first += len(tail)
     places = np.concatenate([trucks, problem.visits[visits]])
-    costs = problem.deadhead[np.ix_(places["exit"], places["entry"])].astype(float)
+    costs = problem.table.costs(places["exit"][:, None], places["entry"]).astype(float)
     return Points(costs, successor, loads, visits)
 
 

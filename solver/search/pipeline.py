@@ -67,14 +67,14 @@ def run(instance: Instance, request: Request, tables: TableCache) -> Solution:
     random = np.random.default_rng(request.seed % 2**64)
     with ThreadPoolExecutor(request.threads, "solver") as executor:
         try:
-            model = build_model(instance, tables.deadheads_for(instance), executor)
+            model = build_model(instance, tables.network_for(instance), executor)
         finally:
             tables.trim()
         start, budget = _start(model, request, random), _budget(model, request)
         seeds = random.integers(2**63, size=request.threads).tolist()
         searches = [new_search(model.problem, seed) for seed in seeds]
         callbacks = request.on_progress, request.should_stop
-        pool = SearchPool(searches, start, executor, budget, instance.service_surcharge, *callbacks)
+        pool = SearchPool(searches, start, executor, budget, model.surcharge, *callbacks)
         setup_seconds = perf_counter() - began
         if model.links:
             _search(pool, request)
@@ -102,7 +102,7 @@ def _search(pool: SearchPool, request: Request) -> None:
         search_default(pool)
     else:
         patience = paper.PATIENCE if request.is_open_ended else None
-        paper.search_paper(pool, improved=request.algorithm == "paper", patience=patience)
+        paper.search_paper(pool, algorithm=request.algorithm, patience=patience)
 
 
 def _budget(model: Model, request: Request) -> Budget:

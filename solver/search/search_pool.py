@@ -19,8 +19,8 @@ def rank(snapshot: Snapshot) -> tuple[list[int], float, float]:
 
 
 def copy_of(snapshot: Snapshot) -> Snapshot:
-    successor, depots, missing, score = snapshot
-    return Snapshot(successor.copy(), depots.copy(), missing.copy(), np.array([score])[0])
+    *arrays, score = snapshot
+    return Snapshot._make([*(array.copy() for array in arrays), np.array([score])[0]])
 
 
 @dataclass

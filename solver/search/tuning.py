@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.construction.parallel_construction import fewest_trucks
+from solver.construction.fleet import fewest_trucks
 from solver.core.problem import Problem
 from solver.search.budget import Budget
 
@@ -78,7 +78,7 @@ def tune(problem: Problem, budget: Budget) -> Tuning:
 def _regime(problem: Problem, trucks: int) -> Regime:
     if problem.rules["has_windows"]:
         return WINDOWS
-    if len(problem.tasks) <= LONG_ROUTE * trucks:
+    if len(problem.links) <= LONG_ROUTE * trucks:
         return SHORT_ROUTES
     return FEW_ROUTES if trucks <= FEW_TRUCKS else LONG_ROUTES
 
@@ -88,11 +88,11 @@ def _is_banded(problem: Problem, trucks: int) -> bool:
 
 
 def _mean_length(problem: Problem) -> float:
-    return max(float(problem.tasks["length"].mean()), 1.0)
+    return max(float(problem.links["length"].mean()), 1.0)
 
 
 def _rounds(problem: Problem, regime: Regime, trucks: int, iterations: float) -> list[Round]:
-    size, unit = len(problem.tasks), _mean_length(problem)
+    size, unit = len(problem.links), _mean_length(problem)
     effort = max(iterations, 1) / size
     reheats = min(regime.reheats, int(effort / LEAST_EFFORT))
     first_share = regime.first_share if reheats else 1 - LAST_SHARE
@@ -108,13 +108,14 @@ def _rounds(problem: Problem, regime: Regime, trucks: int, iterations: float) ->
         share = (1 - first_share - LAST_SHARE) / reheats
         affordable = size <= LARGEST_ASSIGNMENT and share * iterations >= size**2 / 100
         assignment = affordable and trucks <= FEW_TRUCKS and size > LONG_ROUTE * trucks
+        assignment &= not problem.rules["approaches"]
         parents = 1 if number == reheats else 0
         rounds.append(Round(share, max(1, runs >> number), warm, cold, 0, assignment, parents))
     return [*rounds, Round(LAST_SHARE, 1, cold, cold / 8, parents=1)]
 
 
 def _params(problem: Problem, trucks: int) -> dict[str, float]:
-    tasks, tanks = problem.tasks, problem.trucks["capacity"]
+    tasks, tanks = problem.links, problem.trucks["capacity"]
     route_size, many = len(tasks) / trucks, trucks > FEW_TRUCKS
     short = route_size <= LONG_ROUTE
     link_price = _mean_length(problem) / tasks["demand"].mean()
@@ -122,6 +123,10 @@ def _params(problem: Problem, trucks: int) -> dict[str, float]:
     hard_balance = problem.rules["hard_balance"]
     return {
         "usual_overload_weight": link_price + 2 * least_overload_weight,
+        "usual_overtime_weight": 1 / problem.rules["pace"],
+        "endless_share": min(0.2, 3 / route_size),
+        "placement_share": min(0.2, 3 / route_size),
+        "focus_size": min(len(tasks), 300),
         "least_overload_weight": least_overload_weight,
         # If the water would do, it helps the packing to leave out small links rather than large.
         "unserved_weight": 3 * link_price * (tasks["demand"].sum() <= tanks.sum() + 1e-9),

@@ -364,18 +364,19 @@ class Judge:
         found = defaultdict(set)
 
         def go_on(depot, at, drive, done):
-            for via in self.ways_home(at, depot):
+            points = self.thrifty_points(at, depot) if self.document.get("end_full") else []
+            for via in (None, *(points if done else points[:1])):
                 home = self.after_leg(drive, self.leg(at, depot, via), via)
                 if home.cost < math.inf and self.keeps_the_rules(truck, home, sprays=bool(done)):
                     found[done].add(home._replace(trips=()))
-            keys = (key for key in self.demanded if key not in done)
-            for key, via in itertools.product(keys, (None, *self.points)):
-                for step in self.steps_of(key):
+            steps = [step for key in self.demanded if key not in done for step in self.steps_of(key)]
+            for step in steps:
+                for via in (None, *self.thrifty_points(at, step)):
                     leg = self.leg(at, step, via, between_sprays=bool(done))
                     if leg < math.inf:
-                        further = self.after_spray(truck, self.after_leg(drive, leg, via), key)
+                        further = self.after_spray(truck, self.after_leg(drive, leg, via), step[0])
                         if may_go_on(further):
-                            go_on(depot, (self.ends(step)[1], (step,)), further, done | {key})
+                            go_on(depot, (self.ends(step)[1], (step,)), further, done | {step[0]})
 
         def may_go_on(drive):
             tank, closed = truck["capacity"] + 1e-6, drive.trips[-3:-1]
@@ -390,10 +391,15 @@ class Judge:
             return {keys: [min(drives)] for keys, drives in found.items()}
         return dict(found)
 
-    def ways_home(self, at, depot):
-        """Of points alike in time and price, a farther one would only be a detour to fill time."""
-        points = self.points.values() if self.document.get("end_full") else ()
-        farthest_first = sorted(points, key=lambda point: -self.leg(at, depot, point["id"]))
-        return None, *{
-            (p.get("seconds", 0), p.get("cost", 0)): p["id"] for p in farthest_first
-        }.values()
+    def thrifty_points(self, at, goal):
+        """The points that a leg may pass, cheapest first. One that is no quicker only fills time."""
+        ways = []
+        for name, point in self.points.items():
+            leg = self.leg(at, goal, name)
+            ways.append((leg + point.get("cost", 0), leg * 0.12 + point.get("seconds", 0), name))
+        ways.sort()
+        return [
+            name
+            for index, (_, seconds, name) in enumerate(ways)
+            if all(seconds < quicker - 1e-6 for _, quicker, _ in ways[:index])
+        ]

@@ -17,6 +17,8 @@ from numba import types
 from numba.core.caching import UserWideCacheLocator
 from numba.core.registry import CPUDispatcher
 
+from solver.core.references import by_reference
+
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # The core allocates nothing, so it needs no reference counts (`_nrt`), which would cost an
@@ -38,6 +40,11 @@ def compiled(function: Function) -> Function:
 def inlined(function: Function) -> Function:
     """Like `compiled`, for a function so small or so hot that a call would cost too much."""
     return _compile(function, no_cpython_wrapper=True, forceinline=True)
+
+
+def pasted(function: Function) -> Function:
+    """For a large function with one caller. It is not compiled on its own first, as others are."""
+    return _compile(function, no_cpython_wrapper=True, inline="always")
 
 
 def source_digest(folder: Path = Path(__file__).parent) -> str:
@@ -76,6 +83,9 @@ class _Dispatcher(CPUDispatcher):
         widened = [types.int64 if each in (types.int32, types.uint32) else each for each in plain]
         return super().get_call_template(widened, kws)
 
+    def typeof_pyval(self, value: Any) -> types.Type:
+        return by_reference(super().typeof_pyval(value))
+
 
 class Locator(UserWideCacheLocator):
     """Numba's hook for where to cache. The folder's name already says which source it is for."""
@@ -84,7 +94,7 @@ class Locator(UserWideCacheLocator):
         return str(cache_directory())
 
 
-def _compile(function: Function, **options: bool) -> Function:
+def _compile(function: Function, **options: object) -> Function:
     dispatcher = _Dispatcher(function, targetoptions=OPTIONS | options)
     if cache_directory():
         # This is NUMBA_CACHE_LOCATOR_CLASSES, put back so that other users of Numba keep theirs.

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from solver.core.compiling import entry, inlined
+from solver.core.compiling import entry, pasted
+from solver.core.junction_scan import scan_junctions
 from solver.core.move_sampling import exchange_segments, task_in_focus
 from solver.core.penalties import ADAPT_EVERY, adapt_penalties
 from solver.core.refill_moves import divert_refills, place_refills
@@ -34,7 +35,10 @@ def run_default(search: Search, iterations: int) -> None:
         if params.iteration % ADAPT_EVERY == 0:
             # Tasks near in number are near on the map, and their data stays in the cache.
             params.focus = (params.focus + params.focus_size // 8 + 1) % rules.tasks
-        _destroy_and_repair(search)
+        if uniform(params) < params.repairs:
+            _destroy_and_repair(search)
+        for _ in range(int(params.scans + uniform(params))):
+            scan_junctions(search, task_in_focus(search))
         exchange_segments(search)
         if rules.approaches:
             _mend_refills(search)
@@ -46,7 +50,7 @@ def run_default(search: Search, iterations: int) -> None:
             sum_objective(plan)
 
 
-@inlined
+@pasted
 def _destroy_and_repair(search: Search) -> None:
     params, rules = search.params, search.problem.rules
     pair, seed = roulette(search.pairs, ORDERS, params), task_in_focus(search)
@@ -66,7 +70,7 @@ def _destroy_and_repair(search: Search) -> None:
     reward(search.pairs[pair], change < -NEGLIGIBLE, best)
 
 
-@inlined
+@pasted
 def _mend_refills(search: Search) -> None:
     params = search.params
     if uniform(params) < params.placement_share:

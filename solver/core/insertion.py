@@ -6,7 +6,7 @@ from solver.core.clock import advance, delayed, driving_time
 from solver.core.compiling import compiled, inlined
 from solver.core.costs import overtime, overtime_cost
 from solver.core.moves import load_penalty
-from solver.core.problem import NONE, TIME_TOLERANCE, UNREACHABLE, deadhead, last_refill
+from solver.core.problem import NONE, TIME_TOLERANCE, UNREACHABLE, at_least, deadhead, last_refill
 from solver.core.records import Record
 from solver.core.rng import random_below, uniform
 from solver.core.routes import end_of, is_moved, start_of
@@ -50,7 +50,8 @@ def scan_route(search: Search, candidate: Record, task: int, route: int) -> None
         if surcharge - problem.tasks[task].shortcut < candidate.cutoff:
             choose_idle_depot(problem, plan, route, task)
             while gap != trip:
-                _try_gap(search, candidate, task, gap, surcharge)
+                if surcharge + _least_detour(search, task, gap) < candidate.cutoff:
+                    _price_gap(search, candidate, task, gap, surcharge)
                 gap = plan.stops[gap].after
 
 
@@ -69,7 +70,10 @@ def scan_neighbours(search: Search, candidate: Record, task: int) -> None:
     """Try the gaps beside the nearest tasks, and the long legs to and from some depots."""
     problem, plan, params = search.problem, search.plan, search.params
     count, touched = params.scanned_neighbours, params.touched
+    unbeatable = -problem.tasks[task].shortcut
     for index in range(count + touched + RANDOM_ROUTE_ENDS):
+        if candidate.cutoff <= unbeatable:
+            return
         if index < count:
             gap = problem.neighbours[task, index]
             route, other = plan.stops[gap].route, plan.stops[gap].before
@@ -82,13 +86,10 @@ def scan_neighbours(search: Search, candidate: Record, task: int) -> None:
             choose_idle_depot(problem, plan, route, task)
             gap = start_of(problem.rules, route)
             other = plan.stops[end_of(problem.rules, route)].before
-        surcharge = _surcharge(search, task, plan.stops[gap])
-        if surcharge - problem.tasks[task].shortcut < candidate.cutoff:
-            _try_gap(search, candidate, task, gap, surcharge)
-        if plan.stops[other].trip != plan.stops[gap].trip:
-            surcharge = _surcharge(search, task, plan.stops[other])
-        if surcharge - problem.tasks[task].shortcut < candidate.cutoff:
-            _try_gap(search, candidate, task, other, surcharge)
+        if _least_detour(search, task, gap) < candidate.cutoff:
+            _price_gap(search, candidate, task, gap, _surcharge(search, task, plan.stops[gap]))
+        if _least_detour(search, task, other) < candidate.cutoff:
+            _price_gap(search, candidate, task, other, _surcharge(search, task, plan.stops[other]))
 
 
 @inlined
@@ -103,20 +104,18 @@ def _surcharge(search: Search, task: int, stop: Record) -> float:
 
 
 @inlined
-def _try_gap(search: Search, candidate: Record, task: int, gap: int, surcharge: float) -> None:
+def _least_detour(search: Search, task: int, gap: int) -> int:
     problem, stops = search.problem, search.plan.stops
-    forward, backward = search.problem.visits[2 * task], search.problem.visits[2 * task + 1]
-    before, after = stops[gap], stops[stops[gap].after]
-    legs = deadhead(problem, before.exit, forward.entry) + deadhead(problem, forward.exit, after.entry)
-    if search.problem.tasks[task].two_way:
-        legs = min(
-            legs, deadhead(problem, before.exit, backward.entry) + deadhead(problem, backward.exit, after.entry)
-        )
-    if surcharge + (legs - after.leg) < candidate.cutoff:
-        _price_gap(search, candidate, task, gap, surcharge)
+    forward, backward = problem.visits[2 * task], problem.visits[2 * task + 1]
+    exit, after = stops[gap].exit, stops[stops[gap].after]
+    legs = at_least(problem, exit, forward.entry) + at_least(problem, forward.exit, after.entry)
+    if problem.tasks[task].two_way:
+        way_in = at_least(problem, exit, backward.entry)
+        legs = min(legs, way_in + at_least(problem, backward.exit, after.entry))
+    return legs - after.leg
 
 
-@inlined
+@compiled
 def _price_gap(search: Search, candidate: Record, task: int, gap: int, surcharge: float) -> None:
     problem, params, rules = search.problem, search.params, search.problem.rules
     before = search.plan.stops[gap]

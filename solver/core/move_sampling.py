@@ -5,9 +5,18 @@ could cross from one to the other. At a *straight* junction it goes on the same 
 one it would drive the other route backward.
 """
 
-from solver.core.compiling import compiled, inlined
-from solver.core.moves import exchange, imbalance_penalty, reverse, rotate
-from solver.core.problem import NONE, deadhead
+from solver.core.compiling import inlined, pasted
+from solver.core.moves import (
+    NO_CUTS,
+    Cuts,
+    exchange,
+    imbalance_penalty,
+    in_order,
+    reverse,
+    rotate,
+    segments,
+)
+from solver.core.problem import NONE, at_least
 from solver.core.rng import draw_threshold, random_below, random_bits, uniform
 from solver.core.routes import end_of, start_of
 from solver.core.state import Plan, Search
@@ -16,11 +25,9 @@ WHOLE_ROUTE = 1 << 20
 DEPOT_SHARE = 0.04
 ROTATION_SHARE = 0.02
 
-Cuts = tuple[int, int, int, int]
-NO_CUTS = (NONE, NONE, NONE, NONE)
 
 
-@compiled
+@pasted
 def exchange_segments(search: Search) -> None:
     """Propose `params.exchanges` moves, and make those that annealing accepts."""
     plan, params = search.plan, search.params
@@ -42,7 +49,7 @@ def exchange_segments(search: Search) -> None:
         kind = uniform(params)
         same_route = plan.stops[gap].route == plan.stops[other].route
         if crossed and same_route and kind > params.short_share:
-            gap, other = _in_order(plan, gap, other)
+            gap, other = in_order(plan, gap, other)
             reverse(search, gap, other, threshold)
             continue
         if kind < params.tails_share:
@@ -128,14 +135,14 @@ def _cuts_nearby(search: Search, gap: int, other: int, crossed: bool, tails: boo
         last, other_last = _trip_end(plan, gap, onward), _trip_end(plan, other, onward != crossed)
         if bits & 256 and not crossed:
             last, other_last = _past_refill(search, last, onward), _past_refill(search, other_last, onward)
-        return _cuts(plan, gap, last, other, other_last)
+        return segments(plan, gap, last, other, other_last)
     if tails and plan.stops[gap].route != plan.stops[other].route:
         ours = theirs = WHOLE_ROUTE
     if bits & 32:
         ours, theirs = -theirs, -ours
     if crossed:
         theirs = -theirs
-    return _cuts(plan, gap, _shifted(plan, gap, ours), other, _shifted(plan, other, theirs))
+    return segments(plan, gap, _shifted(plan, gap, ours), other, _shifted(plan, other, theirs))
 
 
 @inlined
@@ -148,7 +155,7 @@ def _cuts_of_chain(search: Search, gap: int, other: int, threshold: float) -> Cu
     """Or-3opt: `gap` takes the successor of `other`, which takes that of a third gap near it."""
     problem, plan, stops, params = search.problem, search.plan, search.plan.stops, search.params
     ours, theirs = stops[stops[gap].after], stops[stops[other].after]
-    change = deadhead(problem, stops[gap].exit, theirs.entry) - ours.leg - theirs.leg
+    change = at_least(problem, stops[gap].exit, theirs.entry) - ours.leg - theirs.leg
     if other >= problem.rules.tasks or change >= threshold:
         return NO_CUTS
     count = params.followers
@@ -161,12 +168,12 @@ def _cuts_of_chain(search: Search, gap: int, other: int, threshold: float) -> Cu
         stop = stops[follower >> 1]
         if stop.visit != follower or stop.route == NONE or stop.before in (gap, other):
             continue
-        closing = deadhead(problem, stops[stop.before].exit, ours.entry) - stop.leg
-        if change + deadhead(problem, stops[other].exit, stop.entry) + closing < threshold:
+        closing = at_least(problem, stops[stop.before].exit, ours.entry) - stop.leg
+        if change + at_least(problem, stops[other].exit, stop.entry) + closing < threshold:
             first, second, third = gap, other, stop.before
             for _ in range(3):
                 if _can_move(plan, first, second, third):
-                    return _cuts(plan, first, second, third, third)
+                    return segments(plan, first, second, third, third)
                 first, second, third = second, third, first
     return NO_CUTS
 
@@ -195,7 +202,7 @@ def _cuts_at_second_junction(
     route, other_route = stops[gap].route, stops[other].route
     low, high = 0, plan.routes[route].size
     if route == other_route:
-        gap, other = _in_order(plan, gap, other)
+        gap, other = in_order(plan, gap, other)
         low, high = stops[gap].position, stops[other].position
     if low == high:
         return NO_CUTS
@@ -221,7 +228,7 @@ def _cuts_at_second_junction(
         if _junction_change(search, ours, theirs, crossed) < limit:
             if route == other_route:
                 return _sorted_cuts(plan, gap, other, ours, theirs)
-            return _cuts(plan, gap, ours, other, theirs)
+            return segments(plan, gap, ours, other, theirs)
     return NO_CUTS
 
 
@@ -237,7 +244,7 @@ def _junction_change(search: Search, gap: int, other: int, crossed: bool) -> int
             return 0  # A depot has no backward visit, so leave the judgement to `exchange`.
         entry = problem.visits[stops[other].visit ^ 1].entry
         exit, other_entry = problem.visits[ours.visit ^ 1].exit, theirs.entry
-    added = deadhead(problem, stops[gap].exit, entry) + deadhead(problem, exit, other_entry)
+    added = at_least(problem, stops[gap].exit, entry) + at_least(problem, exit, other_entry)
     return added - ours.leg - theirs.leg
 
 
@@ -249,28 +256,9 @@ def _shifted(plan: Plan, gap: int, offset: int) -> int:
 
 
 @inlined
-def _in_order(plan: Plan, gap: int, other: int) -> tuple[int, int]:
-    return (gap, other) if plan.stops[gap].position <= plan.stops[other].position else (other, gap)
-
-
-@inlined
-def _cuts(plan: Plan, gap: int, last: int, other_gap: int, other_last: int) -> Cuts:
-    """Two segments as `exchange` wants them, given by their ends in any order."""
-    gap, last = _in_order(plan, gap, last)
-    other_gap, other_last = _in_order(plan, other_gap, other_last)
-    stops = plan.stops
-    apart = stops[gap].route != stops[other_gap].route
-    if apart or stops[last].position <= stops[other_gap].position:
-        return gap, last, other_gap, other_last
-    if stops[other_last].position <= stops[gap].position:
-        return other_gap, other_last, gap, last
-    return NO_CUTS
-
-
-@inlined
 def _sorted_cuts(plan: Plan, low: int, high: int, one: int, another: int) -> Cuts:
     """The segments of a ring `(low, high)` that is spliced in by two more gaps."""
-    one, another = _in_order(plan, one, another)
+    one, another = in_order(plan, one, another)
     if plan.stops[one].position < plan.stops[low].position:
-        return _cuts(plan, one, low, another, high)
-    return _cuts(plan, low, one, high, another)
+        return segments(plan, one, low, another, high)
+    return segments(plan, low, one, high, another)

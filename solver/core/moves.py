@@ -7,16 +7,19 @@ A segment `(gap, last)` is the stops after `gap` up to `last`; it is empty if th
 
 import numpy as np
 
-from solver.core.compiling import inlined
+from solver.core.compiling import compiled, inlined
 from solver.core.costs import outside_band, overload_cost, overtime, overtime_cost, shortage
 from solver.core.move_evaluation import add_piece, begin_rewrite, try_move
-from solver.core.problem import Problem, deadhead
+from solver.core.problem import NONE, Problem, at_least, deadhead
 from solver.core.records import Record
 from solver.core.routes import end_of, origin, start_of
 from solver.core.state import Plan, Search
 
+Cuts = tuple[int, int, int, int]
+NO_CUTS = (NONE, NONE, NONE, NONE)
 
-@inlined
+
+@compiled
 def exchange(
     search: Search, gap: int, last: int, other_gap: int, other_last: int, threshold: float
 ) -> float:
@@ -55,6 +58,32 @@ def exchange(
         scratch.trials[0].distance = route.distance + here + gained
         scratch.trials[1].distance = other_route.distance + there - gained
     return try_move(search, 1 if same_route else 2, threshold)
+
+
+@inlined
+def transfer_ring(
+    search: Search, gap: int, last: int, cut: int, target: int, threshold: float
+) -> float:
+    """Close a segment into a ring, open that at `cut`, and splice it in at a gap outside it."""
+    problem, plan, scratch = search.problem, search.plan, search.scratch
+    ours, theirs = plan.stops[gap], plan.stops[target]
+    apart = ours.route != theirs.route
+    # In one route, the part that comes first is rewritten first.
+    leaves_first = apart or ours.position < theirs.position
+    begin_rewrite(scratch, 0, gap if leaves_first else target, plan.routes[ours.route].depot)
+    if apart:
+        add_piece(plan, scratch, 0, last, last_gap(problem, plan, gap), False)
+        begin_rewrite(scratch, 1, target, plan.routes[theirs.route].depot)
+    elif leaves_first:
+        add_piece(plan, scratch, 0, last, target, False)
+    add_piece(plan, scratch, int(apart), cut, last, False)
+    add_piece(plan, scratch, int(apart), gap, cut, False)
+    if not leaves_first:
+        add_piece(plan, scratch, 0, target, gap, False)
+    rest = target if leaves_first else last
+    add_piece(plan, scratch, int(apart), rest, last_gap(problem, plan, target), False)
+    scratch.trials[0].distance = scratch.trials[1].distance = 0
+    return try_move(search, 1 + apart, threshold)
 
 
 @inlined
@@ -111,6 +140,25 @@ def rotation_change(problem: Problem, plan: Plan, gap: int, depot: int) -> int:
 
 
 @inlined
+def in_order(plan: Plan, gap: int, other: int) -> tuple[int, int]:
+    return (gap, other) if plan.stops[gap].position <= plan.stops[other].position else (other, gap)
+
+
+@inlined
+def segments(plan: Plan, gap: int, last: int, other_gap: int, other_last: int) -> Cuts:
+    """Two segments as `exchange` wants them, given by their ends in any order."""
+    gap, last = in_order(plan, gap, last)
+    other_gap, other_last = in_order(plan, other_gap, other_last)
+    stops = plan.stops
+    apart = stops[gap].route != stops[other_gap].route
+    if apart or stops[last].position <= stops[other_gap].position:
+        return gap, last, other_gap, other_last
+    if stops[other_last].position <= stops[gap].position:
+        return other_gap, other_last, gap, last
+    return NO_CUTS
+
+
+@inlined
 def last_gap(problem: Problem, plan: Plan, stop: int) -> int:
     return plan.stops[end_of(problem.rules, plan.stops[stop].route)].before
 
@@ -142,9 +190,9 @@ def _replacement(
     before, after = stops[gap], stops[stops[last].after]
     old = after.leg + (0 if gap == last else stops[before.after].leg)
     if new_gap == new_last:
-        return deadhead(problem, before.exit, after.entry) - old, False
+        return at_least(problem, before.exit, after.entry) - old, False
     first, final = stops[stops[new_gap].after], stops[new_last]
-    forward = deadhead(problem, before.exit, first.entry) + deadhead(problem, final.exit, after.entry)
+    forward = at_least(problem, before.exit, first.entry) + at_least(problem, final.exit, after.entry)
     backward = _backward_legs(problem, before, first, final, after)
     return min(forward, backward) - old, backward < forward
 
@@ -153,8 +201,8 @@ def _replacement(
 def _backward_legs(
     problem: Problem, before: Record, first: Record, last: Record, after: Record
 ) -> int:
-    way_in = deadhead(problem, before.exit, problem.visits[last.visit ^ 1].entry)
-    return way_in + deadhead(problem, problem.visits[first.visit ^ 1].exit, after.entry)
+    way_in = at_least(problem, before.exit, problem.visits[last.visit ^ 1].entry)
+    return way_in + at_least(problem, problem.visits[first.visit ^ 1].exit, after.entry)
 
 
 @inlined

@@ -41,6 +41,20 @@ def add_nearest_behind(neighbours: Array, costs: Array, ahead: tuple[Array, Arra
             _keep_if_near(neighbours[other], costs[other], task, ahead[1][task, rank])
 
 
+@entry
+def keep_listed(lists: Array, numbers: Array, pad_with_own: bool) -> None:
+    """Renumber the items in each list, and close it up over those whose number is NONE."""
+    for row in range(len(lists)):
+        kept = 0
+        for rank in range(lists.shape[1]):
+            item = lists[row, rank]
+            number = NONE if item == NONE else numbers[item]
+            lists[row, kept] = number
+            kept += number != NONE
+        for rank in range(kept, lists.shape[1]):
+            lists[row, rank] = row if pad_with_own else NONE
+
+
 @inlined
 def _keep_if_near(items: Array, costs: Array, item: int, cost: int) -> None:
     if cost < costs[-1]:

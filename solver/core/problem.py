@@ -108,6 +108,13 @@ def deadhead(problem: Problem, exit: int, entry: int) -> int:
 
 
 @inlined
+def at_least(problem: Problem, exit: int, entry: int) -> int:
+    """The deadhead if it is short, with no branch. It serves to rule moves out."""
+    return np.int64(problem.table.near[exit, entry])  # type: ignore[return-value]
+
+
+@inlined
 def last_refill(problem: Problem, exit: int, depot: int) -> Record:
     """The refill on the way home, or one that takes no time and costs nothing."""
-    return problem.tasks[problem.last_refills[exit, depot] if problem.rules.end_full else NONE]
+    approach = problem.last_refills[exit, depot] if problem.rules.end_full else NONE
+    return problem.tasks[NONE if approach == NONE else problem.rules.tasks + approach]

@@ -10,6 +10,8 @@ from solver.core.records import FLAG, INDEX, INT, LONG, REAL, Array, Record, Rec
 IDLE = -1.0  # the finish of a truck that stays home
 MOST_PIECES = 4
 MOST_PAIRS = 25
+LONGEST_SCAN = 256  # stops
+WEIGHTS = "overload_weight", "overtime_weight", "band_weight"  # that each route has of its own
 MOST_LABELS = 256  # for each visit
 
 STOP = layout(
@@ -79,6 +81,21 @@ REWRITE = layout(kept=INT, depot=INT, pieces=INT)
 PENDING = layout(key=REAL, task=INDEX, was_served=FLAG)
 CANDIDATE = layout(cost=REAL, runner_up=REAL, cutoff=REAL, gap=INT, visit=INT, wants_runner_up=FLAG)
 LABEL = layout(cost=REAL, clock=REAL, load=REAL, parent=INT, visit=INT, refill=INT)
+JUNCTION = layout(
+    ours=INT,  # the two gaps
+    theirs=INT,
+    change=INT,  # in distance, if each led on as the other does
+    route=INT,
+    other_route=INT,
+    position=INT,
+    other_position=INT,
+    trip=INT,
+    other_trip=INT,
+    next=INT,  # the junction before with the same other route
+    is_ring=FLAG,
+    load=REAL,  # theirs, less ours
+    clock=REAL,
+)
 PAIR = layout(weight=REAL, score=REAL, uses=LONG)
 PARAMS = layout(
     random=np.uint64,
@@ -123,6 +140,17 @@ PARAMS = layout(
     chain_share=REAL,
     tries_if_saving=LONG,  # to find a second junction, when the first saves distance
     tries_otherwise=LONG,  # and when it does not
+    # Scans of junctions.
+    scans=REAL,  # in an iteration, on average
+    scanned_stretch=LONG,
+    scanned_followers=LONG,
+    dearest_junction=LONG,
+    level_share=REAL,  # of the junctions that save nothing, how many are tried
+    scan_luck=REAL,
+    relief=REAL,
+    feed=FLAG,
+    rings=LONG,
+    repairs=REAL,
     # The open transaction.
     pending=LONG,
     touched=LONG,
@@ -165,6 +193,9 @@ class Scratch(NamedTuple):
     trials: Records  # ROUTE: what the rewrites would come to
     visits: Array
     labels: Records
+    junctions: Records
+    rings: Array
+    latest: Array  # by route: its latest junction
     candidate: Record
 
 
@@ -226,6 +257,9 @@ def new_search(problem: Problem, seed: int) -> Search:
         trials=np.zeros(2, ROUTE),
         visits=np.zeros(2 * longest_row, INT),
         labels=new_labels(tasks if problem.rules["approaches"] else 0),
+        junctions=np.zeros(problem.followers.shape[1] * min(tasks, LONGEST_SCAN) + 2 * trucks + 1, JUNCTION),
+        rings=np.zeros(problem.followers.shape[1] * min(tasks, LONGEST_SCAN) + 2 * trucks + 1, INT),
+        latest=np.zeros(trucks, INT),
         candidate=record(CANDIDATE),
     )
     pairs = np.array([(1, 0, 0)] * MOST_PAIRS, PAIR)

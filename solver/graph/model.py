@@ -58,7 +58,6 @@ def build_model(instance: Instance, network: Network, pool: Executor) -> Model:
     unservable = {links[index]: bool(reachable[index]) for index in np.flatnonzero(~possible)}
     links = [links[index] for index in np.flatnonzero(possible)]
     places = places._replace(visits=places.visits[np.repeat(possible, 2)])
-    last_refills = places.last_refills
     problem = Problem(
         table=places.table,
         visits=np.concatenate([places.visits, np.repeat(places.refills, 2)]),
@@ -67,7 +66,7 @@ def build_model(instance: Instance, network: Network, pool: Executor) -> Model:
         trucks=fleet,
         followers=np.empty((2 * len(links), FOLLOWERS), INT),
         neighbours=np.empty((len(links), NEIGHBOURS), INT),
-        last_refills=np.where(last_refills == NONE, NONE, last_refills + len(links)).astype(INT),
+        last_refills=places.last_refills,
         rules=_rules(instance, links, places.approaches, fleet),
     )
     _list_nearest(problem, pool)

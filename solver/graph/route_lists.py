@@ -6,7 +6,7 @@ import numpy as np
 
 from solver.core.problem import NONE, UNREACHABLE, Problem
 from solver.core.records import Array
-from solver.core.state import Snapshot, new_snapshot
+from solver.core.state import Plan, Snapshot, new_snapshot
 
 
 class RouteList(NamedTuple):
@@ -42,6 +42,13 @@ def from_snapshot(problem: Problem, snapshot: Snapshot) -> list[RouteList]:
             visits.append(visit if stop < tasks else refills[stop - tasks])
             visit = successor[stop]
     return route_lists
+
+
+def of_plan(plan: Plan, route: int, numbers: Array | None = None) -> RouteList:
+    """A route as a search has it now, with its visits given new `numbers` if there are any."""
+    record = plan.routes[route]
+    visits = plan.stops["visit"][plan.order[route, 1 : record["size"] + 1] >> 1]
+    return RouteList(int(record["depot"]), (visits if numbers is None else numbers[visits]).tolist())
 
 
 def empty_route(problem: Problem, route: int) -> RouteList:

@@ -78,7 +78,7 @@ def walk(
     stops = list(zip(route_list.visits, legs(problem, route, route_list).tolist(), strict=False))
     last = problem.last_refills[leg_ends(problem, route, route_list)[0][-1], route_list.depot]
     if last != NONE:
-        stops.append((2 * int(last), 0))
+        stops.append((2 * (tasks + int(last)), 0))
     arcs: list[tuple[int, bool]] = []
     refills = []
     for visit, leg in stops:

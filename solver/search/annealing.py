@@ -7,12 +7,12 @@ import numpy as np
 from solver.core.default_search import run_default
 from solver.core.penalties import ADAPT_EVERY
 from solver.core.snapshots import restore
-from solver.core.state import IDLE, Search, Snapshot, clear_snapshot
+from solver.core.state import IDLE, WEIGHTS, Search, Snapshot, clear_snapshot
 from solver.graph.route_lists import from_snapshot, to_snapshot
 from solver.search.assignment import reassign_legs
-from solver.search.budget import Budget
+from solver.search.budget import STEPS, Budget
 from solver.search.search_pool import copy_of
-from solver.search.tuning import Round, Tuning
+from solver.search.tuning import Round, Tuning, X
 
 MOST_ITERATIONS_IN_BATCH = 300
 CLOSING = 0.85  # From here on, a run that is not finding feasible plans is pushed toward them.
@@ -31,29 +31,49 @@ class Run(NamedTuple):
     scale: float  # multiplies the round's first temperature
 
 
+class Schedule(NamedTuple):
+    """The temperature and the pace of the penalties over a run."""
+
+    tuning: Tuning
+    stage: Round
+    run: Run
+
+    def follow(
+        self, search: Search, budget: Budget, span: tuple[float, float], share: float = 1
+    ) -> None:
+        """Search for a span of the run. The search holds this `share` of the plan's links."""
+        params, stage, length = search.params, self.stage, self.run.end - self.run.begin
+        adaptations = length * self.tuning.iterations / ADAPT_EVERY
+        step = float(np.clip(X.get("travel",PENALTY_TRAVEL) / max(adaptations, 1), LEAST_STEP, GREATEST_STEP))
+        hot, at_first = stage.hot * self.run.scale, max(TOLERATED_AT_LAST, stage.tolerated)
+        steps = STEPS * (span[1] - span[0]) / length
+        for iterations, done in budget.batches(*span, MOST_ITERATIONS_IN_BATCH, steps):
+            progress = (span[0] + done * (span[1] - span[0]) - self.run.begin) / length
+            params["temperature"] = hot * (stage.cold / hot) ** progress
+            if progress > CLOSING and _is_lagging(search):
+                params["tolerated"], params["penalty_step"] = 0, min(3 * step, 1)
+            else:
+                tolerated = at_first * (TOLERATED_AT_LAST / at_first) ** (progress**X.get("power",2))
+                params["tolerated"], params["penalty_step"] = share * tolerated, step
+                if params["banded"] and stage.is_first:
+                    _restrain_band(search, progress)
+            run_default(search, iterations)
+
+
 def anneal(search: Search, tuning: Tuning, stage: Round, run: Run, budget: Budget) -> Snapshot:
     """The best plan that the run meets, even if it is worse than its start."""
-    params, hot = search.params, stage.hot * run.scale
-    _begin(search, tuning, stage, run.start)
-    adaptations = (run.end - run.begin) * tuning.iterations / ADAPT_EVERY
-    step = float(np.clip(PENALTY_TRAVEL / max(adaptations, 1), LEAST_STEP, GREATEST_STEP))
-    at_first = max(TOLERATED_AT_LAST, stage.tolerated)
-    for iterations, progress in budget.batches(run.begin, run.end, MOST_ITERATIONS_IN_BATCH):
-        params["temperature"] = hot * (stage.cold / hot) ** progress
-        if progress > CLOSING and _is_lagging(search):
-            params["tolerated"], params["penalty_step"] = 0, min(3 * step, 1)
-        else:
-            params["tolerated"] = at_first * (TOLERATED_AT_LAST / at_first) ** (progress**2)
-            params["penalty_step"] = step
-            if params["banded"] and stage.is_first:
-                _restrain_band(search, progress)
-        run_default(search, iterations)
-    return copy_of(search.best) if np.isfinite(search.best.score["objective"]) else run.start
+    begin_run(search, tuning, stage, run.start)
+    Schedule(tuning, stage, run).follow(search, budget, (run.begin, run.end))
+    return best_of(search, run.start)
 
 
-def _begin(search: Search, tuning: Tuning, stage: Round, start: Snapshot) -> None:
+def best_of(search: Search, start: Snapshot) -> Snapshot:
+    return copy_of(search.best) if np.isfinite(search.best.score["objective"]) else start
+
+
+def begin_run(search: Search, tuning: Tuning, stage: Round, start: Snapshot) -> None:
     problem, params, routes = search.problem, search.params, search.plan.routes
-    if params["iteration"] == 0 or stage.is_first:
+    if params["usual_overload_weight"] == 0 or stage.is_first:
         for name, value in tuning.params.items():
             params[name] = value
         routes["overload_weight"] = params["usual_overload_weight"]
@@ -61,7 +81,7 @@ def _begin(search: Search, tuning: Tuning, stage: Round, start: Snapshot) -> Non
         routes["band_weight"] = FIRST_BAND_WEIGHT * params["banded"]
     else:
         # The plan may come from another thread, so only the level of the weights carries over.
-        for name in ("overload_weight", "overtime_weight", "band_weight"):
+        for name in WEIGHTS:
             routes[name] = np.percentile(routes[name], 75)
         params["unserved_weight"] = 0
     if stage.assignment and not start.score["unserved"]:

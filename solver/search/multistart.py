@@ -12,6 +12,7 @@ import numpy as np
 from solver.core.state import Search, Snapshot
 from solver.search.annealing import Run, anneal
 from solver.search.budget import Budget
+from solver.search.decomposition import anneal_in_groups
 from solver.search.search_pool import SearchPool, rank
 from solver.search.tuning import Round, Tuning, tune
 
@@ -20,7 +21,7 @@ TEMPERATURE_SCALES = (1, 1, 1, 1, 3, 0.5, 10, 1)  # Later runs try other tempera
 
 def search_default(pool: SearchPool) -> None:
     threads = len(pool.searches)
-    tuning = tune(pool.searches[0].problem, pool.budget)
+    tuning = tune(pool.searches[0].problem, pool.budget, threads)
     plans, begin = [pool.best], 0.0
     for stage in tuning.rounds:
         edges = np.linspace(begin, begin + stage.share, stage.runs + 1).tolist()
@@ -34,8 +35,11 @@ def search_default(pool: SearchPool) -> None:
             )
             for n, turn in enumerate(sorted([*range(stage.runs)] * threads))
         ]
-        job = partial(_anneal_all, tuning, stage, pool.budget)
-        found = pool.run([partial(job, runs[thread::threads]) for thread in range(threads)])
+        if stage.in_groups:
+            found = [anneal_in_groups(pool, tuning, stage, runs[0])]
+        else:
+            job = partial(_anneal_all, tuning, stage, pool.budget)
+            found = pool.run([partial(job, runs[thread::threads]) for thread in range(threads)])
         plans = _distinct([*found, pool.best] if stage.is_first else found + plans)
         begin = edges[-1]
         if pool.budget.is_over():

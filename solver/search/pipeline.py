@@ -74,7 +74,7 @@ def run(instance: Instance, request: Request, tables: TableCache) -> Solution:
         seeds = random.integers(2**63, size=request.threads).tolist()
         searches = [new_search(model.problem, seed) for seed in seeds]
         callbacks = request.on_progress, request.should_stop
-        pool = SearchPool(searches, start, executor, budget, model.surcharge, *callbacks)
+        pool = SearchPool(searches, start, executor, budget, random, model.surcharge, *callbacks)
         setup_seconds = perf_counter() - began
         if model.links:
             _search(pool, request)

@@ -3,6 +3,8 @@
 from collections.abc import Callable, Sequence
 from concurrent.futures import Executor, wait
 from dataclasses import dataclass, field
+from functools import partial
+from typing import TypeVar
 
 import numpy as np
 
@@ -11,6 +13,7 @@ from solver.formats.solution import Progress
 from solver.search.budget import Budget
 
 REPORT_SECONDS = 0.05
+Result = TypeVar("Result")
 
 
 def rank(snapshot: Snapshot) -> tuple[list[int], float, float]:
@@ -31,6 +34,7 @@ class SearchPool:
     best: Snapshot
     pool: Executor
     budget: Budget
+    random: np.random.Generator
     surcharge: float
     on_progress: Callable[[Progress], object] | None
     should_stop: Callable[[], object] | None
@@ -38,17 +42,22 @@ class SearchPool:
 
     def run(self, jobs: Sequence[Callable[[Search], list[Snapshot]]]) -> list[Snapshot]:
         """Give each thread its job, and return the plans that they found, in a fixed order."""
+        pairs = zip(jobs, self.searches, strict=True)
+        found = [plan for plans in self.map([partial(*pair) for pair in pairs]) for plan in plans]
+        self.best = min([self.best, *found], key=rank)
+        return found
+
+    def map(self, jobs: Sequence[Callable[[], Result]]) -> list[Result]:
+        """Run the jobs at once, reporting progress meanwhile."""
         self.report()
-        futures = [self.pool.submit(*pair) for pair in zip(jobs, self.searches, strict=True)]
+        futures = [self.pool.submit(job) for job in jobs]
         try:
             while wait(futures, REPORT_SECONDS).not_done:
                 self.report()
-            found = [plan for future in futures for plan in future.result()]
+            return [future.result() for future in futures]
         except BaseException:
             self.budget.stopped.set()
             raise
-        self.best = min([self.best, *found], key=rank)
-        return found
 
     @property
     def iterations(self) -> int:

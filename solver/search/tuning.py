@@ -8,6 +8,7 @@ from solver.construction.fleet import fewest_trucks
 from solver.core.problem import Problem
 from solver.search.budget import Budget
 
+X: dict = {}
 FEW_TRUCKS = 5
 LONG_ROUTE = 30  # links
 MOST_RUNS = 8
@@ -59,6 +60,7 @@ class Round(NamedTuple):
     assignment: bool = False
     parents: int = 0  # how many of the best plans it starts from; 0 for one a run
     is_first: bool = False
+    in_groups: bool = False
 
 
 class Tuning(NamedTuple):
@@ -67,12 +69,14 @@ class Tuning(NamedTuple):
     iterations: float  # expected on each thread
 
 
-def tune(problem: Problem, budget: Budget) -> Tuning:
+def tune(problem: Problem, budget: Budget, threads: int) -> Tuning:
     trucks = len(fewest_trucks(problem))
     regime = _regime(problem, trucks)
     iterations = budget.iterations or (budget.seconds or 0) * regime.speed
     rounds = _rounds(problem, regime, trucks, iterations)
-    return Tuning(_params(problem, trucks), rounds, iterations)
+    if threads > 1 and len(problem.links) >= X.get('split',1000) and trucks >= 2*threads and (_is_banded(problem, trucks) or not problem.rules['has_balance']):
+        rounds = [r._replace(in_groups=True, runs=1) for r in rounds[:-1]] + rounds[-1:]
+    return Tuning({k: X.get(k, v) for k, v in _params(problem, trucks).items()}, rounds, iterations)
 
 
 def _regime(problem: Problem, trucks: int) -> Regime:
@@ -94,15 +98,16 @@ def _mean_length(problem: Problem) -> float:
 def _rounds(problem: Problem, regime: Regime, trucks: int, iterations: float) -> list[Round]:
     size, unit = len(problem.links), _mean_length(problem)
     effort = max(iterations, 1) / size
-    reheats = min(regime.reheats, int(effort / LEAST_EFFORT))
-    first_share = regime.first_share if reheats else 1 - LAST_SHARE
+    reheats = min(int(X.get('reheats',regime.reheats)), int(effort / LEAST_EFFORT))
+    LAST_SHARE = X.get('last',0.03)
+    first_share = X.get('first',regime.first_share) if reheats else 1 - LAST_SHARE
     # A small instance converges sooner, and gains more from many runs.
-    run_effort = regime.run_effort * min(1, size / 200) ** 2
+    run_effort = X.get('effort',regime.run_effort) * min(1, size / 200) ** 2
     runs = int(np.clip(first_share * effort / run_effort, 1, MOST_RUNS))
     unit *= min(1, effort / AMPLE_EFFORT) ** 0.5
-    hot, warm, cold = regime.hot * unit, regime.warm * unit, regime.cold * unit
+    hot, warm, cold = X.get('hot',regime.hot) * unit, X.get('warm',regime.warm) * unit, X.get('cold',regime.cold) * unit
     banded = _is_banded(problem, trucks)
-    tolerated = trucks * (TOLERATED_WITH_BALANCE if banded else TOLERATED_AT_FIRST)
+    tolerated = trucks * X.get('tol',TOLERATED_WITH_BALANCE if banded else TOLERATED_AT_FIRST)
     rounds = [Round(first_share, runs, hot, 1.5 * cold, tolerated, is_first=True)]
     for number in range(1, reheats + 1):
         share = (1 - first_share - LAST_SHARE) / reheats
@@ -132,6 +137,15 @@ def _params(problem: Problem, trucks: int) -> dict[str, float]:
         "unserved_weight": 3 * link_price * (tasks["demand"].sum() <= tanks.sum() + 1e-9),
         "imbalance_weight": 0.2 * (not many) if hard_balance else problem.rules["imbalance_cost"],
         "banded": _is_banded(problem, trucks),
+        "repairs": 1,
+        "scans": 1,
+        "dearest_junction": X.get("slack", 0.3) * _mean_length(problem),
+        "level_share": 0.1,
+        "scan_luck": 1,
+        "relief": 0,
+        "feed": 1,
+        "scanned_stretch": 64,
+        "scanned_followers": 6,
         "route_rate": 3,
         "fleet_pull": 0.3,
         "blink": 0.01,

@@ -8,11 +8,11 @@ from dataclasses import replace
 from typing import Any
 
 from solver.formats.document import parse_instance
-from solver.formats.fields import shown, warn_of_unknown
+from solver.formats.fields import shown, warn, warn_of_unknown
 from solver.formats.instance import Instance, InstanceError
 
 NUMBER, NODE = r"(\d{1,15})", r"(-?\d{1,15})"
-HEADER = re.compile(r"([A-Za-z_ -]+?)\s*:\s*(.*)")
+HEADER = re.compile(r"([A-Za-z_ -]+?)\s*:\s*(\S.*)")
 LISTED_LINK = re.compile(rf"\(\s*{NODE}\s*,\s*{NODE}\s*\)((?:\s+[a-z_]+\s+\d{{1,15}})+)")
 TABLE_ROW = re.compile(r"\s+".join([NUMBER] * 4))
 LINK_COUNTS = (
@@ -29,36 +29,46 @@ PASSED_OVER = re.compile(
 
 def parse_classic(text: str, name: str) -> Instance:
     lines = [line.strip() for line in text.splitlines()]
-    header = {found[1].upper(): found[2] for found in map(HEADER.fullmatch, lines) if found}
-    if not any(count in header for count in LINK_COUNTS):
+    header = _header(lines)
+    counts = [int(header[key]) for key in LINK_COUNTS if re.fullmatch(NUMBER, header.get(key, ""))]
+    if not counts:
         raise InstanceError("this is neither a JSON instance nor a benchmark file")
     links = _links(lines)
-    promised = sum(_number(header, count) for count in LINK_COUNTS if count in header)
-    if len(links) != promised:
+    if len(links) != (promised := sum(counts)):
         raise InstanceError(
             f"the header promises {promised} links but {len(links)} follow: is the file cut off?"
         )
     if "REQUIRED EDGES" in header and "END" not in lines:
         raise InstanceError("there is no END line: is the file cut off?")
     surcharge = sum(link["spray_seconds"] - link["length"] for link in links)
-    if "DUMPING_SITES" not in header:
-        if "MAX_TRIP" in header:
-            raise InstanceError("there is a MAX_TRIP but no DUMPING_SITES: is the file cut off?")
+    has_sites, has_limit = "DUMPING_SITES" in header, "MAX_TRIP" in header
+    if not has_sites:
         links = [link | {"spray_seconds": None} for link in links]
     stop = _number(header, "DUMPING_COST") if "DUMPING_COST" in header else 0
     depot = _number(header, "DEPOT", "DEPOSITO", pattern=NODE)
     document = {"name": name, "links": links, "depots": [depot], "trucks": [], "truck_cost": stop}
-    if "DUMPING_SITES" in header:
+    if has_sites:
         document |= _facilities(header["DUMPING_SITES"], stop)
     instance = replace(
         parse_instance(document),
         open_fleet_capacity=_number(header, "CAPACITY", "CAPACIDAD"),
-        open_fleet_shift_end=_number(header, "MAX_TRIP") if "DUMPING_SITES" in header else None,
+        open_fleet_shift_end=_number(header, "MAX_TRIP") if has_sites and has_limit else None,
         service_surcharge=surcharge,
     )
+    if has_limit and not has_sites:
+        warn("MAX_TRIP is ignored, as there are no DUMPING_SITES: is the file cut off?")
     unread = (key for key in header if key not in READ + LINK_COUNTS)
     warn_of_unknown(f"the line {shown(key)}" for key in unread if not PASSED_OVER.fullmatch(key))
     return instance
+
+
+def _header(lines: list[str]) -> dict[str, str]:
+    header: dict[str, str] = {}
+    for found in filter(None, map(HEADER.fullmatch, lines)):
+        # A remark such as "Depot: the north yard" does not replace the number.
+        if found[1].upper() not in header or re.fullmatch(NODE, found[2]):
+            header[found[1].upper()] = found[2]
+    return header
 
 
 def _number(header: dict[str, str], *names: str, pattern: str = NUMBER) -> int:
@@ -71,9 +81,9 @@ def _number(header: dict[str, str], *names: str, pattern: str = NUMBER) -> int:
 
 
 def _facilities(sites: str, stop: int) -> dict[str, Any]:
-    if not re.fullmatch(rf"{NODE}(\s*,\s*{NODE})*", sites):
+    if not re.fullmatch(rf"{NODE}([\s,]+{NODE})*", sites):
         raise InstanceError(f"DUMPING_SITES must list node ids, not {shown(sites)}")
-    nodes = dict.fromkeys(map(int, sites.split(",")))
+    nodes = dict.fromkeys(map(int, re.findall(NODE, sites)))
     return {
         "water_points": [{"id": n, "node": n, "seconds": stop, "cost": stop} for n in nodes],
         "speeds": {"service": 3.6, "travel": 3.6},  # A unit of cost takes a second.

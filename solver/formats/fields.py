@@ -26,10 +26,17 @@ def shown(value: object) -> str:
     return reprlib.repr(value)
 
 
+def warn(message: str) -> None:
+    warnings.warn(message, InstanceWarning, stacklevel=2)
+
+
 def warn_of_unknown(names: Iterable[str]) -> None:
     """One warning for each name, however often it occurs."""
-    for name in list(dict.fromkeys(names))[:MOST_WARNINGS]:
-        warnings.warn(f"{name} is not known to this version, and is ignored", InstanceWarning, 3)
+    unknown = list(dict.fromkeys(names))
+    for name in unknown[:MOST_WARNINGS]:
+        warn(f"{name} is not known to this version, and is ignored")
+    if len(unknown) > MOST_WARNINGS:
+        warn(f"further unknown fields are ignored: {len(unknown) - MOST_WARNINGS:,} of them")
 
 
 class Fields:

@@ -16,7 +16,7 @@ class InstanceError(ValueError):
 
 
 class InstanceWarning(UserWarning):
-    """An instance holds a field that this version does not know, and so ignores."""
+    """An instance holds something that is ignored, such as a field that is not known."""
 
 
 @dataclass(frozen=True, slots=True)

@@ -91,11 +91,10 @@ def test_files_saved_on_windows_read_the_same(read, text, encoding):
         (CARPLIB.split("LISTA_ARISTAS_NOREQ")[0], "promises 3 links but 2 follow"),
         (CARPLIB.split("DEPOSITO")[0], "no DEPOT line"),
         (TABLE.removesuffix("END"), "no END line"),
-        (FACILITIES.split("DUMPING_SITES")[0], "no DUMPING_SITES"),
         (FACILITIES.replace("2,-3\n", "2,\n"), "DUMPING_SITES must list node ids"),
         (FACILITIES.replace("900", "8 h"), "MAX_TRIP must be a whole number"),
     ],
-    ids=range(14),
+    ids=range(13),
 )
 def test_a_bad_file_is_refused_with_its_cause(read, content, cause):
     with pytest.raises(solver.InstanceError, match=f"instance: .*{cause}"):
@@ -160,6 +159,33 @@ def test_intermediate_facilities_become_water_points_and_a_shift(read):
     assert (instance.depots, instance.open_fleet_shift_end) == ((-1,), 900)
     assert (instance.end_full, instance.truck_cost) == (True, 0)
     assert [link.spray_seconds for link in instance.links] == [17, 25]
+
+
+def test_facilities_need_neither_commas_nor_a_time_limit(read):
+    instance = read(FACILITIES.replace("2,-3\n", "2 -3\n").replace("MAX_TRIP : 900\n", ""))
+
+    assert [point.node for point in instance.water_points] == [2, -3]
+    assert instance.open_fleet_shift_end is None
+
+
+def test_a_time_limit_without_facilities_is_ignored_with_a_warning(read):
+    with pytest.warns(solver.InstanceWarning, match="MAX_TRIP is ignored.*cut off"):
+        assert read("MAX_TRIP : 900\n" + MIXED) == read(MIXED)
+
+
+@pytest.mark.parametrize(
+    "line", ["NOREQ_EDGES : none", "DUMPING_COST :", "DUMPING_SITES :", "Depot: the north yard"]
+)
+def test_a_blank_line_of_the_header_or_a_remark_changes_nothing(read, line):
+    assert read(f"{line}\n{MIXED}{line}\n") == read(MIXED)
+
+
+def test_a_flood_of_unknown_fields_is_counted():
+    with pytest.warns(solver.InstanceWarning) as caught:
+        solver.parse_instance(town(road(1), **{f"x{number}": 0 for number in range(50)}))
+
+    assert len(caught) == 21
+    assert "30 of them" in str(caught[-1].message)
 
 
 def test_each_unknown_field_is_named_in_one_warning(read):

@@ -6,6 +6,7 @@ import json
 import os
 import signal
 import threading
+import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from importlib.util import find_spec
@@ -15,7 +16,7 @@ from rich.console import Console
 from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
 
 import solver
-from solver.solving import MAX_THREADS
+from solver.solving import BOUND_SECONDS, MAX_THREADS, check_supported
 
 FALLS_SHORT = 3
 IMAGE_KINDS = ("png", "svg", "pdf")
@@ -30,6 +31,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--seed", type=int, default=0)
     add("--threads", type=_within(int, 1, MAX_THREADS), help="default: every core")
     add("--algorithm", choices=solver.ALGORITHMS, default="default")
+    add("--bound", action="store_true", help="then prove a lower bound on the objective")
+    add(
+        "--bound-seconds",
+        type=_within(float, 0, 10**6),
+        help=f"the most time for that (default: {BOUND_SECONDS}); implies --bound",
+    )
     add("--output", type=Path, metavar="OUT.json", help="default: standard output")
     add("--plot", type=_image_path, metavar="OUT.png", help="draw the routes and the convergence")
     parser.error = lambda message: parser.exit(2, f"dustline: {message}\n")  # type: ignore[method-assign]
@@ -37,11 +44,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     console = Console(stderr=True, highlight=False, markup=False, emoji=False, soft_wrap=True)
-    instance = solver.read_instance(arguments.file)
+    instance = _read(arguments.file, console)
+    check_supported(instance, arguments.algorithm)  # before the wait for the compiler
     _check_destinations(arguments.file, *filter(None, (arguments.output, arguments.plot)))
     notice = "Compiling the solver. This happens once, and takes up to a minute."
     solver.warm_up(arguments.algorithm, on_compile=lambda: console.print(notice))
-    with _interruption() as interrupted, _progress_bar(console) as show_progress:
+    limit = arguments.bound_seconds
+    bound = arguments.bound or limit is not None
+    with _interruption() as interrupted, _progress_bar(console, bound) as show_progress:
         solution = solver.solve(
             instance,
             seconds=arguments.seconds,
@@ -51,13 +61,24 @@ def run(arguments: argparse.Namespace) -> int:
             algorithm=arguments.algorithm,
             on_progress=show_progress,
             should_stop=interrupted.is_set,
+            bound=bound,
+            bound_seconds=BOUND_SECONDS if limit is None else limit,
         )
     if interrupted.is_set():
-        console.print("Interrupted: this is the best plan so far.")
+        console.print(f"Interrupted: this is the best plan{' and bound' * bound} so far.")
     _write(arguments, instance, solution)
     for line in _summary(instance, solution):
         console.print(line)
-    return FALLS_SHORT if solution.unserved or not solution.balanced else 0
+    return FALLS_SHORT if _lacks_links(solution) or not solution.balanced else 0
+
+
+def _read(path: Path, console: Console) -> solver.Instance:
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", solver.InstanceWarning)
+        instance = solver.read_instance(path)
+    for warning in caught:
+        console.print(f"dustline: warning: {path}: {warning.message}")
+    return instance
 
 
 def _within(kind: type, least: int, most: int) -> Callable[[str], float]:
@@ -109,15 +130,20 @@ def _interruption() -> Iterator[threading.Event]:
 
 
 @contextmanager
-def _progress_bar(console: Console) -> Iterator[Callable[[solver.Progress], None]]:
+def _progress_bar(console: Console, bound: bool) -> Iterator[Callable[[solver.Progress], None]]:
     columns = TextColumn("{task.description}"), BarColumn(), TimeElapsedColumn()
     with Progress(
         *columns, console=console, transient=True, disable=not console.is_terminal
     ) as bar:
         task = bar.add_task("Finding shortest paths", total=1)
-        yield lambda progress: bar.update(
-            task, completed=progress.fraction, description=f"Best {progress.objective:,.0f}"
-        )
+
+        def show(progress: solver.Progress) -> None:
+            text = f"Best {progress.objective:,.0f}"
+            if bound and progress.fraction >= 1:
+                text += "; proving a lower bound"
+            bar.update(task, completed=progress.fraction, description=text)
+
+        yield show
 
 
 def _write(
@@ -159,13 +185,25 @@ def _summary(instance: solver.Instance, solution: solver.Solution) -> Iterator[s
         f"trucks {len(solution.routes)}, "
         f"setup {solution.setup_seconds:.2f} s, search {solution.search_seconds:.2f} s"
     )
-    for reason in ("unreachable", "no water"):
+    driven = f"Driven {solution.metres:,.0f} m, priced as {solution.distance:,.0f} m"
+    refills = sum(len(route.refills) for route in solution.routes)
+    yield f"{driven}, refills {refills:,}" if instance.water_points else driven
+    for reason in ("unreachable", "no water", "no time", "skipped"):
         if links := [str(each.link) for each in solution.unserved if each.reason == reason]:
             more = len(links) - MOST_LINKS_NAMED
             names = ", ".join(links[:MOST_LINKS_NAMED]) + (f" and {more} more" if more > 0 else "")
-            yield f"Unserved ({reason}): {names}"
+            label = "Skipped (optional)" if reason == "skipped" else f"Unserved ({reason})"
+            yield f"{label}: {names}"
     if not solution.balanced:
         yield (
             f"No balanced plan was found: working times differ by {solution.imbalance:.0f} s, "
             f"and the limit is {instance.max_imbalance:g} s."
         )
+    if (bound := solution.lower_bound) is not None:
+        gap = f", gap {max(solution.objective / bound - 1, 0):.2%}" if bound > 0 else ""
+        scope = ", for plans that leave the same links unserved" if _lacks_links(solution) else ""
+        yield f"Lower bound {bound:,.1f}{gap}{scope}"
+
+
+def _lacks_links(solution: solver.Solution) -> bool:
+    return any(each.reason != "skipped" for each in solution.unserved)

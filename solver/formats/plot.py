@@ -1,6 +1,8 @@
 """A picture of a solution: its routes on the map, and how the search converged."""
 
+from collections import Counter
 from os import PathLike
+from typing import Any
 
 import numpy as np
 from matplotlib import colormaps
@@ -10,11 +12,12 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from solver.formats.instance import Id, Instance
-from solver.formats.solution import Solution
+from solver.formats.solution import Route, Solution
 
 Positions = dict[Id, tuple[float, float]]
 MOST_NAMED_TRUCKS = 12
 LANDMARKS = 30
+WATER = "navy"
 
 
 def plot(instance: Instance, solution: Solution, path: str | PathLike[str], kind: str) -> None:
@@ -46,18 +49,52 @@ def _draw_routes(axes: Axes, instance: Instance, solution: Solution) -> None:
         colour = palette(index % palette.N)
         draw([step.link for step in route.steps if not step.serve], colour, 0.8, ":")
         draw([step.link for step in route.steps if step.serve], colour, 2)
-    draw([each.link for each in solution.unserved], "black", 2, "--")
+    draw([each.link for each in solution.unserved if each.reason == "skipped"], "0.55", 1.5, "--")
+    draw([each.link for each in solution.unserved if each.reason != "skipped"], "black", 2, "--")
     depots = np.array([at[depot] for depot in instance.depots])
-    axes.scatter(depots[:, 0], depots[:, 1], c="black", marker="s", zorder=3)
+    taps = {point.node for point in instance.water_points}
+    depot_sizes = [260 if depot in taps else 36 for depot in instance.depots]  # to show behind one
+    axes.scatter(depots[:, 0], depots[:, 1], s=depot_sizes, c="black", marker="s", zorder=3)
+    _draw_water(axes, instance, solution, at)
     if 0 < len(solution.routes) <= MOST_NAMED_TRUCKS:
         marks = [Line2D([], [], color=palette(i % palette.N)) for i in range(len(solution.routes))]
-        names = [f"{route.truck}: {route.distance:,.0f} m" for route in solution.routes]
+        names = [_caption(route) for route in solution.routes]
         for text in axes.legend(marks, names, loc="best", fontsize="small").get_texts():
             text.set_parse_math(False)
     key = "Solid: spraying. Dotted: driving. Squares: depots."
-    axes.set_title(key if on_map else f"{key} Laid out from distances.", fontsize="medium")
+    if not on_map:
+        key += " Laid out from distances."
+    if solution.unserved:
+        key += "\nDashed: left out, in grey if optional."
+    if instance.water_points:
+        key += "\nCircles: water points, with the number of refills at each."
+    axes.set_title(key, fontsize="medium")
     axes.set_aspect("equal", adjustable="datalim")
     axes.autoscale()
+
+
+def _caption(route: Route) -> str:
+    refills = f", refills {len(route.refills)}" if route.refills else ""
+    return f"{route.truck}: {route.metres:,.0f} m{refills}"
+
+
+def _draw_water(axes: Axes, instance: Instance, solution: Solution, at: Positions) -> None:
+    links = {link.id: link for link in instance.links}
+    refills = Counter(refill.point for route in solution.routes for refill in route.refills)
+    places: Counter[tuple[float, float]] = Counter()
+    for point in instance.water_points:
+        if point.node is not None:
+            x, y = at[point.node]
+        elif point.link is not None:
+            link = links[point.link]
+            x, y = np.mean([at[link.tail], at[link.head]], axis=0)
+        places[x, y] += refills[point.id]
+    for (x, y), count in places.items():
+        size, face = (200, WATER) if count else (60, "white")
+        axes.scatter(x, y, size, face, edgecolors="white" if count else WATER, zorder=4)
+        if count:
+            style: dict[str, Any] = {"color": "white", "size": 8, "weight": "bold", "zorder": 4.5}
+            axes.text(x, y, str(count), ha="center", va="center_baseline", **style)
 
 
 def _projected(positions: Positions) -> Positions:
@@ -87,6 +124,9 @@ def _laid_out(instance: Instance) -> Positions:
 def _draw_convergence(axes: Axes, solution: Solution) -> None:
     history = solution.history
     axes.step([p.seconds for p in history], [p.objective for p in history], where="post")
+    if solution.lower_bound is not None:
+        axes.axhline(solution.lower_bound, color="0.4", ls="--", label="lower bound")
+        axes.legend(loc="upper right")
     axes.set(title="Best plan so far", xlabel="seconds of search", ylabel="objective")
     axes.ticklabel_format(axis="y", style="plain", useOffset=False)
     axes.grid(alpha=0.3)

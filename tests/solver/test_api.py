@@ -8,7 +8,7 @@ import pytest
 import solver
 from solver.graph import deadhead
 from solver.search import budget
-from tests.solver.streets import road, solved, town
+from tests.solver.streets import road, solved, town, truck
 from tests.solver.tiny import Judge, random_instance
 
 
@@ -82,11 +82,48 @@ def test_no_time_at_all_still_gives_a_sound_plan(document):
 
 
 @pytest.mark.parametrize(
-    "options", [{"seconds": float("nan")}, {"iterations": 0}, {"threads": 0}, {"algorithm": "x"}]
+    "options",
+    [
+        {"seconds": float("nan")},
+        {"iterations": 0},
+        {"threads": 0},
+        {"algorithm": "x"},
+        {"bound_seconds": -1},
+    ],
 )
 def test_a_senseless_option_is_named(options):
     with pytest.raises(ValueError, match=next(iter(options))):
         solved(town(road(1)), **options)
+
+
+@pytest.mark.parametrize("algorithm", ["paper", "plain"])
+@pytest.mark.parametrize(
+    ("change", "field"),
+    [
+        ({"water_points": [{"id": "W", "node": 1}]}, "water_points"),
+        ({"trucks": [truck(shift_end=0)]}, "shift_end"),
+        ({"links": road(2, demand=1, skip_cost=0)}, "skip_cost"),
+    ],
+)
+def test_the_papers_algorithms_refuse_what_its_model_lacks(algorithm, change, field):
+    with pytest.raises(solver.InstanceError, match=f'"{algorithm}" algorithm cannot .*"{field}"'):
+        solved(town(road(2, demand=1)) | change, algorithm=algorithm)
+
+
+@pytest.mark.parametrize("algorithm", ["paper", "plain"])
+def test_the_papers_algorithms_take_prices_and_a_part_empty_tank(algorithm):
+    links = road(2, demand=1, empty_cost=70, spray_seconds=9)
+    document = town(links, [truck(water=2)], turn_costs=[[0, 1, 1, 5]], switch_cost=30)
+
+    assert solved(document, algorithm=algorithm).unserved == ()
+
+
+def test_a_bound_is_added_only_when_asked_for():
+    document = town(road(3, demand=1))
+
+    assert "lower_bound" not in solved(document).to_dict()
+    assert solved(document, bound=True).to_dict()["lower_bound"] == 600
+    assert solved(town([]), bound=True).lower_bound == 0
 
 
 def test_a_replan_on_the_same_streets_works_out_no_paths_again(document, monkeypatch):

@@ -67,6 +67,9 @@ def rising_bounds(instance: Instance, unserved: Collection[Id], seconds: float) 
     if not instance.links or not len((relaxation := Relaxation(instance, unserved)).arcs):
         return
     costs, rows, integer = relaxation.arcs["cost"].copy(), list(relaxation.rows), False
+    # A large instance may have time for one round only, so it starts with the cuts of no flow.
+    if cuts := violated_cuts(relaxation, np.zeros(len(costs))):
+        rows.append(cuts)
     while (left := deadline - monotonic()) > 0:
         options = {"time_limit": SHARE_OF_TIME * left}
         result = milp(costs, integrality=int(integer), constraints=rows, options=options)

@@ -72,7 +72,7 @@ class Relaxation:
             places[self._place(self._head(way), way)] = self._head(way), way
         for kind, truck in enumerate(self.fleet):
             for depot in instance.depots if truck.depot is None else (truck.depot,):
-                start = truck.start and (self._link_numbers[truck.start.link], truck.start.forward)
+                start = self._start(truck)
                 node = self._head(start) if start else depot
                 places[place := self._place(node, start)] = node, start
                 states = self._states["depot", depot], self._state(place)
@@ -92,8 +92,8 @@ class Relaxation:
                 yield Arc(HOME, idle, home, at, OUTSIDE, -switch, -switch * pace)
             for way in leaving[node]:
                 yield from self._drives(origins, node, last, way)
-        for number in np.flatnonzero(self.optional):
-            yield Arc(SKIP, cost=instance.links[number].skip_cost or 0, item=int(number))
+        for number in np.flatnonzero(self.optional).tolist():
+            yield Arc(SKIP, cost=instance.links[number].skip_cost or 0, item=number)
         for number, point in enumerate(instance.water_points):
             for node, on in self._water_places(number):
                 at = self.nodes[node]
@@ -127,6 +127,9 @@ class Relaxation:
         link = self._link_numbers[point.link]
         directions = (True, False) if point.forward is None else (point.forward,)
         return [(self._head((link, forward)), 2 * link + forward) for forward in directions]
+
+    def _start(self, truck: Truck) -> Way | None:
+        return (self._link_numbers[truck.start.link], truck.start.forward) if truck.start else None
 
     def _head(self, way: Way) -> Id:
         link = self.instance.links[way[0]]

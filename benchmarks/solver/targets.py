@@ -2,10 +2,20 @@
 
 from argparse import Namespace
 from collections.abc import Iterator
+from functools import partial
 from statistics import mean
 from typing import NamedTuple
 
-from benchmarks.solver.suite import CITIES, PLANS, REPLANS, Suite, print_table
+from benchmarks.solver.suite import (
+    CITIES,
+    PLANS,
+    REPLANS,
+    Case,
+    Suite,
+    amount,
+    percent,
+    print_table,
+)
 
 
 class Target(NamedTuple):
@@ -31,22 +41,38 @@ TARGETS = {
 }
 
 
+class Run(NamedTuple):
+    objective: float
+    seconds: float
+
+
 def run(suite: Suite, arguments: Namespace) -> None:
+    summary = []
+
+    def instances() -> Iterator[tuple[object, ...]]:
+        for name in arguments.sets or TARGETS:
+            target, every_gap, times = TARGETS[name], [], []
+            if target.seeds > 1 and arguments.seeds:
+                target = target._replace(seeds=arguments.seeds)
+            cases, work = suite.named(target.pattern), partial(_runs, target)
+            results = suite.map(work, cases) if target.threads == 1 else map(work, cases)
+            for case, runs in zip(cases, results, strict=True):
+                objective = mean(each.objective for each in runs)
+                every_gap += [case.gap(each.objective) for each in runs]
+                times += [each.seconds for each in runs]
+                figures = amount(case.reference), amount(objective), percent(case.gap(objective))
+                yield name, case.name, *figures
+            setting = f"{target.seconds} s × {target.threads}"
+            setting += f", {target.seeds} seeds" if target.seeds > 1 else ""
+            figures = percent(mean(every_gap)), percent(max(every_gap)), f"{max(times):.2f} s"
+            summary.append((name, len(cases), setting, f"{target.gap}%", *figures))
+
+    print_table(("Set", "Instance", "Best known", "Dustline", "Gap"), instances())
     header = "Set", "Instances", "Run", "Target", "Mean gap", "Worst run", "Longest search"
-    print_table(header, _rows(suite, arguments.sets or list(TARGETS), arguments.every))
+    print_table(header, summary)
 
 
-def _rows(suite: Suite, names: list[str], every: int) -> Iterator[tuple[object, ...]]:
-    for name in names:
-        target, gaps, times = TARGETS[name], [], []
-        cases, count = suite.sample(target.pattern, every)
-        for case in cases:
-            for seed in range(1, target.seeds + 1):
-                solution = case.solve(seconds=target.seconds, threads=target.threads, seed=seed)
-                gaps.append(case.gap(solution.objective))
-                times.append(solution.search_seconds)
-        setting = f"{target.seconds} s × {target.threads}" + f", {target.seeds} seeds" * (
-            target.seeds > 1
-        )
-        figures = f"{mean(gaps):.2f}%", f"{max(gaps):.2f}%", f"{max(times):.2f} s"
-        yield name, count, setting, f"{target.gap}%", *figures
+def _runs(target: Target, case: Case) -> list[Run]:
+    options = {"seconds": target.seconds, "threads": target.threads}
+    solutions = (case.solve(seed=seed + 1, **options) for seed in range(target.seeds))
+    return [Run(each.objective, each.search_seconds) for each in solutions]

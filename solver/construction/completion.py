@@ -9,11 +9,15 @@ from solver.core.snapshots import restore
 from solver.core.state import Snapshot, new_search
 from solver.graph.route_lists import RouteList, empty_route, to_snapshot
 
+LARGEST_FULL_SCAN = 400  # links
+
 
 def first_plan(problem: Problem, route_lists: list[RouteList]) -> Snapshot:
     """Complete the routes. If links are left over, see whether packing afresh serves more."""
     plan = completed(problem, to_snapshot(problem, route_lists))
-    if plan.score["unserved"]:
+    # On a large map, links placed in order of size make routes far too long for a shift.
+    hopeless = problem.rules["has_shifts"] and len(problem.links) > LARGEST_FULL_SCAN
+    if plan.score["unserved"] and not hopeless:
         empty = [empty_route(problem, route) for route in range(len(route_lists))]
         for heavy_first in (True, False):
             packed = completed(problem, to_snapshot(problem, empty), heavy_first=heavy_first)
@@ -27,6 +31,9 @@ def completed(problem: Problem, snapshot: Snapshot, *, heavy_first: bool = True)
     demands = -tasks["demand"] if heavy_first else tasks["demand"]
     order = np.lexsort((demands, tasks["closes"], tasks["tier"])).astype(INT)
     search.params["hard_limits"] = True
+    search.params["scanned_neighbours"] = problem.neighbours.shape[1] * (
+        len(tasks) > LARGEST_FULL_SCAN
+    )
     restore(search, snapshot)
     totals, left_out = search.plan.totals, None
     # One insertion can open the way for another, since spraying a link lifts a banned path.

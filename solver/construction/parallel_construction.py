@@ -53,7 +53,9 @@ def _balance(problem: Problem, route_lists: list[RouteList]) -> None:
             return
         giver, taker = route_lists[longest], route_lists[shortest]
         entries = problem.visits["entry"][giver.visits]
-        visit = giver.visits[problem.table.costs(problem.depots[giver.depot]["exit"], entries).argmax()]
+        visit = giver.visits[
+            problem.table.costs(problem.depots[giver.depot]["exit"], entries).argmax()
+        ]
         taker = _with_visit(problem, shortest, taker, visit)
         load = problem.tasks["demand"][np.array(taker.visits) >> 1].sum()
         time = _working_time(problem, shortest, taker)

@@ -1,35 +1,89 @@
 """The default start: one long tour that always takes the nearest link, cut into equal routes."""
 
 import numpy as np
+from scipy.optimize import linear_sum_assignment
 
 from solver.construction.fitting import fitted
-from solver.construction.fleet import fewest_trucks, shares
-from solver.core.problem import NO_WAY, Problem
+from solver.construction.fleet import fewest_trucks, shares, usage
+from solver.core.problem import NO_WAY, NONE, Problem
 from solver.core.records import LONG, Array
-from solver.graph.route_lists import RouteList, with_best_depot
+from solver.graph.route_lists import RouteList, empty_route, origin, with_best_depot
 
-SPARE_WATER = 0.03  # Routes that start full leave the search no room to trade links.
+# Routes that start full leave the search no room to trade links. Shifts may need more to spare,
+# since a first tour is much longer than a good one.
+SPARE = (0.03, 0.15, 0.3, 0.6, 1.2, np.inf)
 
 
 def tour_start(problem: Problem, random: np.random.Generator) -> list[RouteList]:
-    trucks, tour = fewest_trucks(problem, SPARE_WATER), _nearest_first(problem, random)
-    tanks, demands = shares(problem, problem.links)[trucks], problem.links["demand"] / problem.links["demand"].sum()
-    loads = np.cumsum(demands[tour >> 1])
-    cuts = np.searchsorted(loads, np.cumsum(tanks)[:-1] * min(1, loads[-1] / max(tanks.sum(), 1e-9)))
-    routes: list[list[int]] = [[] for _ in problem.trucks]
-    for route, visits in zip(trucks, np.split(tour, cuts), strict=True):
-        routes[route] = visits.tolist()
-    lists = [with_best_depot(problem, route, visits) for route, visits in enumerate(routes)]
-    return [fitted(problem, r, [each.depot], [v >> 1 for v in each.visits]) for r, each in enumerate(lists)]
+    route_lists = [empty_route(problem, route) for route in range(len(problem.trucks))]
+    if not len(tasks := _worth_starting_with(problem)):
+        return route_lists
+    tour = _nearest_first(problem, tasks, random)
+    spares = SPARE if problem.rules["has_shifts"] else SPARE[:1]
+    for trucks in {
+        len(each): each for each in (fewest_trucks(problem, s) for s in spares)
+    }.values():
+        routes = _cut(problem, tour, trucks)
+        if sum(v >> 1 < len(problem.links) for each in routes for v in each.visits) == len(tour):
+            break
+    for route, route_list in zip(trucks, routes, strict=True):
+        route_lists[route] = route_list
+    return route_lists
 
 
-def _nearest_first(problem: Problem, random: np.random.Generator) -> Array:
-    entries, exits = problem.visits["entry"][:2 * len(problem.links)].astype(LONG), problem.visits["exit"]
-    nowhere = problem.table.near.shape[1] - 1
-    tour = [2 * int(random.integers(len(problem.links)))]
+def _cut(problem: Problem, tour: Array, trucks: list[int]) -> list[RouteList]:
+    """A stretch of the tour for each truck, as long as the truck is able."""
+    tasks = problem.links[tour >> 1]
+    room = shares(problem, tasks)[trucks]
+    cuts = np.searchsorted(
+        np.cumsum(usage(problem, tasks)), np.cumsum(room)[:-1] / max(room.sum(), 1)
+    )
+    stretches = np.split(tour, cuts)
+    routes = []
+    for route, stretch in zip(
+        trucks, _nearest_stretches(problem, trucks, room, stretches), strict=True
+    ):
+        depot, visits = with_best_depot(problem, route, stretch.tolist())
+        routes.append(fitted(problem, route, [depot], [visit >> 1 for visit in visits]))
+    return routes
+
+
+def _nearest_stretches(
+    problem: Problem, trucks: list[int], room: Array, stretches: list[Array]
+) -> list[Array]:
+    """Trucks that are equally able trade stretches, so that each has one near its own depot."""
+    depots = problem.trucks["depot"][trucks]
+    exits = np.array(
+        [origin(problem, route, depot) for route, depot in zip(trucks, depots, strict=True)]
+    )
+    costs = np.zeros((len(trucks), len(trucks)))
+    for number, stretch in enumerate(stretches):
+        if len(stretch):
+            costs[:, number] = problem.table.near[
+                exits[:, None], problem.visits["entry"][stretch]
+            ].mean(axis=1)
+    costs[depots == NONE] = 0
+    costs[room[:, None] != room] = np.inf
+    return [stretches[number] for number in linear_sum_assignment(costs)[1]]
+
+
+def _worth_starting_with(problem: Problem) -> Array:
+    """The required tasks, and as many of the most valuable optional ones as would fit."""
+    links = problem.links
+    needs = usage(problem, links)
+    best_first = np.argsort((links["length"] - links["skip_cost"]) / needs, kind="stable")
+    wanted = links["optional"] & (links["skip_cost"] > links["length"])
+    wanted[best_first] &= np.cumsum(needs[best_first]) <= shares(problem, links).sum() + 1e-9
+    return np.flatnonzero(wanted | ~links["optional"])
+
+
+def _nearest_first(problem: Problem, tasks: Array, random: np.random.Generator) -> Array:
+    visits = (2 * tasks[:, None] + [0, 1]).ravel()
+    entries, exits = problem.visits["entry"][visits].astype(LONG), problem.visits["exit"][visits]
+    nowhere, tour = problem.table.near.shape[1] - 1, [2 * int(random.integers(len(tasks)))]
     while True:
-        entries[[tour[-1], tour[-1] ^ 1]] = nowhere
-        costs = problem.table.near[exits[tour[-1]]][entries]
+        entries[tour[-1]] = entries[tour[-1] ^ 1] = nowhere
+        costs = problem.table.near[exits[tour[-1]]].take(entries)
         if costs[nearest := int(costs.argmin())] == NO_WAY:
-            return np.array(tour)
+            return visits[tour]
         tour.append(nearest)

@@ -43,6 +43,15 @@ def outside_band(params: Record, route: Record) -> float:
 
 
 @inlined
+def band_cost(params: Record, route: Record, finish: float) -> float:
+    """An early finish is priced gently, or short routes would be padded with detours."""
+    if finish == IDLE:
+        return 0.0
+    early = min(route.band_weight, params.gentle_weight) * (params.floor - finish)
+    return max(0.0, early, route.band_weight * (finish - params.ceiling))
+
+
+@inlined
 def running_cost(rules: Record, route: Record) -> float:
     """A route's part of the objective, apart from lateness."""
     used = route.finish != IDLE
@@ -55,7 +64,7 @@ def penalised_cost(rules: Record, params: Record, truck: Record, route: Record) 
         return np.inf
     penalties = params.lateness_weight * route.lateness + overload_cost(params, route, route.excess)
     penalties += overtime_cost(params, route, overtime(truck, route))
-    return running_cost(rules, route) + penalties + route.band_weight * outside_band(params, route)
+    return running_cost(rules, route) + penalties + band_cost(params, route, route.finish)
 
 
 @inlined

@@ -6,10 +6,11 @@ from solver.core.compiling import entry, pasted
 from solver.core.junction_scan import scan_junctions
 from solver.core.move_sampling import exchange_segments, task_in_focus
 from solver.core.penalties import ADAPT_EVERY, adapt_penalties
+from solver.core.problem import NONE
 from solver.core.refill_moves import divert_refills, place_refills
 from solver.core.repair import (
     ORDERS,
-    add_skipped,
+    add_nearby,
     add_unserved,
     insert_in_order,
     keep_if_tidy_best,
@@ -23,6 +24,7 @@ from solver.core.state import Search
 from solver.core.string_removal import remove_strings
 from solver.core.transaction import begin_transaction
 
+FOCUS_STEPS = 8  # in which the focus moves on by its own size
 VENTURE_SHARE = 0.3  # of repairs, when there are optional links
 
 
@@ -34,7 +36,7 @@ def run_default(search: Search, iterations: int) -> None:
         params.hard_limits = plan.totals.unserved > 0
         if params.iteration % ADAPT_EVERY == 0:
             # Tasks near in number are near on the map, and their data stays in the cache.
-            params.focus = (params.focus + params.focus_size // 8 + 1) % rules.tasks
+            params.focus = (params.focus + params.focus_size // FOCUS_STEPS + 1) % rules.tasks
         if uniform(params) < params.repairs:
             _destroy_and_repair(search)
         for _ in range(int(params.scans + uniform(params))):
@@ -55,10 +57,10 @@ def _destroy_and_repair(search: Search) -> None:
     params, rules = search.params, search.problem.rules
     pair, seed = roulette(search.pairs, ORDERS, params), task_in_focus(search)
     begin_transaction(search)
-    if search.plan.totals.unserved:
+    if search.plan.totals.unserved and random_below(params, 2):
         add_unserved(search)
-    if search.plan.totals.skipped:
-        add_skipped(search, seed)
+    elif search.plan.totals.unserved or search.plan.totals.skipped:
+        add_nearby(search, seed)
     remove_strings(search, seed)
     if rules.approaches:
         divert_refills(search)
@@ -75,6 +77,10 @@ def _mend_refills(search: Search) -> None:
     params = search.params
     if uniform(params) < params.placement_share:
         begin_transaction(search)
-        place_refills(search, random_below(params, len(search.plan.routes)))
+        route = random_below(params, len(search.plan.routes))
+        depot = search.plan.routes[route].depot
+        if search.problem.trucks[route].depot == NONE and random_below(params, 2):
+            depot = random_below(params, len(search.problem.depots))
+        place_refills(search, route, depot)
         settle(search, draw_threshold(params))
     keep_if_tidy_best(search)

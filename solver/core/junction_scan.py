@@ -9,7 +9,7 @@ A junction within one trip closes a *ring*. Any other joins two trips, of one ro
 import numpy as np
 
 from solver.core.compiling import compiled, inlined, pasted
-from solver.core.costs import penalised_cost, running_cost
+from solver.core.costs import band_cost, penalised_cost, running_cost
 from solver.core.moves import exchange, in_order, last_gap, segments, transfer_ring
 from solver.core.problem import NONE, at_least
 from solver.core.records import Record
@@ -17,6 +17,7 @@ from solver.core.rng import draw_threshold, uniform
 from solver.core.routes import start_of
 from solver.core.state import Search
 
+RELIEF = 0.2  # the share of two routes' penalties that a swap is hoped to take off them
 PROHIBITIVE = 1e9  # the weight of a hard limit, in an estimate
 
 
@@ -32,14 +33,12 @@ def scan_junctions(search: Search, task: int) -> None:
     count = _list_junctions(search, search.plan.stops[task])
     for index in range(count):
         junction = junctions[index]
-        if junction.change < 0 or uniform(params) < params.level_share:
-            threshold = params.scan_luck * draw_threshold(params)
+        if junction.change < 0 or uniform(params) < params.unsaving_share:
+            threshold = draw_threshold(params)
             if not junction.is_ring:
                 _swap_segments(search, junction, threshold)
             elif junction.change < threshold:
                 _splice_ring(search, index, count, threshold)
-            if params.feed and (not junction.is_ring or junction.change < 0):
-                _feed(search, index, threshold)
 
 
 @compiled
@@ -70,7 +69,6 @@ def _list_junctions(search: Search, middle: Record) -> int:
         whole.ours, whole.theirs, whole.change = half.ours, half.theirs, change
         count += change < limit
 
-    params.rings = 0
     for other in range(len(plan.routes)):
         latest[other] = NONE
     for index in range(count):
@@ -97,7 +95,7 @@ def _join_at_depots(search: Search, junction: Record, route: int, other: int, at
     junction.change = legs + at_least(problem, theirs.exit, onward.entry) - other_onward.leg
 
 
-@compiled
+@inlined
 def _describe(search: Search, index: int) -> None:
     plan, junction, latest = search.plan, search.scratch.junctions[index], search.scratch.latest
     ours, theirs = plan.stops[junction.ours], plan.stops[junction.theirs]
@@ -106,10 +104,7 @@ def _describe(search: Search, index: int) -> None:
     junction.trip, junction.other_trip = ours.trip, theirs.trip
     junction.load, junction.clock = theirs.load - ours.load, theirs.clock - ours.clock
     junction.is_ring = ours.trip == theirs.trip
-    if junction.is_ring:
-        search.scratch.rings[search.params.rings] = index
-        search.params.rings += 1
-    else:
+    if not junction.is_ring:
         junction.next, latest[theirs.route] = latest[theirs.route], index
 
 
@@ -117,7 +112,7 @@ def _describe(search: Search, index: int) -> None:
 def _swap_segments(search: Search, one: Record, threshold: float) -> None:
     junctions, stops = search.scratch.junctions, search.plan.stops
     best, least, index = NONE, threshold, search.scratch.latest[one.other_route]
-    relief = (_penalties(search, one.route) + _penalties(search, one.other_route)) * search.params.relief
+    relief = RELIEF * (_penalties(search, one.route) + _penalties(search, one.other_route))
     while index != NONE:
         two = junctions[index]
         change = one.change + two.change
@@ -130,11 +125,12 @@ def _swap_segments(search: Search, one: Record, threshold: float) -> None:
     if best == NONE:
         return
     two = junctions[best]
-    if stops[one.ours].route == stops[two.ours].route:
-        if stops[one.theirs].route == stops[two.theirs].route:
-            cuts = segments(search.plan, one.ours, two.ours, one.theirs, two.theirs)
-            if cuts[0] != NONE:
-                exchange(search, cuts[0], cuts[1], cuts[2], cuts[3], threshold)
+    parted = stops[one.ours].route != stops[two.ours].route
+    if parted or stops[one.theirs].route != stops[two.theirs].route:
+        return
+    cuts = segments(search.plan, one.ours, two.ours, one.theirs, two.theirs)
+    if cuts[0] != NONE:
+        exchange(search, cuts[0], cuts[1], cuts[2], cuts[3], threshold)
 
 
 @compiled
@@ -155,30 +151,15 @@ def _splice_ring(search: Search, index: int, count: int, threshold: float) -> No
         _transfer(search, ring, junctions[best], threshold)
 
 
-@compiled
-def _feed(search: Search, index: int, threshold: float) -> None:
-    junctions, rings = search.scratch.junctions, search.scratch.rings
-    splice, best, least = junctions[index], NONE, threshold
-    for rank in range(search.params.rings):
-        ring = junctions[rings[rank]]
-        change = ring.change + splice.change
-        inside = (ring.position - splice.position) * (ring.other_position - splice.position) < 0
-        if (change < least) & inside:
-            change += _splice_penalty(search, ring, splice)
-            if change < least:
-                best, least = rings[rank], change
-    if best != NONE:
-        _transfer(search, junctions[best], splice, threshold)
-
-
-@compiled
+@inlined
 def _transfer(search: Search, ring: Record, splice: Record, threshold: float) -> None:
     stops = search.plan.stops
     gap, last = in_order(search.plan, ring.ours, ring.theirs)
     first, final, cut, target = stops[gap], stops[last], stops[splice.ours], stops[splice.theirs]
-    if first.route == cut.route == final.route and first.position < cut.position < final.position:
-        if target.route != first.route or not first.position <= target.position <= final.position:
-            transfer_ring(search, gap, last, splice.ours, splice.theirs, threshold)
+    whole = first.route == cut.route == final.route
+    within = target.route == first.route and first.position <= target.position <= final.position
+    if whole and first.position < cut.position < final.position and not within:
+        transfer_ring(search, gap, last, splice.ours, splice.theirs, threshold)
 
 
 @inlined
@@ -245,10 +226,15 @@ def _finish_penalty(search: Search, route: int, gained: float) -> float:
     late = record.finish - search.problem.trucks[route].shift_end
     weight = PROHIBITIVE if params.hard_limits else record.overtime_weight
     penalty = weight * (max(0.0, late + gained) - max(0.0, late))
-    if rules.has_balance:
+    if params.banded:
+        penalty += band_cost(params, record, record.finish + gained)
+        penalty -= band_cost(params, record, record.finish)
+    elif rules.has_balance:
         above, width = record.finish - params.ceiling, rules.max_imbalance
-        outside = max(0.0, above + gained, -width - above - gained) - max(0.0, above, -width - above)
-        penalty += (record.band_weight + params.imbalance_weight) * outside
+        outside = max(0.0, above + gained, -width - above - gained) - max(
+            0.0, above, -width - above
+        )
+        penalty += params.imbalance_weight * outside
     return penalty
 
 

@@ -8,7 +8,7 @@ import numpy as np
 from solver.core.clock import advance, finish_time
 from solver.core.compiling import compiled, inlined
 from solver.core.costs import imbalance, penalised_cost, shortage
-from solver.core.problem import UNREACHABLE, deadhead, last_refill
+from solver.core.problem import NONE, UNREACHABLE, deadhead, last_refill
 from solver.core.records import Record
 from solver.core.routes import is_moved, origin, update_route
 from solver.core.snapshots import keep_if_best
@@ -99,7 +99,9 @@ def _price(search: Search, side: int, allowance: float) -> float:
     trial.distance += leg
     trial.excess += shortage(truck, trial.load)
     trial.fees += refill.fee
-    trial.finish = finish_time(problem.rules, truck, trial.size, trial.finish + refill.duration, leg)
+    trial.finish = finish_time(
+        problem.rules, truck, trial.size, trial.finish + refill.duration, leg
+    )
     return penalised_cost(problem.rules, params, truck, trial)
 
 
@@ -160,28 +162,44 @@ def _swap_finishes(plan: Plan, scratch: Scratch, sides: int) -> None:
 @inlined
 def _apply(search: Search, sides: int) -> None:
     plan, scratch = search.plan, search.scratch
+    same_from = _unmoved_tail(search) if sides == 1 else NONE
     # Both routes are copied out first, because each may hold pieces of the other.
     copied = 0
     for side in range(sides):
-        for index in range(scratch.rewrites[side].pieces):
+        for index in range(scratch.rewrites[side].pieces - (same_from != NONE)):
             copied = _copy_piece(plan, scratch, scratch.pieces[side * MOST_PIECES + index], copied)
     copied = 0
     for side in range(sides):
         kept = plan.stops[scratch.rewrites[side].kept]
-        route = plan.routes[kept.route]
+        number, first, route = kept.route, kept.position + 1, plan.routes[kept.route]
         route.size, route.depot = scratch.trials[side].size, scratch.rewrites[side].depot
         route.unsaved = True
-        for position in range(kept.position + 1, route.size + 1):
-            plan.order[kept.route, position] = scratch.visits[copied]
-            copied += 1
-        update_route(search.problem, plan, kept.route, kept.position)
+        count = (route.size + 1 if same_from == NONE else same_from) - first
+        for offset in range(count):
+            plan.order[number, first + offset] = scratch.visits[copied + offset]
+        copied += count
+        update_route(search.problem, plan, number, first - 1, same_from)
+
+
+@inlined
+def _unmoved_tail(search: Search) -> int:
+    """In a move within one route, the position from which it stays as it is, or NONE."""
+    stops, rewrite = search.plan.stops, search.scratch.rewrites[0]
+    if rewrite.pieces:
+        piece = search.scratch.pieces[rewrite.pieces - 1]
+        if not piece.backward and stops[piece.last].after >= search.problem.rules.stops:
+            return stops[piece.first].position
+    return NONE
 
 
 @inlined
 def _copy_piece(plan: Plan, scratch: Scratch, piece: Record, copied: int) -> int:
     first, last = plan.stops[piece.first], plan.stops[piece.last]
     route, low, high = first.route, first.position, last.position
-    for offset in range(high - low + 1):
-        position = high - offset if piece.backward else low + offset
-        scratch.visits[copied + offset] = plan.order[route, position] ^ piece.backward
+    if piece.backward:
+        for offset in range(high - low + 1):
+            scratch.visits[copied + offset] = plan.order[route, high - offset] ^ 1
+    else:
+        for offset in range(high - low + 1):
+            scratch.visits[copied + offset] = plan.order[route, low + offset]
     return copied + high - low + 1

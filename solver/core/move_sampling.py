@@ -26,7 +26,6 @@ DEPOT_SHARE = 0.04
 ROTATION_SHARE = 0.02
 
 
-
 @pasted
 def exchange_segments(search: Search) -> None:
     """Propose `params.exchanges` moves, and make those that annealing accepts."""
@@ -133,8 +132,9 @@ def _cuts_nearby(search: Search, gap: int, other: int, crossed: bool, tails: boo
         # The tails of trips, as if each were a route of its own.
         onward = bits & 32 == 0
         last, other_last = _trip_end(plan, gap, onward), _trip_end(plan, other, onward != crossed)
-        if bits & 256 and not crossed:
-            last, other_last = _past_refill(search, last, onward), _past_refill(search, other_last, onward)
+        if bits & 256 and not crossed:  # with their refills
+            step = 1 if onward else -1
+            last, other_last = _shifted(plan, last, step), _shifted(plan, other_last, step)
         return segments(plan, gap, last, other, other_last)
     if tails and plan.stops[gap].route != plan.stops[other].route:
         ours = theirs = WHOLE_ROUTE
@@ -143,11 +143,6 @@ def _cuts_nearby(search: Search, gap: int, other: int, crossed: bool, tails: boo
     if crossed:
         theirs = -theirs
     return segments(plan, gap, _shifted(plan, gap, ours), other, _shifted(plan, other, theirs))
-
-
-@inlined
-def _past_refill(search: Search, gap: int, onward: bool) -> int:
-    return _shifted(search.plan, gap, 1 if onward else -1)
 
 
 @inlined

@@ -8,7 +8,7 @@ A segment `(gap, last)` is the stops after `gap` up to `last`; it is empty if th
 import numpy as np
 
 from solver.core.compiling import compiled, inlined
-from solver.core.costs import outside_band, overload_cost, overtime, overtime_cost, shortage
+from solver.core.costs import band_cost, overload_cost, overtime, overtime_cost, shortage
 from solver.core.move_evaluation import add_piece, begin_rewrite, try_move
 from solver.core.problem import NONE, Problem, at_least, deadhead
 from solver.core.records import Record
@@ -133,9 +133,18 @@ def rotation_change(problem: Problem, plan: Plan, gap: int, depot: int) -> int:
     if end.before == start:
         return deadhead(problem, leave, arrive) - end.leg
     if gap == start or gap == end.before:
-        return deadhead(problem, leave, first.entry) + deadhead(problem, last.exit, arrive) - first.leg - end.leg
+        return (
+            deadhead(problem, leave, first.entry)
+            + deadhead(problem, last.exit, arrive)
+            - first.leg
+            - end.leg
+        )
     after = stops[stops[gap].after]
-    opened = deadhead(problem, leave, after.entry) + deadhead(problem, stops[gap].exit, arrive) - after.leg
+    opened = (
+        deadhead(problem, leave, after.entry)
+        + deadhead(problem, stops[gap].exit, arrive)
+        - after.leg
+    )
     return opened + deadhead(problem, last.exit, first.entry) - first.leg - end.leg
 
 
@@ -169,7 +178,7 @@ def recoverable(search: Search, gap: int) -> float:
     stop = search.plan.stops[gap]
     route = search.plan.routes[stop.route]
     penalties = search.params.lateness_weight * (route.lateness - stop.lateness)
-    penalties += route.band_weight * outside_band(search.params, route)
+    penalties += band_cost(search.params, route, route.finish)
     if route.overdue:
         late = overtime(search.problem.trucks[stop.route], route)
         penalties += overtime_cost(search.params, route, late)
@@ -192,7 +201,9 @@ def _replacement(
     if new_gap == new_last:
         return at_least(problem, before.exit, after.entry) - old, False
     first, final = stops[stops[new_gap].after], stops[new_last]
-    forward = at_least(problem, before.exit, first.entry) + at_least(problem, final.exit, after.entry)
+    forward = at_least(problem, before.exit, first.entry) + at_least(
+        problem, final.exit, after.entry
+    )
     backward = _backward_legs(problem, before, first, final, after)
     return min(forward, backward) - old, backward < forward
 
@@ -219,7 +230,9 @@ def _overload_change(search: Search, gap: int, last: int, other_gap: int, other_
     stops = search.plan.stops
     ours, theirs = stops[gap], stops[other_gap]
     if stops[last].trip != ours.trip or stops[other_last].trip != theirs.trip:
-        return -_reshuffled_overload(search, ours.route) - _reshuffled_overload(search, theirs.route)
+        return -_reshuffled_overload(search, ours.route) - _reshuffled_overload(
+            search, theirs.route
+        )
     if ours.trip == theirs.trip:
         return 0.0
     gained = stops[other_last].load - theirs.load - stops[last].load + ours.load

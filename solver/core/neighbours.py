@@ -63,7 +63,7 @@ def _keep_if_near(items: Array, costs: Array, item: int, cost: int) -> None:
 
 @compiled
 def _insert(items: Array, costs: Array, item: int, cost: int) -> None:
-    """Into a list that is sorted by cost, in place of a dearer entry for the item or of the last."""
+    """Into a list sorted by cost, in place of the item's dearer entry, or else of the last."""
     rank = 0
     while rank < len(items) - 1 and items[rank] != item:
         rank += 1

@@ -47,7 +47,11 @@ def new_paper(problem: Problem, *, improvements: frozenset[str], patience: int) 
         tabu=np.zeros(TABU_SLOTS, np.uint64),
         worse=new_snapshot(problem),
         settings=record(
-            SETTINGS, destroyed=destroyed, perturbed=perturbed, patience=patience, **dict.fromkeys(improvements, True)
+            SETTINGS,
+            destroyed=destroyed,
+            perturbed=perturbed,
+            patience=patience,
+            **dict.fromkeys(improvements, True),
         ),
     )
 

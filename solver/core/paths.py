@@ -9,6 +9,7 @@ from solver.core.problem import FAR, NO_WAY, NONE, UNREACHABLE, Table
 from solver.core.records import Array
 
 TILE = 64  # columns, whose costs stay in the cache while every row takes its own
+STAGES = 10
 STATE_BITS = 31
 STATE_MASK = (1 << STATE_BITS) - 1
 
@@ -77,8 +78,10 @@ def explore_each(graph: Graph, frontier: Frontier, sources: Array, costs: Array)
             costs[state, lane] = UNREACHABLE
     for lane in range(len(sources)):
         costs[sources[lane], lane], changed[sources[lane]] = 0, True
-    while _relax_changed(graph, frontier, count, costs):
-        pass
+    # Near states first, or each gain among them would be carried across the whole map.
+    for stage in range(1, STAGES + 1):
+        while _relax_changed(graph, frontier, count * stage // STAGES, costs):
+            pass
     for index in range(count):
         _relax_edges(graph, frontier.settled[index], costs, changed, False)
 

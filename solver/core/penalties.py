@@ -39,7 +39,9 @@ def adapt_penalties(rules: Record, plan: Plan, params: Record) -> None:
         )
         if rules.has_shifts:
             own = route.overdue - plan.totals.overdue / len(routes)
-            weight = _stepped(params, route.overtime_weight, overtime_level, plan.totals.overdue, own)
+            weight = _stepped(
+                params, route.overtime_weight, overtime_level, plan.totals.overdue, own
+            )
             route.overtime_weight = _bounded(weight, params.usual_overtime_weight)
         if params.banded:
             own = (outside_band(params, route) > 0) - outside / len(routes)
@@ -76,7 +78,8 @@ def _move_band(rules: Record, plan: Plan, params: Record) -> None:
     for index in range(len(plan.routes)):
         route = plan.routes[index]
         if outside_band(params, route) > 0:
-            pull += route.band_weight if route.finish > params.ceiling else -route.band_weight
+            weight = min(route.band_weight, params.gentle_weight)
+            pull += weight if route.finish > params.ceiling else -weight
     first, last = finish_range(plan.routes)
     if plan.totals.imbalance == 0:
         params.floor = (first + last - rules.max_imbalance) / 2

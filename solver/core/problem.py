@@ -117,4 +117,6 @@ def at_least(problem: Problem, exit: int, entry: int) -> int:
 def last_refill(problem: Problem, exit: int, depot: int) -> Record:
     """The refill on the way home, or one that takes no time and costs nothing."""
     approach = problem.last_refills[exit, depot] if problem.rules.end_full else NONE
-    return problem.tasks[NONE if approach == NONE else problem.rules.tasks + approach]
+    return problem.tasks[
+        len(problem.tasks) - 1 if approach == NONE else problem.rules.tasks + approach
+    ]

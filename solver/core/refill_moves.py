@@ -10,13 +10,13 @@ from solver.core.labelling import cheapest_route
 from solver.core.problem import NONE, UNREACHABLE
 from solver.core.refills import best_approach, by_way_of, thriftier_refill
 from solver.core.rng import random_below
-from solver.core.routes import end_of, is_refill, start_of
+from solver.core.routes import end_of, is_refill, set_depot, start_of
 from solver.core.state import Search
 from solver.core.transaction import editable, link, retrace, set_visit, touch
 
 
 @compiled
-def place_refills(search: Search, route: int) -> None:
+def place_refills(search: Search, route: int, depot: int) -> None:
     """Give a route the cheapest refills and directions for its order of links, if any will do."""
     problem, plan, visits = search.problem, search.plan, search.scratch.visits
     rules, record = problem.rules, plan.routes[route]
@@ -26,13 +26,16 @@ def place_refills(search: Search, route: int) -> None:
         count, at = count + (at < rules.tasks), plan.stops[at].after
     weight = np.inf if search.params.hard_limits else record.overtime_weight
     labels = search.scratch.labels
-    size, cost = cheapest_route(problem, labels, visits, count, route, record.depot, weight)
+    size, cost = cheapest_route(problem, labels, visits, count, route, depot, weight)
     unused = 0
     for at in range(rules.tasks, rules.stops):
         unused += (plan.stops[at].route == NONE) | (plan.stops[at].route == route)
     if cost == np.inf or size - count > unused:
         return
     touch(search, route)
+    editable(search, start_of(rules, route))
+    editable(search, end_of(rules, route))
+    set_depot(problem, plan, route, depot)
     for at in range(rules.tasks, rules.stops):
         if plan.stops[at].route == route:
             editable(search, at).route = NONE

@@ -58,15 +58,18 @@ def thriftier_refill(problem: Problem, plan: Plan, trip: int) -> int:
         usual += last_refill(problem, before.exit, route.depot).duration
         if stop.before >= problem.rules.tasks or seconds >= usual - TIME_TOLERANCE:
             return NONE
-    elif min(load, next_load) <= 0.1 * WATER_TOLERANCE:
-        return NONE
-    elif load + next_load <= problem.trucks[stop.route].capacity + 0.5 * WATER_TOLERANCE:
+    elif (
+        min(load, next_load) <= 0.1 * WATER_TOLERANCE
+        or load + next_load <= problem.trucks[stop.route].capacity + 0.5 * WATER_TOLERANCE
+    ):
         return NONE
     best = best_approach(problem, before.exit, after.entry, seconds)
     if best == NONE:
         return stop.visit
     best_metres, best_seconds = by_way_of(problem, before.exit, best, after.entry)
-    saving = metres + problem.tasks[stop.visit >> 1].fee - best_metres - problem.tasks[best >> 1].fee
+    saving = (
+        metres + problem.tasks[stop.visit >> 1].fee - best_metres - problem.tasks[best >> 1].fee
+    )
     return best if max(saving, seconds - best_seconds) > TIME_TOLERANCE else stop.visit
 
 

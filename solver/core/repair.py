@@ -22,7 +22,7 @@ from solver.core.transaction import (
 AT_RANDOM, HEAVY_FIRST, FAR_FIRST, NEAR_FIRST = range(4)
 ORDERS = 4
 UNSERVED_TRIED = 8
-SKIPPED_TRIED = 24
+NEARBY_TRIED = 24
 
 
 @compiled
@@ -38,20 +38,23 @@ def add_unserved(search: Search) -> None:
 
 
 @compiled
-def add_skipped(search: Search, seed: int) -> None:
-    """Offer the optional links that are left out near a task. Call it before anything is removed."""
-    problem, wanted = search.problem, search.params.pending + random_below(search.params, SKIPPED_TRIED) + 1
+def add_nearby(search: Search, seed: int) -> None:
+    """Offer the links that are left out near a task. Call it before anything is removed."""
+    problem, wanted = (
+        search.problem,
+        search.params.pending + random_below(search.params, NEARBY_TRIED) + 1,
+    )
     for rank in range(-1, problem.neighbours.shape[1]):
         task = seed if rank < 0 else problem.neighbours[seed, rank]
         if search.params.pending == wanted or (task == seed and rank >= 0):
             return
-        if search.plan.stops[task].route == NONE and problem.tasks[task].optional:
+        if search.plan.stops[task].route == NONE:
             add_pending(search, task, False)
 
 
 @compiled
 def sort_pending(search: Search, order: int) -> None:
-    """When water or time is short, higher priorities go first whatever the order."""
+    """When water or time is short, higher priorities go first, unless the order is random."""
     for index in range(search.params.pending):
         pending = search.scratch.pending[index]
         task, key = search.problem.tasks[pending.task], uniform(search.params)
@@ -61,7 +64,7 @@ def sort_pending(search: Search, order: int) -> None:
             key = 1 / (1 + task.remoteness + key)
         elif order == NEAR_FIRST:
             key = 1 - 1 / (1 + task.remoteness + key)
-        pending.key = key + task.tier if search.plan.totals.unserved else key
+        pending.key = key + task.tier if search.plan.totals.unserved and order != AT_RANDOM else key
     sort_by_key(search.scratch.pending, search.params.pending)
 
 
@@ -93,11 +96,22 @@ def insert_in_order(search: Search, ventures: int) -> None:
             candidate.cost = candidate.cutoff = worth
         if params.scanned_neighbours:
             scan_neighbours(search, candidate, task)
-        if candidate.gap == NONE and (ventures or not work.optional or not params.scanned_neighbours):
+        if candidate.gap == NONE and _looks_everywhere(search, index, ventures):
             scan_all_routes(search, candidate, task)
         if candidate.gap != NONE:
             ventures -= candidate.cost >= worth
             insert(search, candidate.visit, candidate.gap)
+
+
+@inlined
+def _looks_everywhere(search: Search, index: int, ventures: int) -> bool:
+    """For a task with no gap beside its neighbours. Most that were left out have none at all."""
+    params, pending = search.params, search.scratch.pending[index]
+    if ventures or not params.scanned_neighbours:
+        return True
+    if search.problem.tasks[pending.task].optional:
+        return False
+    return pending.was_served or uniform(params) >= params.hasty_share
 
 
 @compiled
@@ -109,9 +123,10 @@ def settle(search: Search, threshold: float) -> float:
     params = search.params
     if search.problem.rules.approaches:
         for index in range(params.touched):
+            route = search.scratch.touched[index]
             if params.endless_tanks:
-                place_refills(search, search.scratch.touched[index])
-            tidy_refills(search, search.scratch.touched[index])
+                place_refills(search, route, search.plan.routes[route].depot)
+            tidy_refills(search, route)
     params.endless_tanks = False
     change = transaction_change(search)
     end_transaction(search, change < threshold)

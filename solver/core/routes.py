@@ -43,14 +43,18 @@ def set_depot(problem: Problem, plan: Plan, route: int, depot: int) -> None:
 
 
 @compiled
-def update_route(problem: Problem, plan: Plan, route: int, kept: int) -> None:
-    """Recompute a route from its row, given that nothing changed up to position `kept`."""
+def update_route(problem: Problem, plan: Plan, route: int, kept: int, same_from: int) -> None:
+    """Recompute a route from its row, which is as it was up to position `kept`.
+
+    It is also as it was from position `same_from` on, unless that is NONE.
+    """
     rules, record, truck = problem.rules, plan.routes[route], problem.trucks[route]
     set_depot(problem, plan, route, record.depot)
     previous = plan.order[route, kept] >> 1
     last = plan.stops[previous]
     distance, load, clock, lateness = last.distance, last.load, last.clock, last.lateness
     urgent, moved, trip, turned = last.urgent, last.moved, last.trip, True
+    first_trip = trip
     for position in range(kept + 1, record.size + 1):
         visit = plan.order[route, position]
         at = visit >> 1
@@ -72,6 +76,19 @@ def update_route(problem: Problem, plan: Plan, route: int, kept: int) -> None:
         lateness += late
         urgent += task.urgent
         moved += is_moved(task, route)
+        if (
+            position == same_from
+            and trip == stop.trip == first_trip
+            and stop.urgent == record.urgent
+        ):
+            # No window lies ahead and no tank has changed, so the rest of the route just shifts.
+            last.after = at
+            changes = distance - stop.distance, clock - stop.clock, lateness - stop.lateness
+            previous = _shift(plan, route, position, changes)
+            last = plan.stops[previous]
+            distance, load, clock, lateness = last.distance, last.load, last.clock, last.lateness
+            urgent, moved, trip = last.urgent, last.moved, last.trip
+            break
         stop.route, stop.position, stop.trip = route, position, trip
         stop.distance, stop.load, stop.clock, stop.lateness = distance, load, clock, lateness
         stop.urgent, stop.moved = urgent, moved
@@ -90,6 +107,19 @@ def update_route(problem: Problem, plan: Plan, route: int, kept: int) -> None:
     record.urgent, record.moved, record.untidy = urgent, moved, True
     record.finish = finish_time(rules, truck, record.size, clock + refill.duration, end.leg)
     _update_totals(rules, plan.totals, truck, record)
+
+
+@inlined
+def _shift(plan: Plan, route: int, first: int, changes: tuple[int, float, float]) -> int:
+    """Add to the distance, clock and lateness from a position on. Returns the last stop."""
+    size = plan.routes[route].size
+    if changes[0] or abs(changes[1]) + abs(changes[2]) > 1e-9:
+        for position in range(first, size + 1):
+            stop = plan.stops[plan.order[route, position] >> 1]
+            stop.distance += changes[0]
+            stop.clock += changes[1]
+            stop.lateness += changes[2]
+    return plan.order[route, size] >> 1
 
 
 @inlined

@@ -112,7 +112,7 @@ def _load_route(problem: Problem, plan: Plan, snapshot: Snapshot, route: int) ->
         visit, position = snapshot.successor[visit >> 1], position + 1
     record = plan.routes[route]
     record.size, record.depot, record.unsaved = position - 1, snapshot.depots[route], True
-    update_route(problem, plan, route, 0)
+    update_route(problem, plan, route, 0, NONE)
 
 
 @entry

@@ -113,6 +113,7 @@ PARAMS = layout(
     least_overload_weight=REAL,  # below it, merging whole routes would pay
     unserved_weight=REAL,  # for each unit of demand
     banded=FLAG,  # see `penalties`
+    gentle_weight=REAL,  # the most that a second below the band costs
     floor=REAL,
     ceiling=REAL,
     # Insertion.
@@ -121,7 +122,9 @@ PARAMS = layout(
     blink=REAL,  # the chance of passing over a gap
     noise=REAL,
     scanned_neighbours=LONG,  # 0 to scan every gap
+    hasty_share=REAL,  # how often an unserved task is tried only beside its neighbours
     # String removal.
+    repairs=REAL,  # the share of iterations that have one
     mean_removed=REAL,
     longest_string=REAL,
     split_share=REAL,
@@ -145,12 +148,7 @@ PARAMS = layout(
     scanned_stretch=LONG,
     scanned_followers=LONG,
     dearest_junction=LONG,
-    level_share=REAL,  # of the junctions that save nothing, how many are tried
-    scan_luck=REAL,
-    relief=REAL,
-    feed=FLAG,
-    rings=LONG,
-    repairs=REAL,
+    unsaving_share=REAL,  # how many of the junctions that save nothing are tried all the same
     # The open transaction.
     pending=LONG,
     touched=LONG,
@@ -194,7 +192,6 @@ class Scratch(NamedTuple):
     visits: Array
     labels: Records
     junctions: Records
-    rings: Array
     latest: Array  # by route: its latest junction
     candidate: Record
 
@@ -227,6 +224,11 @@ def clear_snapshot(snapshot: Snapshot) -> None:
     snapshot.score["objective"] = snapshot.score["excess"] = np.inf
 
 
+def has_plan(snapshot: Snapshot) -> bool:
+    """Whether a plan has been kept since it was cleared."""
+    return bool(np.isfinite(snapshot.score["objective"]))
+
+
 def new_labels(tasks: int) -> Records:
     """Room for the worst case. Pages that are never touched take no memory."""
     return np.empty(2 * MOST_LABELS * (tasks + 1), LABEL)
@@ -257,8 +259,9 @@ def new_search(problem: Problem, seed: int) -> Search:
         trials=np.zeros(2, ROUTE),
         visits=np.zeros(2 * longest_row, INT),
         labels=new_labels(tasks if problem.rules["approaches"] else 0),
-        junctions=np.zeros(problem.followers.shape[1] * min(tasks, LONGEST_SCAN) + 2 * trucks + 1, JUNCTION),
-        rings=np.zeros(problem.followers.shape[1] * min(tasks, LONGEST_SCAN) + 2 * trucks + 1, INT),
+        junctions=np.zeros(
+            problem.followers.shape[1] * min(tasks, LONGEST_SCAN) + 2 * trucks + 1, JUNCTION
+        ),
         latest=np.zeros(trucks, INT),
         candidate=record(CANDIDATE),
     )
@@ -269,6 +272,7 @@ def new_search(problem: Problem, seed: int) -> Search:
         lateness_weight=problem.rules["lateness_weight"],
         imbalance_weight=problem.rules["imbalance_cost"],
         ceiling=np.inf,
+        gentle_weight=np.inf,
         focus_size=tasks,
     )
     return Search(problem, plan, best, scratch, pairs, params)

@@ -38,7 +38,9 @@ def _remove_string(search: Search, task: int, length: int, spared: int) -> None:
     first = last = task
     backward = random_below(search.params, length + spared)
     for step in range(length + spared - 1):
-        if stops[first].before < rules.stops and (step < backward or stops[last].after >= rules.stops):
+        if stops[first].before < rules.stops and (
+            step < backward or stops[last].after >= rules.stops
+        ):
             first = stops[first].before
         else:
             last = stops[last].after

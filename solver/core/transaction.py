@@ -143,7 +143,7 @@ def update_clocks(problem: Problem, plan: Plan, route: int) -> None:
 def retrace(problem: Problem, plan: Plan, route: int) -> None:
     """Recompute a route from its list in mid-transaction, after a change to its refills."""
     _write_row(problem, plan, route, 0)
-    update_route(problem, plan, route, 0)
+    update_route(problem, plan, route, 0, NONE)
     plan.routes[route].retraced = True
 
 
@@ -170,7 +170,7 @@ def transaction_change(search: Search) -> float:
 
 @inlined
 def _compare_service(search: Search) -> tuple[int, float]:
-    """Whether more required links are left out (positive) or fewer, and the price of all that are."""
+    """Whether more required links are left out (positive) or fewer, and the change in price."""
     plan, missing, changed, price = search.plan, search.scratch.missing, False, 0.0
     for index in range(search.params.pending):
         pending = search.scratch.pending[index]
@@ -208,7 +208,7 @@ def end_transaction(search: Search, commit: bool) -> None:
             if not commit:
                 record.depot = saved.depot
             _write_row(problem, plan, route, kept)
-            update_route(problem, plan, route, kept)
+            update_route(problem, plan, route, kept, NONE)
             record.touched, record.retraced, record.unsaved = False, False, True
         else:
             plan.routes[route] = saved

@@ -56,7 +56,9 @@ def _states(ends: list[End]) -> Array:
     return np.array([end.state for end in ends], INT)
 
 
-def _spray_straight_on(table: Table, network: Network, exits: list[End], entries: list[End]) -> None:
+def _spray_straight_on(
+    table: Table, network: Network, exits: list[End], entries: list[End]
+) -> None:
     """The sprayer stays on from one link to the very next."""
     columns = {
         end.state: column

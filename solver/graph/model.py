@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from solver.core.neighbours import add_nearest_behind, list_nearest
+from solver.core.neighbours import add_nearest_behind, keep_listed, list_nearest
 from solver.core.problem import NO_WAY, NONE, RULES, TASK, TRUCK, UNREACHABLE, Problem
 from solver.core.records import INT, Array, Record, Records, record
 from solver.formats.fields import shown
@@ -34,7 +34,9 @@ class Model:
     trucks: tuple[Truck, ...]
     tanks: Array  # by truck: the most that it could have in its tank
     reachable: Array  # by task: whether a truck could drive there and home with no other work
-    unservable: dict[Link, bool]  # demanded links that no truck could serve: whether one could reach it
+    unservable: dict[
+        Link, bool
+    ]  # demanded links that no truck could serve: whether one could reach it
 
     @property
     def surcharge(self) -> float:
@@ -83,6 +85,36 @@ def build_model(instance: Instance, network: Network, pool: Executor) -> Model:
     )
 
 
+def subproblem(problem: Problem, trucks: Array, tasks: Array) -> tuple[Problem, Array]:
+    """Some trucks and tasks on the same table, and the new number of each task.
+
+    `tasks` must end with all that follows the links in `problem.tasks`.
+    """
+    size = len(tasks) - (len(problem.tasks) - len(problem.links))
+    numbers = np.full(len(problem.tasks), NONE, INT)
+    numbers[tasks] = np.arange(len(tasks))
+    visits = (2 * tasks[:-1, None] + [0, 1]).ravel()
+    visit_numbers = np.full(len(problem.visits), NONE, INT)
+    visit_numbers[visits] = np.arange(len(visits))
+    # A link that is planned for a truck outside counts as moved in each of these routes.
+    owners = np.append(np.full(len(problem.trucks), len(trucks)), NONE)
+    owners[trucks] = np.arange(len(trucks))
+    part = problem._replace(
+        visits=problem.visits[visits],
+        tasks=problem.tasks[tasks],
+        trucks=problem.trucks[trucks],
+        followers=problem.followers[visits[: 2 * size]],
+        neighbours=problem.neighbours[tasks[:size]],
+        rules=np.array([problem.rules])[0],
+    )
+    part.tasks["owner"] = owners[part.tasks["owner"]]
+    part.rules["stops"] -= len(problem.links) - size
+    part.rules["tasks"] = size
+    keep_listed(part.followers, visit_numbers, False)
+    keep_listed(part.neighbours, numbers, True)
+    return part, numbers
+
+
 def _open_fleet(instance: Instance) -> tuple[Truck, ...]:
     """Enough trucks for the demand, and some more for the search to choose from."""
     if (capacity := instance.open_fleet_capacity) is None:
@@ -91,7 +123,7 @@ def _open_fleet(instance: Instance) -> tuple[Truck, ...]:
     loads = np.zeros(len(demands))
     for demand in demands:
         loads[np.argmax(loads + demand <= capacity)] += demand * (demand <= capacity)
-    count = np.count_nonzero(loads) * SPARE_TRUCKS
+    count = int(np.count_nonzero(loads)) * SPARE_TRUCKS
     if (shift := instance.open_fleet_shift_end) is not None:
         work = sum(link.spray_seconds or 0 for link in instance.demanded)
         work += count * max(point.seconds for point in instance.water_points)
@@ -125,14 +157,17 @@ def _tanks_in_reach(
         truck, stranded = fleet[index], True
         for depot in range(len(places.depots)) if truck["depot"] == NONE else [truck["depot"]]:
             home = places.depots[depot]
-            costs = table.costs(home["exit"] if truck["start"] == NONE else truck["start"], np.s_[:])
+            costs = table.costs(
+                home["exit"] if truck["start"] == NONE else truck["start"], np.s_[:]
+            )
             stranded &= costs[home["entry"]] >= UNREACHABLE
             if (costs[places.refills["entry"]] < UNREACHABLE).any():
                 tanks[fleet["kind"] == truck["kind"]] = truck["capacity"]
             in_reach = (costs[visits["entry"]] < UNREACHABLE) & leads_home[:, depot]
             largest[in_reach] = np.maximum(largest[in_reach], tanks[index])
         if stranded:
-            way = " past a water point" * (instance.end_full and truck["water"] < truck["capacity"])
+            must_refill = instance.end_full and truck["water"] < truck["capacity"]
+            way = " past a water point" if must_refill else ""
             name = shown(trucks[index].id)
             raise InstanceError(f"truck {name} has no legal way{way} to its depot")
     return largest.reshape(-1, 2).max(axis=1), tanks
@@ -151,7 +186,9 @@ def _tasks(instance: Instance, links: list[Link], places: Places) -> Records:
     tasks["length"] = [link.length for link in links]
     tasks["shortcut"] = [link.deadhead_cost + instance.switch_cost for link in links]
     pace = 3.6 / instance.service_speed
-    tasks["duration"] = [k.length * pace if k.spray_seconds is None else k.spray_seconds for k in links]
+    tasks["duration"] = [
+        k.length * pace if k.spray_seconds is None else k.spray_seconds for k in links
+    ]
     tasks["optional"] = [link.skip_cost is not None for link in links]
     tasks["skip_cost"] = [np.inf if link.skip_cost is None else link.skip_cost for link in links]
     tasks["two_way"] = [not link.oneway for link in links]

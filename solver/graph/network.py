@@ -68,7 +68,9 @@ class Network:
 
     def new_frontier(self) -> Frontier:
         costs, previous, via, settled = (np.empty(self.states, INT) for _ in range(4))
-        return Frontier(costs, previous, via, settled, np.empty(len(self.arcs) + self.states + 2, LONG))
+        return Frontier(
+            costs, previous, via, settled, np.empty(len(self.arcs) + self.states + 2, LONG)
+        )
 
     def costs_from(self, source: int) -> Array:
         explore(self.graph, frontier := self.new_frontier(), np.array([source], INT), NONE)
@@ -149,7 +151,9 @@ class TurningNetwork(Network):
                     self.trails.setdefault(arc, []).append(state_of[longer])
                     places.append((longer, self.tails[arc ^ 1]))
                 edges.append((state, self.before(arc), turn, NONE))
-                edges.append((state, state_of[longer], turn + instance.links[arc >> 1].deadhead_cost, arc))
+                edges.append(
+                    (state, state_of[longer], turn + instance.links[arc >> 1].deadhead_cost, arc)
+                )
         self.states = self.goals + len(places)
         return edges
 
@@ -173,7 +177,9 @@ class _TurnRules:
             if self._links((*trail[skipped:], arc)) in instance.banned_paths:
                 return None
         turns_back = arc == trail[-1] ^ 1 or onto.id == last.opposite
-        return instance.turn_costs.get((last.id, node, onto.id), 0) + turns_back * instance.u_turn_cost
+        return (
+            instance.turn_costs.get((last.id, node, onto.id), 0) + turns_back * instance.u_turn_cost
+        )
 
     def extend(self, trail: Trail, arc: int) -> Trail:
         for skipped in range(len(trail) if self.beginnings else 0):

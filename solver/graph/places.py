@@ -65,8 +65,11 @@ def lay_out(
         Approach(point, state)
         for point in instance.water_points
         for state in network.states_at(point)
-        if state in origins or network.entered[state]
     ]
+    usable = [each for each in approaches if each.state in origins or network.entered[each.state]]
+    approaches = (
+        usable or approaches[:1]
+    )  # With `end_full`, one out of reach must bar the way home.
     refills = [
         place(End(each.state, True, is_refill=True), End(each.state, False, True, True))
         for each in approaches

@@ -1,5 +1,6 @@
 """Plans as plain lists, for the steps that run once and need no compiling."""
 
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
@@ -44,11 +45,19 @@ def from_snapshot(problem: Problem, snapshot: Snapshot) -> list[RouteList]:
     return route_lists
 
 
-def of_plan(plan: Plan, route: int, numbers: Array | None = None) -> RouteList:
-    """A route as a search has it now, with its visits given new `numbers` if there are any."""
-    record = plan.routes[route]
-    visits = plan.stops["visit"][plan.order[route, 1 : record["size"] + 1] >> 1]
-    return RouteList(int(record["depot"]), (visits if numbers is None else numbers[visits]).tolist())
+def of_plan(plan: Plan, routes: Iterable[int]) -> list[RouteList]:
+    """Routes as a search has them now."""
+    visits, sizes, depots = plan.stops["visit"], plan.routes["size"], plan.routes["depot"]
+    return [
+        RouteList(int(depots[route]), visits[plan.order[route, 1 : sizes[route] + 1] >> 1].tolist())
+        for route in routes
+    ]
+
+
+def renumbered(route_list: RouteList, numbers: Array) -> RouteList:
+    """The same route, given a new number for each task."""
+    visits = np.array(route_list.visits, int)
+    return RouteList(route_list.depot, (2 * numbers[visits >> 1] + (visits & 1)).tolist())
 
 
 def empty_route(problem: Problem, route: int) -> RouteList:

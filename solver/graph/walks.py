@@ -31,7 +31,9 @@ def to_solution(model: Model, snapshot: Snapshot) -> Solution:
                     refills=refills,
                     metres=sum(lengths[step.link] for step in steps),
                     distance=int(totals[route]["distance"]),
-                    water=float(problem.tasks["demand"][np.array(route_list.visits, int) >> 1].sum()),
+                    water=float(
+                        problem.tasks["demand"][np.array(route_list.visits, int) >> 1].sum()
+                    ),
                     finish=float(totals[route]["finish"]),
                     lateness=float(totals[route]["lateness"]),
                 )
@@ -96,4 +98,6 @@ def walk(
         at = network.after(sprayed)
     arcs += [(arc, False) for arc in network.drive(frontier, at, network.arriving(depot))]
     links = model.instance.links
-    return tuple(Step(links[arc >> 1].id, not arc & 1, serve) for arc, serve in arcs), tuple(refills)
+    return tuple(Step(links[arc >> 1].id, not arc & 1, serve) for arc, serve in arcs), tuple(
+        refills
+    )

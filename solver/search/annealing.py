@@ -1,4 +1,4 @@
-"""One annealing run of the default algorithm, on one thread."""
+"""One annealing run of the default algorithm."""
 
 from typing import NamedTuple
 
@@ -7,12 +7,12 @@ import numpy as np
 from solver.core.default_search import run_default
 from solver.core.penalties import ADAPT_EVERY
 from solver.core.snapshots import restore
-from solver.core.state import IDLE, WEIGHTS, Search, Snapshot, clear_snapshot
+from solver.core.state import IDLE, WEIGHTS, Search, Snapshot, clear_snapshot, has_plan
 from solver.graph.route_lists import from_snapshot, to_snapshot
 from solver.search.assignment import reassign_legs
 from solver.search.budget import STEPS, Budget
 from solver.search.search_pool import copy_of
-from solver.search.tuning import Round, Tuning, X
+from solver.search.tuning import Round, Tuning
 
 MOST_ITERATIONS_IN_BATCH = 300
 CLOSING = 0.85  # From here on, a run that is not finding feasible plans is pushed toward them.
@@ -21,7 +21,7 @@ PENALTY_TRAVEL = 20  # how far, as a logarithm, a weight could move in one run
 LEAST_STEP, GREATEST_STEP = 0.005, 0.5
 TOLERATED_AT_LAST = 0.5  # routes that break a limit, on average
 FIRST_BAND_WEIGHT = 0.2  # metres for a second
-BAND_WEIGHT_GROWTH = 30  # at most, over the first run
+GENTLE_GROWTH = 30  # of the most that an early finish costs, over the first run
 
 
 class Run(NamedTuple):
@@ -44,7 +44,7 @@ class Schedule(NamedTuple):
         """Search for a span of the run. The search holds this `share` of the plan's links."""
         params, stage, length = search.params, self.stage, self.run.end - self.run.begin
         adaptations = length * self.tuning.iterations / ADAPT_EVERY
-        step = float(np.clip(X.get("travel",PENALTY_TRAVEL) / max(adaptations, 1), LEAST_STEP, GREATEST_STEP))
+        step = float(np.clip(PENALTY_TRAVEL / max(adaptations, 1), LEAST_STEP, GREATEST_STEP))
         hot, at_first = stage.hot * self.run.scale, max(TOLERATED_AT_LAST, stage.tolerated)
         steps = STEPS * (span[1] - span[0]) / length
         for iterations, done in budget.batches(*span, MOST_ITERATIONS_IN_BATCH, steps):
@@ -52,11 +52,12 @@ class Schedule(NamedTuple):
             params["temperature"] = hot * (stage.cold / hot) ** progress
             if progress > CLOSING and _is_lagging(search):
                 params["tolerated"], params["penalty_step"] = 0, min(3 * step, 1)
+                params["gentle_weight"] = np.inf
             else:
-                tolerated = at_first * (TOLERATED_AT_LAST / at_first) ** (progress**X.get("power",2))
+                tolerated = at_first * (TOLERATED_AT_LAST / at_first) ** (progress**2)
                 params["tolerated"], params["penalty_step"] = share * tolerated, step
-                if params["banded"] and stage.is_first:
-                    _restrain_band(search, progress)
+                grown = GENTLE_GROWTH ** (progress if stage.is_first else 1)
+                params["gentle_weight"] = FIRST_BAND_WEIGHT * grown
             run_default(search, iterations)
 
 
@@ -68,7 +69,7 @@ def anneal(search: Search, tuning: Tuning, stage: Round, run: Run, budget: Budge
 
 
 def best_of(search: Search, start: Snapshot) -> Snapshot:
-    return copy_of(search.best) if np.isfinite(search.best.score["objective"]) else start
+    return copy_of(search.best) if has_plan(search.best) else start
 
 
 def begin_run(search: Search, tuning: Tuning, stage: Round, start: Snapshot) -> None:
@@ -94,16 +95,12 @@ def begin_run(search: Search, tuning: Tuning, stage: Round, start: Snapshot) -> 
         params["ceiling"] = params["floor"] + problem.rules["max_imbalance"]
 
 
-def _restrain_band(search: Search, progress: float) -> None:
-    """At a high price, short routes would be padded with detours before long ones had shrunk."""
-    weights = search.plan.routes["band_weight"]
-    np.minimum(weights, FIRST_BAND_WEIGHT * BAND_WEIGHT_GROWTH**progress, out=weights)
-
-
 def _is_lagging(search: Search) -> bool:
     score, totals = search.best.score, search.plan.totals
-    breaking = totals["overloaded"] or totals["overdue"] or (
-        search.problem.rules["hard_balance"] and totals["imbalance"]
+    breaking = (
+        totals["overloaded"]
+        or totals["overdue"]
+        or (search.problem.rules["hard_balance"] and totals["imbalance"])
     )
     return bool(
         breaking and (score["excess"] or score["objective"] > LAGGING * totals["objective"])

@@ -7,7 +7,7 @@ from time import perf_counter as clock
 
 STEPS = 100  # The temperature changes at least this often in a run.
 LONGEST_BATCH = 0.02  # seconds; also how long a stop takes to be noticed
-SHORTEST_BATCH = 0.001
+SHORTEST_BATCH = 0.0005
 
 
 @dataclass
@@ -27,19 +27,27 @@ class Budget:
             self.seconds is not None and self.elapsed() >= self.seconds
         )
 
-    def batches(self, begin: float, end: float, most: int, steps: float = STEPS) -> Iterator[tuple[int, float]]:
+    def batches(
+        self, begin: float, end: float, most: int, steps: float = STEPS
+    ) -> Iterator[tuple[int, float]]:
         """Split the stretch between two fractions of the budget into batches of iterations.
 
         Each comes with how far through the stretch it is. With a number of iterations, neither
         depends on the clock, so the search repeats exactly.
         """
-        batches = self._counted(begin, end, most, steps) if self.iterations else self._timed(begin, end, steps)
+        batches = (
+            self._counted(begin, end, most, steps)
+            if self.iterations
+            else self._timed(begin, end, steps)
+        )
         for batch in batches:
             if self.is_over():
                 return
             yield batch
 
-    def _counted(self, begin: float, end: float, most: int, steps: float) -> Iterator[tuple[int, float]]:
+    def _counted(
+        self, begin: float, end: float, most: int, steps: float
+    ) -> Iterator[tuple[int, float]]:
         assert self.iterations is not None
         total = round(end * self.iterations) - round(begin * self.iterations)
         size = max(1, min(int(total / steps), most))

@@ -19,7 +19,9 @@ def search_paper(pool: SearchPool, *, algorithm: str, patience: int | None) -> N
     pool.run([partial(_run, pool, IMPROVEMENTS[algorithm], patience or 2**62)] * len(pool.searches))
 
 
-def _run(pool: SearchPool, improvements: frozenset[str], patience: int, search: Search) -> list[Snapshot]:
+def _run(
+    pool: SearchPool, improvements: frozenset[str], patience: int, search: Search
+) -> list[Snapshot]:
     problem, params = search.problem, search.params
     paper = new_paper(problem, improvements=improvements, patience=patience)
     paper = paper._replace(worse=copy_of(pool.best))

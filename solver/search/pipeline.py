@@ -14,7 +14,9 @@ from solver.construction.planned import planned_start
 from solver.construction.tour import tour_start
 from solver.core.compiling import is_cached
 from solver.core.default_search import run_default
+from solver.core.neighbours import keep_listed
 from solver.core.paper_search import run_paper
+from solver.core.records import INT
 from solver.core.state import Snapshot, new_search
 from solver.formats.document import parse_instance
 from solver.formats.instance import Instance
@@ -56,6 +58,7 @@ class Request:
 @cache
 def load(algorithm: str) -> None:
     run(parse_instance(WARM_UP), Request(algorithm, iterations=1), TableCache())
+    keep_listed(np.zeros((1, 1), INT), np.zeros(1, INT), True)  # Only large instances call it.
 
 
 def is_compiled(algorithm: str) -> bool:

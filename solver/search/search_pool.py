@@ -42,8 +42,8 @@ class SearchPool:
 
     def run(self, jobs: Sequence[Callable[[Search], list[Snapshot]]]) -> list[Snapshot]:
         """Give each thread its job, and return the plans that they found, in a fixed order."""
-        pairs = zip(jobs, self.searches, strict=True)
-        found = [plan for plans in self.map([partial(*pair) for pair in pairs]) for plan in plans]
+        bound = [partial(job, search) for job, search in zip(jobs, self.searches, strict=True)]
+        found = [plan for plans in self.map(bound) for plan in plans]
         self.best = min([self.best, *found], key=rank)
         return found
 

@@ -6,7 +6,7 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 import solver
-from solver.graph import deadhead
+from solver.graph import network
 from solver.search import budget
 from tests.solver.streets import road, solved, town, truck
 from tests.solver.tiny import Judge, random_instance
@@ -126,13 +126,13 @@ def test_a_bound_is_added_only_when_asked_for():
     assert solved(town([]), bound=True).lower_bound == 0
 
 
-def test_a_replan_on_the_same_streets_works_out_no_paths_again(document, monkeypatch):
+def test_a_replan_on_the_same_streets_builds_no_graph_again(document, monkeypatch):
     tables = solver.TableCache()
     solved(document, tables=tables)
     for each in document["links"][::3]:
         each["demand"] = 0
     fresh = solved(document)
-    monkeypatch.setattr(deadhead, "fill_rows", None)
+    monkeypatch.setattr(network, "build_network", None)
 
     assert solved(document, tables=tables).to_dict() == fresh.to_dict()
 

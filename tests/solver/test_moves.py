@@ -2,22 +2,25 @@
 
 import math
 import random
+from collections import Counter
 from itertools import chain
 
+import numpy as np
 import pytest
 
 import solver
-from solver.core import moves, repair, string_removal, transaction
+from solver.core import moves, refill_moves, repair, string_removal, transaction
 from tests.solver.streets import road, town, truck
-from tests.solver.tiny import random_instance
+from tests.solver.tiny import random_instance, random_shift
 from tests.solver.workbench import Workbench, call
 
 ANYTHING = 1e8  # a threshold that lets every drivable move through
 
 
-def benches(count=16):
+def benches(count=32):
     for seed in range(count):
-        document = random_instance(seed, demanded=14, nodes=9, trucks=3)
+        make = random_shift if seed % 4 else random_instance
+        document = make(seed, demanded=14, nodes=9, trucks=3)
         for each in document["trucks"]:
             each["capacity"] += 8
         try:
@@ -25,6 +28,7 @@ def benches(count=16):
         except solver.InstanceError:
             continue  # A banned turn has stranded a truck.
         bench.plan.routes["overload_weight"] = [30, 50, 70]
+        bench.plan.routes["overtime_weight"] = [4, 6, 8]
         if seed % 2 and bench.problem.rules["hard_balance"]:
             bench.plan.routes["band_weight"] = [1, 2, 3]
             bench.params["banded"], bench.params["floor"], bench.params["ceiling"] = True, 500, 620
@@ -57,44 +61,63 @@ def rotation(bench, rng):
     return call(moves.rotate)(bench.search, *some_gaps(bench, rng, route, 1), depot, ANYTHING)
 
 
+def ring_transfer(bench, rng):
+    route = rng.randrange(3)
+    if len(gaps := bench.gaps(route)) < 3:
+        return math.inf
+    first, cut, last = sorted(rng.sample(range(len(gaps)), 3))
+    outside = [g for r in range(3) for g in bench.gaps(r) if g not in gaps[first : last + 1]]
+    cuts = gaps[first], gaps[last], gaps[cut], rng.choice(outside)
+    return call(moves.transfer_ring)(bench.search, *cuts, ANYTHING)
+
+
 @pytest.mark.parametrize(
-    "move", [exchange_between_routes, exchange_within_a_route, reversal, rotation]
+    "move", [exchange_between_routes, exchange_within_a_route, reversal, rotation, ring_transfer]
 )
 def test_a_move_changes_the_cost_by_what_it_predicted(move):
-    made = 0
+    made = with_refills = 0
     for bench, rng in benches():
-        for _ in range(40):
-            before, links = bench.recomputed_cost(), sorted(chain(*bench.routes()))
-            predicted = move(bench, rng)
-            made += predicted < math.inf
+        expected, stops = bench.recomputed_cost(), Counter(chain(*bench.routes()))
+        for _ in range(25):
+            if (predicted := move(bench, rng)) < math.inf:
+                made, expected = made + 1, expected + predicted
+                with_refills += bench.plan.routes["refills"].any()
 
-            expected = before + predicted if predicted < math.inf else before
-            assert bench.recomputed_cost() == pytest.approx(expected, abs=1e-3)
-            assert sorted(chain(*bench.routes())) == links
+            if bench.is_walkable():
+                assert bench.recomputed_cost() == pytest.approx(expected, abs=1e-3)
+            assert Counter(chain(*bench.routes())) == stops
     assert made > 100
+    assert with_refills > 50
 
 
 def test_a_transaction_is_priced_exactly_and_can_be_undone():
-    priced = 0
+    priced, changes = 0, Counter()
     for bench, rng in benches():
         search, params = bench.search, bench.params
         params["mean_removed"], params["longest_string"], params["split_share"] = 5, 4, 0.5
-        for turn in range(20):
+        for turn in range(16):
             params["scanned_neighbours"] = rng.choice([0, 5])
             before, route_lists = bench.recomputed_cost(), list(bench.route_lists())
+            was = bench.plan.routes["refills"].sum(), bench.plan.totals["skipped"]
+            seed = rng.randrange(len(bench.task))
             call(transaction.begin_transaction)(search)
-            call(string_removal.remove_strings)(search, rng.randrange(len(bench.task)))
-            call(repair.insert_in_order)(search)
-            predicted = call(transaction.transaction_change)(search)
-            if keep := bool(turn % 2 and math.isfinite(predicted)):
-                priced += 1
-                assert bench.recomputed_cost() == pytest.approx(before + predicted, abs=1e-3)
-                route_lists = list(bench.route_lists())
-            call(transaction.end_transaction)(search, keep)
+            call(repair.add_nearby)(search, seed)
+            call(string_removal.remove_strings)(search, seed)
+            call(refill_moves.divert_refills)(search)
+            call(repair.insert_in_order)(search, rng.randrange(2))
+            params["endless_tanks"] = bool(bench.model.approaches) and rng.random() < 0.5
+            predicted = call(repair.settle)(search, ANYTHING if turn % 2 else -math.inf)
 
-            assert [s.visits for s in bench.route_lists()] == [s.visits for s in route_lists]
-            assert bench.recomputed_cost() == pytest.approx(before + (predicted if keep else 0))
+            if math.isfinite(predicted):
+                priced += 1
+                changes["refills", np.sign(bench.plan.routes["refills"].sum() - was[0])] += 1
+                changes["skipped", np.sign(bench.plan.totals["skipped"] - was[1])] += 1
+                assert bench.recomputed_cost() == pytest.approx(before + predicted, abs=1e-3)
+            else:
+                assert [s.visits for s in bench.route_lists()] == [s.visits for s in route_lists]
+                assert bench.recomputed_cost() == pytest.approx(before)
     assert priced > 100
+    assert len(changes) == 6  # Each rose, fell and stayed as it was.
 
 
 @pytest.fixture

@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+from solver.construction.fitting import fitted
 from solver.construction.parallel_construction import parallel_start
 from solver.core import (
     paper_destroy,
@@ -15,15 +16,18 @@ from solver.core import (
 )
 from solver.core.paper_search import run_paper
 from solver.core.paper_state import new_paper
-from solver.graph.route_lists import RouteList, legs, with_best_depot, with_best_directions
+from solver.graph.route_lists import RouteList, legs, with_best_depot
 from solver.search.assignment import reassign_legs
+from solver.search.paper import IMPROVEMENTS
 from solver.search.search_pool import copy_of
 from tests.solver.streets import link, road, town, truck
 from tests.solver.workbench import Workbench, call
 
 
 def paper_for(bench, improved=True):
-    return new_paper(bench.problem, improved=improved, patience=10**6)
+    return new_paper(
+        bench.problem, improvements=IMPROVEMENTS["paper" if improved else "plain"], patience=10**6
+    )
 
 
 def destroyed(bench, operator, count):
@@ -37,7 +41,7 @@ def destroyed(bench, operator, count):
 def repaired(document, operator, *, noise=0.0, improved=False, seed=1):
     """The routes after the links that no truck has planned are put in."""
     bench = Workbench(document, complete=False, seed=seed)
-    bench.params["hard_tanks"] = True
+    bench.params["hard_limits"] = True
     call(transaction.begin_transaction)(bench.search)
     call(repair.add_unserved)(bench.search)
     call(paper_repair.repair)(bench.search, paper_for(bench, improved), operator, noise)
@@ -178,7 +182,7 @@ def test_only_the_improved_search_falls_back_to_a_worse_plan_when_stalled(improv
     ring = [link(i, i, (i + 1) % 12, oneway=True, demand=1) for i in range(12)]
     bench = Workbench(town(ring, [truck(planned=list(range(12))[::-1])]))
     paper = paper_for(bench, improved)._replace(worse=copy_of(bench.search.best))
-    bench.params["hard_tanks"], bench.params["temperature"] = True, 1e-9
+    bench.params["hard_limits"], bench.params["temperature"] = True, 1e-9
     run_paper(bench.search, paper, 150)
     costs = set()
     for _ in range(300):
@@ -220,8 +224,8 @@ def test_directions_and_depots_are_chosen_for_a_whole_route():
     tasks = [bench.task[name] for name in (2, 1, 0)]
     backward = [2 * task + 1 for task in tasks]
 
-    assert with_best_directions(bench.problem, 0, 0, tasks[::-1]).visits == [0, 2, 4]
-    assert with_best_directions(bench.problem, 0, 1, tasks).visits[:2] == backward[:2]
+    assert fitted(bench.problem, 0, [0], tasks[::-1]).visits == [0, 2, 4]
+    assert fitted(bench.problem, 0, [1], tasks).visits[:2] == backward[:2]
     rotated = with_best_depot(bench.problem, 0, backward[1:] + backward[:1])
     assert legs(bench.problem, 0, rotated).sum() == 300
 

@@ -6,7 +6,7 @@ import pytest
 
 import solver
 from tests.solver.streets import solved, sprayed
-from tests.solver.tiny import Judge, random_instance
+from tests.solver.tiny import Judge, random_instance, random_shift
 
 
 def solved_unless_stranded(document, **options):
@@ -25,6 +25,29 @@ def test_tiny_instances_reach_the_optimum_that_brute_force_finds(seed):
     if solution := solved_unless_stranded(document, iterations=3000):
         judge = Judge(document)
         assert judge.check(solution) == pytest.approx(judge.optimum(), abs=1e-3)
+
+
+@pytest.mark.parametrize("batch", range(10))
+def test_tiny_shifts_reach_the_optimum_that_brute_force_finds(batch):
+    for seed in range(30 * batch, 30 * (batch + 1)):
+        document = random_shift(seed)
+        if solution := solved_unless_stranded(document, iterations=5000):
+            judge = Judge(document)
+            assert judge.check(solution) == pytest.approx(judge.optimum(), abs=1e-3), seed
+
+
+def test_larger_shifts_give_legal_walks_at_their_true_price():
+    refills, reasons = 0, set()
+    for seed in range(500, 530):
+        document = random_shift(seed, demanded=30, nodes=14, trucks=2 + seed % 7)
+        for truck in document["trucks"] if seed % 4 == 0 else ():
+            truck["shift_end"] = 700
+        if solution := solved_unless_stranded(document, iterations=300, threads=2):
+            Judge(document).check(solution)
+            refills += sum(len(route.refills) for route in solution.routes)
+            reasons |= {each.reason for each in solution.unserved}
+    assert refills > 100
+    assert reasons >= {"no time", "skipped"}
 
 
 @pytest.mark.parametrize("algorithm", solver.ALGORITHMS)
@@ -63,3 +86,21 @@ def test_a_replan_is_never_worse_than_its_planned_start():
             truck["planned"] = sprayed(plan).get(truck["id"], [])
 
         assert solved(document, iterations=3).objective <= plan.objective
+
+
+def test_a_replan_of_a_shift_is_never_worse_than_the_plan_that_it_starts_from():
+    compared = 0
+    for seed in range(600, 660):
+        document = random_shift(seed, demanded=20, nodes=12, trucks=3)
+        # `planned` says which links, but not what longer way a balance limit chose between them.
+        document.pop("max_imbalance", None)
+        document["reassign_cost"] = 0
+        if not (plan := solved_unless_stranded(document, iterations=600)):
+            continue
+        for truck in document["trucks"]:
+            truck["planned"] = sprayed(plan).get(truck["id"], [])
+        judge, compared = Judge(document), compared + 1
+        *left_out, objective = judge.check(solved(document, iterations=None, seconds=0))
+
+        assert (*left_out, objective - 1e-3) <= judge.check(plan), seed
+    assert compared > 50

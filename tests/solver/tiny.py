@@ -369,7 +369,9 @@ class Judge:
                 home = self.after_leg(drive, self.leg(at, depot, via), via)
                 if home.cost < math.inf and self.keeps_the_rules(truck, home, sprays=bool(done)):
                     found[done].add(home._replace(trips=()))
-            steps = [step for key in self.demanded if key not in done for step in self.steps_of(key)]
+            steps = [
+                step for key in self.demanded if key not in done for step in self.steps_of(key)
+            ]
             for step in steps:
                 for via in (None, *self.thrifty_points(at, step)):
                     leg = self.leg(at, step, via, between_sprays=bool(done))
@@ -392,7 +394,7 @@ class Judge:
         return dict(found)
 
     def thrifty_points(self, at, goal):
-        """The points that a leg may pass, cheapest first. One that is no quicker only fills time."""
+        """The points that a leg may pass, cheapest first. A dearer one must be quicker."""
         ways = []
         for name, point in self.points.items():
             leg = self.leg(at, goal, name)

@@ -7,8 +7,8 @@ import numpy as np
 
 from solver.core.clock import advance, finish_time
 from solver.core.compiling import compiled, inlined
-from solver.core.costs import imbalance, penalised_cost
-from solver.core.problem import UNREACHABLE
+from solver.core.costs import imbalance, penalised_cost, shortage
+from solver.core.problem import NONE, UNREACHABLE, deadhead, last_refill
 from solver.core.records import Record
 from solver.core.routes import is_moved, origin, update_route
 from solver.core.snapshots import keep_if_best
@@ -53,7 +53,7 @@ def try_move(search: Search, sides: int, threshold: float) -> float:
         return np.inf
     _apply(search, sides)
     plan.totals.imbalance = unbalanced
-    keep_if_best(problem.rules, plan, search.best)
+    keep_if_best(problem, plan, search.best)
     return change
 
 
@@ -65,7 +65,7 @@ def _price(search: Search, side: int, allowance: float) -> float:
     kept, depot = stops[rewrite.kept], problem.depots[rewrite.depot]
     truck = problem.trucks[kept.route]
     for_lateness = allowance - trial.distance
-    _begin_trial(trial, search.plan.routes[kept.route], kept)
+    _begin_trial(trial, search.plan.routes[kept.route], kept, search.plan.trips[kept.trip])
     exit = kept.exit if kept.position else origin(truck, depot)
     for index in range(rewrite.pieces):
         piece = search.scratch.pieces[side * MOST_PIECES + index]
@@ -74,29 +74,51 @@ def _price(search: Search, side: int, allowance: float) -> float:
         while True:
             stop = stops[at]
             place = problem.visits[stop.visit ^ piece.backward]
-            leg = problem.deadhead[exit, place.entry]
-            _serve(problem.rules, trial, problem.tasks[at], leg, kept.route)
+            leg = deadhead(problem, exit, place.entry)
+            task = problem.tasks[stop.visit >> 1]
+            if at >= problem.rules.tasks:
+                _refill(truck, trial, task)
+            _serve(problem.rules, trial, task, leg, kept.route)
             if leg >= UNREACHABLE or params.lateness_weight * trial.lateness > for_lateness:
                 return np.inf
             exit = place.exit
             if at == goal:
                 break
-            if not (piece.backward or foreign) and stop.urgent == stops[goal].urgent:
-                _skip_to(trial, stop, stops[goal])
-                exit = stops[goal].exit
-                break
+            if not (piece.backward or foreign):
+                ahead = goal
+                if stops[goal].trip != stop.trip:
+                    ahead = stops[search.plan.trips[stop.trip].end].before
+                if stop.urgent == stops[ahead].urgent:
+                    _skip_to(trial, stop, stops[ahead])
+                    stop, exit = stops[ahead], stops[ahead].exit
+                    if ahead == goal:
+                        break
             at = stop.before if piece.backward else stop.after
-    leg = problem.deadhead[exit, depot.entry]
+    leg = deadhead(problem, exit, depot.entry)
+    refill = last_refill(problem, exit, rewrite.depot)
     trial.distance += leg
-    trial.finish = finish_time(problem.rules, truck, trial.size, trial.finish, leg)
+    trial.excess += shortage(truck, trial.load)
+    trial.fees += refill.fee
+    trial.finish = finish_time(
+        problem.rules, truck, trial.size, trial.finish + refill.duration, leg
+    )
     return penalised_cost(problem.rules, params, truck, trial)
 
 
 @inlined
-def _begin_trial(trial: Record, route: Record, kept: Record) -> None:
+def _begin_trial(trial: Record, route: Record, kept: Record, trip: Record) -> None:
+    trial.excess, trial.fees, trial.refills = trip.excess, trip.fees, trip.refills
+    trial.overtime_weight = route.overtime_weight
     trial.overload_weight, trial.band_weight = route.overload_weight, route.band_weight
     trial.size, trial.distance, trial.load = kept.position, kept.distance, kept.load
     trial.finish, trial.lateness, trial.moved = kept.clock, kept.lateness, kept.moved
+
+
+@inlined
+def _refill(truck: Record, trial: Record, approach: Record) -> None:
+    trial.excess += shortage(truck, trial.load)
+    trial.fees += approach.fee
+    trial.load, trial.refills = 0.0, trial.refills + 1
 
 
 @inlined
@@ -111,7 +133,7 @@ def _serve(rules: Record, trial: Record, task: Record, leg: int, route: int) -> 
 
 @inlined
 def _skip_to(trial: Record, stop: Record, goal: Record) -> None:
-    """With no window on the way, the running totals say what the rest of a piece adds."""
+    """With no window or refill on the way, the running totals say what the stops between add."""
     trial.size += goal.position - stop.position
     trial.distance += goal.distance - stop.distance
     trial.load += goal.load - stop.load
@@ -140,28 +162,44 @@ def _swap_finishes(plan: Plan, scratch: Scratch, sides: int) -> None:
 @inlined
 def _apply(search: Search, sides: int) -> None:
     plan, scratch = search.plan, search.scratch
+    same_from = _unmoved_tail(search) if sides == 1 else NONE
     # Both routes are copied out first, because each may hold pieces of the other.
     copied = 0
     for side in range(sides):
-        for index in range(scratch.rewrites[side].pieces):
+        for index in range(scratch.rewrites[side].pieces - (same_from != NONE)):
             copied = _copy_piece(plan, scratch, scratch.pieces[side * MOST_PIECES + index], copied)
     copied = 0
     for side in range(sides):
         kept = plan.stops[scratch.rewrites[side].kept]
-        route = plan.routes[kept.route]
+        number, first, route = kept.route, kept.position + 1, plan.routes[kept.route]
         route.size, route.depot = scratch.trials[side].size, scratch.rewrites[side].depot
         route.unsaved = True
-        for position in range(kept.position + 1, route.size + 1):
-            plan.order[kept.route, position] = scratch.visits[copied]
-            copied += 1
-        update_route(search.problem, plan, kept.route, kept.position)
+        count = (route.size + 1 if same_from == NONE else same_from) - first
+        for offset in range(count):
+            plan.order[number, first + offset] = scratch.visits[copied + offset]
+        copied += count
+        update_route(search.problem, plan, number, first - 1, same_from)
+
+
+@inlined
+def _unmoved_tail(search: Search) -> int:
+    """In a move within one route, the position from which it stays as it is, or NONE."""
+    stops, rewrite = search.plan.stops, search.scratch.rewrites[0]
+    if rewrite.pieces:
+        piece = search.scratch.pieces[rewrite.pieces - 1]
+        if not piece.backward and stops[piece.last].after >= search.problem.rules.stops:
+            return stops[piece.first].position
+    return NONE
 
 
 @inlined
 def _copy_piece(plan: Plan, scratch: Scratch, piece: Record, copied: int) -> int:
     first, last = plan.stops[piece.first], plan.stops[piece.last]
     route, low, high = first.route, first.position, last.position
-    for offset in range(high - low + 1):
-        position = high - offset if piece.backward else low + offset
-        scratch.visits[copied + offset] = plan.order[route, position] ^ piece.backward
+    if piece.backward:
+        for offset in range(high - low + 1):
+            scratch.visits[copied + offset] = plan.order[route, high - offset] ^ 1
+    else:
+        for offset in range(high - low + 1):
+            scratch.visits[copied + offset] = plan.order[route, low + offset]
     return copied + high - low + 1

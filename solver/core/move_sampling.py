@@ -5,9 +5,18 @@ could cross from one to the other. At a *straight* junction it goes on the same 
 one it would drive the other route backward.
 """
 
-from solver.core.compiling import compiled, inlined
-from solver.core.moves import exchange, imbalance_penalty, reverse, rotate
-from solver.core.problem import NONE
+from solver.core.compiling import inlined, pasted
+from solver.core.moves import (
+    NO_CUTS,
+    Cuts,
+    exchange,
+    imbalance_penalty,
+    in_order,
+    reverse,
+    rotate,
+    segments,
+)
+from solver.core.problem import NONE, at_least
 from solver.core.rng import draw_threshold, random_below, random_bits, uniform
 from solver.core.routes import end_of, start_of
 from solver.core.state import Plan, Search
@@ -16,17 +25,14 @@ WHOLE_ROUTE = 1 << 20
 DEPOT_SHARE = 0.04
 ROTATION_SHARE = 0.02
 
-Cuts = tuple[int, int, int, int]
-NO_CUTS = (NONE, NONE, NONE, NONE)
 
-
-@compiled
+@pasted
 def exchange_segments(search: Search) -> None:
     """Propose `params.exchanges` moves, and make those that annealing accepts."""
     plan, params = search.plan, search.params
     for _ in range(params.exchanges):
         threshold = draw_threshold(params)
-        task = random_below(params, search.problem.rules.tasks)
+        task = task_in_focus(search)
         if plan.stops[task].route == NONE:
             continue
         kind = uniform(params)
@@ -42,7 +48,7 @@ def exchange_segments(search: Search) -> None:
         kind = uniform(params)
         same_route = plan.stops[gap].route == plan.stops[other].route
         if crossed and same_route and kind > params.short_share:
-            gap, other = _in_order(plan, gap, other)
+            gap, other = in_order(plan, gap, other)
             reverse(search, gap, other, threshold)
             continue
         if kind < params.tails_share:
@@ -53,6 +59,12 @@ def exchange_segments(search: Search) -> None:
             cuts = _cuts_at_second_junction(search, gap, other, crossed, threshold)
         if cuts[0] != NONE:
             exchange(search, cuts[0], cuts[1], cuts[2], cuts[3], threshold)
+
+
+@inlined
+def task_in_focus(search: Search) -> int:
+    task = search.params.focus + random_below(search.params, search.params.focus_size)
+    return task if task < search.problem.rules.tasks else task - search.problem.rules.tasks
 
 
 @inlined
@@ -73,11 +85,24 @@ def _junction(search: Search, task: int) -> tuple[int, int, bool]:
 
 @inlined
 def _depot_junction(search: Search, task: int) -> tuple[int, int, bool]:
-    """Pair a gap with either end of any route, which is also how an idle truck gets work."""
-    rules, stops, params = search.problem.rules, search.plan.stops, search.params
-    route, bits = random_below(params, len(search.plan.routes)), random_bits(params)
-    other = start_of(rules, route) if bits & 1 else stops[end_of(rules, route)].before
-    return task if bits & 2 else stops[task].before, other, bits & 4 != 0
+    """Pair a gap with either end of any route or trip. That is how an idle truck gets work."""
+    rules, plan, params = search.problem.rules, search.plan, search.params
+    route, bits = random_below(params, len(plan.routes)), random_bits(params)
+    gap = task if bits & 2 else plan.stops[task].before
+    other = start_of(rules, route) if bits & 1 else plan.stops[end_of(rules, route)].before
+    if rules.approaches and bits & 24:
+        anywhere = plan.order[route, random_below(params, plan.routes[route].size + 1)] >> 1
+        other = _trip_end(plan, anywhere, bits & 1 == 0)
+        if bits & 32:
+            gap = _trip_end(plan, task, bits & 2 != 0)
+    return gap, other, bits & 4 != 0
+
+
+@inlined
+def _trip_end(plan: Plan, gap: int, last: bool) -> int:
+    """The first or the last gap of a gap's trip."""
+    trip = plan.stops[gap].trip
+    return plan.stops[plan.trips[trip].end].before if last else trip
 
 
 @inlined
@@ -103,13 +128,21 @@ def _cuts_nearby(search: Search, gap: int, other: int, crossed: bool, tails: boo
     ours, theirs = bits & 3, (bits >> 2) & 3
     if bits & 16:
         ours, theirs = 0, theirs + 1
+    if tails and search.problem.rules.approaches and bits & 192:
+        # The tails of trips, as if each were a route of its own.
+        onward = bits & 32 == 0
+        last, other_last = _trip_end(plan, gap, onward), _trip_end(plan, other, onward != crossed)
+        if bits & 256 and not crossed:  # with their refills
+            step = 1 if onward else -1
+            last, other_last = _shifted(plan, last, step), _shifted(plan, other_last, step)
+        return segments(plan, gap, last, other, other_last)
     if tails and plan.stops[gap].route != plan.stops[other].route:
         ours = theirs = WHOLE_ROUTE
     if bits & 32:
         ours, theirs = -theirs, -ours
     if crossed:
         theirs = -theirs
-    return _cuts(plan, gap, _shifted(plan, gap, ours), other, _shifted(plan, other, theirs))
+    return segments(plan, gap, _shifted(plan, gap, ours), other, _shifted(plan, other, theirs))
 
 
 @inlined
@@ -117,7 +150,7 @@ def _cuts_of_chain(search: Search, gap: int, other: int, threshold: float) -> Cu
     """Or-3opt: `gap` takes the successor of `other`, which takes that of a third gap near it."""
     problem, plan, stops, params = search.problem, search.plan, search.plan.stops, search.params
     ours, theirs = stops[stops[gap].after], stops[stops[other].after]
-    change = problem.deadhead[stops[gap].exit, theirs.entry] - ours.leg - theirs.leg
+    change = at_least(problem, stops[gap].exit, theirs.entry) - ours.leg - theirs.leg
     if other >= problem.rules.tasks or change >= threshold:
         return NO_CUTS
     count = params.followers
@@ -130,12 +163,12 @@ def _cuts_of_chain(search: Search, gap: int, other: int, threshold: float) -> Cu
         stop = stops[follower >> 1]
         if stop.visit != follower or stop.route == NONE or stop.before in (gap, other):
             continue
-        closing = problem.deadhead[stops[stop.before].exit, ours.entry] - stop.leg
-        if change + problem.deadhead[stops[other].exit, stop.entry] + closing < threshold:
+        closing = at_least(problem, stops[stop.before].exit, ours.entry) - stop.leg
+        if change + at_least(problem, stops[other].exit, stop.entry) + closing < threshold:
             first, second, third = gap, other, stop.before
             for _ in range(3):
                 if _can_move(plan, first, second, third):
-                    return _cuts(plan, first, second, third, third)
+                    return segments(plan, first, second, third, third)
                 first, second, third = second, third, first
     return NO_CUTS
 
@@ -164,13 +197,15 @@ def _cuts_at_second_junction(
     route, other_route = stops[gap].route, stops[other].route
     low, high = 0, plan.routes[route].size
     if route == other_route:
-        gap, other = _in_order(plan, gap, other)
+        gap, other = in_order(plan, gap, other)
         low, high = stops[gap].position, stops[other].position
     if low == high:
         return NO_CUTS
     limit = threshold + imbalance_penalty(search) - change
     for _ in range(params.tries_if_saving if change < 0 else params.tries_otherwise):
         task = plan.order[route, low + 1 + random_below(params, high - low)] >> 1
+        if task >= search.problem.rules.tasks:
+            continue
         ours, theirs, also_crossed = _junction(search, task)
         if theirs == NONE or also_crossed != crossed:
             continue
@@ -188,7 +223,7 @@ def _cuts_at_second_junction(
         if _junction_change(search, ours, theirs, crossed) < limit:
             if route == other_route:
                 return _sorted_cuts(plan, gap, other, ours, theirs)
-            return _cuts(plan, gap, ours, other, theirs)
+            return segments(plan, gap, ours, other, theirs)
     return NO_CUTS
 
 
@@ -200,11 +235,11 @@ def _junction_change(search: Search, gap: int, other: int, crossed: bool) -> int
     entry, exit = theirs.entry, stops[other].exit
     other_entry = ours.entry
     if crossed:
-        if max(other, stops[gap].after) >= problem.rules.tasks:
+        if max(other, stops[gap].after) >= problem.rules.stops:
             return 0  # A depot has no backward visit, so leave the judgement to `exchange`.
         entry = problem.visits[stops[other].visit ^ 1].entry
         exit, other_entry = problem.visits[ours.visit ^ 1].exit, theirs.entry
-    added = problem.deadhead[stops[gap].exit, entry] + problem.deadhead[exit, other_entry]
+    added = at_least(problem, stops[gap].exit, entry) + at_least(problem, exit, other_entry)
     return added - ours.leg - theirs.leg
 
 
@@ -216,28 +251,9 @@ def _shifted(plan: Plan, gap: int, offset: int) -> int:
 
 
 @inlined
-def _in_order(plan: Plan, gap: int, other: int) -> tuple[int, int]:
-    return (gap, other) if plan.stops[gap].position <= plan.stops[other].position else (other, gap)
-
-
-@inlined
-def _cuts(plan: Plan, gap: int, last: int, other_gap: int, other_last: int) -> Cuts:
-    """Two segments as `exchange` wants them, given by their ends in any order."""
-    gap, last = _in_order(plan, gap, last)
-    other_gap, other_last = _in_order(plan, other_gap, other_last)
-    stops = plan.stops
-    apart = stops[gap].route != stops[other_gap].route
-    if apart or stops[last].position <= stops[other_gap].position:
-        return gap, last, other_gap, other_last
-    if stops[other_last].position <= stops[gap].position:
-        return other_gap, other_last, gap, last
-    return NO_CUTS
-
-
-@inlined
 def _sorted_cuts(plan: Plan, low: int, high: int, one: int, another: int) -> Cuts:
     """The segments of a ring `(low, high)` that is spliced in by two more gaps."""
-    one, another = _in_order(plan, one, another)
+    one, another = in_order(plan, one, another)
     if plan.stops[one].position < plan.stops[low].position:
-        return _cuts(plan, one, low, another, high)
-    return _cuts(plan, low, one, high, another)
+        return segments(plan, one, low, another, high)
+    return segments(plan, low, one, high, another)

@@ -185,6 +185,8 @@ SPECTACULAR_SETTINGS = {
         "ReportCauseEnum": "inspections.models.Report.Cause",
         "ReportStageEnum": "inspections.reports.status.ReportStage",
         "HotspotLinkStateEnum": "routing.models.HotspotLink.State",
+        "EvidenceEnum": "routing.models.Pass.Evidence",
+        "RefillEvidenceEnum": "routing.models.Refill.Evidence",
         "PlanStateEnum": "routing.models.Plan.State",
         "RoleEnum": ["inspector", "supervisor"],
         "TankSourceEnum": "fleet.models.TankLevel.Source",

@@ -22,6 +22,7 @@ REFILL_SPAN = timedelta(minutes=10)
 # Gauges read a little over when the tank is brimful.
 OVERFULL = 1.1
 MEASURED = (TankLevel.Source.SENSOR, TankLevel.Source.DRIVER)
+FILLED = (TankLevel.Source.DEPOT, TankLevel.Source.STOP)
 
 
 class Level(NamedTuple):
@@ -97,7 +98,7 @@ def _levels_around(truck: Truck, litres_at: Mapping[datetime, float], rise: floa
     just_before = levels.filter(at__lt=first).order_by("-at", "-pk")[:1]
     # An earlier level matters only if it is low enough to start a refill, or marks a filling.
     low = max([*litres_at.values(), *(level.litres for level in following)]) - rise
-    relevant = Q(litres__lte=low) | Q(refill=True) | Q(source=TankLevel.Source.DEPOT)
+    relevant = Q(litres__lte=low) | Q(refill=True) | Q(source__in=FILLED)
     earlier = levels.filter(relevant, at__range=(first - REFILL_SPAN, first))
     return list({*following, *map(Level._make, [*just_before, *earlier])})
 
@@ -116,7 +117,7 @@ def _mark_refills(
             risen = bool(lows) and level.litres - lows[0].litres >= rise
             refill = risen and level.source in MEASURED
             yield level, refill
-        if refill or level.source == TankLevel.Source.DEPOT:
+        if refill or level.source in FILLED:
             lows.clear()
         while lows and lows[-1].litres >= level.litres:
             lows.pop()

@@ -17,7 +17,7 @@ from routing.planning.approval import approve_plan
 from routing.planning.cycles import plan_cycle
 from routing.planning.review import review_zone
 from routing.planning.solving import solve_plan
-from routing.progress.route_progress import followed_track
+from routing.progress.route_progress import followed_track, pending_refills
 from tests.waiting import wait_for
 
 
@@ -95,6 +95,25 @@ class Loop:
             spraying = None if sprayer is None else step.serve and not dry
             fixes.append((begins + timedelta(seconds=elapsed), place, spraying))
         self.ping(truck, fixes)
+
+    def drive_to_refill(self, truck, **options):
+        """Returns the planned refill at which the truck then stands."""
+        assignment = self.assignment(truck)
+        stop = pending_refills(assignment)[0]
+        self.drive(truck, stop.position - assignment.position, **options)
+        return stop.planned
+
+    def stand(self, truck, seconds):
+        assignment = self.assignment(truck)
+        place, begins = followed_track(assignment).point(assignment.position), now()
+        times = [begins + timedelta(seconds=n) for n in range(10, round(seconds) + 11, 10)]
+        self.ping(truck, [(at, place, False) for at in times], speed=0)
+
+    def finish(self, truck):
+        """Drive to the depot, with a stop at each refill."""
+        while pending_refills(self.assignment(truck)):
+            self.stand(truck, self.drive_to_refill(truck, sprayer=True).seconds)
+        self.drive(truck, sprayer=True)
 
     def ping(self, truck, fixes, **fields):
         """Store (time, (lon, lat), spraying) fixes, set the clock to the last, and follow them."""

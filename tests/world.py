@@ -5,7 +5,7 @@ from itertools import product
 from shapely.geometry import box, mapping
 
 from common.geo.geometry import shifted
-from fleet.models import Depot, Truck
+from fleet.models import Depot, Truck, WaterPoint
 from routing.models import Link, Zone
 from tests.loop import Loop
 
@@ -64,6 +64,10 @@ class Town(Loop):
             **{"zone": self.zone, "road_class": "residential", **fields},
         )
         return self.links[start, end]
+
+    def add_water_point(self, x, y, **fields):
+        lon, lat = self.point(x, y)
+        return WaterPoint.objects.create(name=f"Water {x}, {y}", lon=lon, lat=lat, **fields)
 
     def add_depot(self, name, diagonal):
         lon, lat = self.point(diagonal, diagonal)

@@ -30,7 +30,7 @@ def run(arguments: Namespace) -> int:
         from dustline.simulator.city import build_city
 
         web = Web("127.0.0.1", arguments.port)
-        city = build_city(arguments.streets)
+        city = build_city(arguments.streets, water_points=demo.WATER_POINTS)
         settings.DEMO_LOGINS = demo.logins(city)
         with running(web=web):
             print(

@@ -6,7 +6,7 @@ from pathlib import Path
 from common.geo.coordinates import System
 from dustline.startup import start_django
 
-KINDS = ["depots", "trucks", "drivers", "sensors", "scores"]
+KINDS = ["depots", "water-points", "trucks", "drivers", "sensors", "scores"]
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

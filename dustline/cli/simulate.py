@@ -44,6 +44,10 @@ def add_arguments(parser: ArgumentParser) -> None:
         metavar="N",
         help="wrong turns, skipped streets and stretches with the sprayer off",
     )
+    few = between(int, 0, 50)
+    add("--water-points", type=few, default=0, metavar="N", help="at which trucks refill (0)")
+    add("--dry-points", type=few, default=0, metavar="N", help="water points that run dry (0)")
+    add("--breakdowns", type=few, default=0, metavar="N", help="trucks that break down (0)")
     add("--json", action="store_true", help="print the summary as one JSON object")
 
 
@@ -55,7 +59,7 @@ def run(arguments: Namespace) -> int:
         from dustline.simulator.cycle import Conditions, simulate_cycle
 
         conditions = Conditions(**{f.name: getattr(arguments, f.name) for f in fields(Conditions)})
-        city = build_city(arguments.streets)
+        city = build_city(arguments.streets, water_points=arguments.water_points)
         _say(f"{len(city.demanded)} street sections to spray, and {len(city.trucks)} trucks.")
         with running() as web:
             summary = simulate_cycle(city, web.url, conditions, _say)

@@ -21,12 +21,23 @@ MENUS = [
             "proof:index",
             "routing.Pass",
             "routing.Miss",
+            "routing.Refill",
             "routing.Route",
             "routing.Revision",
             "routing.Tap",
         ],
     ),
-    (_("City"), ["routing.Zone", "routing.Link", "routing", "fleet.Depot", "tables:index"]),
+    (
+        _("City"),
+        [
+            "routing.Zone",
+            "routing.Link",
+            "routing",
+            "fleet.Depot",
+            "fleet.WaterPoint",
+            "tables:index",
+        ],
+    ),
     (_("People"), ["auth.User", "auth", "fleet.UserToken"]),
 ]
 

@@ -18,7 +18,7 @@ from dustline.simulator.summary import Dust, Record, summarise
 from dustline.simulator.tablet import PATIENCE_S
 from dustline.simulator.truck import MISTAKES
 from routing.events import queue_review
-from routing.network.steps import Step
+from routing.network.steps import Step, refills_in
 from routing.network.track import Track
 
 # Pings go in batches, which are shorter while a plan awaits approval or a driver is off the route.
@@ -38,6 +38,8 @@ class Conditions:
     approval_delay: float = 0
     offline_share: float = 0
     mistakes: int = 0
+    dry_points: int = 0
+    breakdowns: int = 0
 
 
 def simulate_cycle(
@@ -105,9 +107,14 @@ class _Run:
     def _draw_events(
         self, start: datetime, planned: timedelta
     ) -> list[tuple[datetime, Callable[[], None]]]:
-        actions = [self._report] * self.conditions.reports + [
-            self._make_mistake
-        ] * self.conditions.mistakes
+        asked = self.conditions
+        counts = {
+            self._report: asked.reports,
+            self._make_mistake: asked.mistakes,
+            self._run_point_dry: asked.dry_points,
+            self._break_down: asked.breakdowns,
+        }
+        actions = [action for action, count in counts.items() for _ in range(count)]
         times = [start + planned * self.rng.uniform(EVENTS_FROM, EVENTS_UNTIL) for _ in actions]
         return sorted(zip(times, actions, strict=True), key=lambda event: event[0])
 
@@ -167,3 +174,24 @@ class _Run:
     def _make_mistake(self) -> None:
         if driving := self.fleet.driving:
             self.rng.choice(driving).truck.mistakes.append(self.rng.choice(MISTAKES))
+
+    def _run_point_dry(self) -> None:
+        """One that a truck is on its way to, if there is one. The last never runs dry."""
+        trucks = self.fleet.trucks
+        wet = {stop.place for stop in self.fleet.network.water_points.values()} - trucks[
+            0
+        ].dry_places
+        ahead = {r.place for truck in trucks for r in refills_in(truck.route[truck.index + 1 :])}
+        in_use = {truck.step.refill.place for truck in trucks if truck.step and truck.step.refill}
+        if len(wet) > 1 and (choices := (ahead - in_use) & wet or wet - in_use):
+            place = self.rng.choice(sorted(choices))
+            for truck in trucks:
+                truck.dry_places.add(place)
+            self.say("A water point runs dry.")
+
+    def _break_down(self) -> None:
+        if driving := [tablet for tablet in self.fleet.driving if tablet.truck.trail]:
+            tablet = self.rng.choice(driving)
+            tablet.truck.break_down()
+            tablet.tap("breakdown", now())
+            self.say("A truck breaks down.")

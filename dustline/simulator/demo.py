@@ -16,8 +16,12 @@ from dustline.simulator.people import Json, People
 from dustline.simulator.tablet import PATIENCE_S
 from fleet.access.tokens import add_device
 from fleet.models import Device
+from routing.network.steps import sprays
 
 GPS_NOISE_M = 4
+WATER_POINTS = 3
+# The staged hotspot is on the street that a filling truck would spray after this many others.
+SPRAYS_BEFORE_HOTSPOT = 8
 TICK_S = 0.5
 # The most business time that one tick may cover. On a busy machine the clock slows down to keep
 # within it, or the tablets would count as silent.
@@ -44,21 +48,33 @@ def logins(city: City) -> dict[str, Any]:
 
 
 def play(city: City, url: str, speed: float) -> None:
-    """Run until interrupted. The demo approves only the first plan; the rest are the visitor's."""
+    """Run until interrupted.
+
+    The demo approves the first plan, and the one for a hotspot that it raises at the first
+    refill. The rest are the visitor's.
+    """
     sensors = dust_sensors.set_up(zone=city.zone, inspector=city.inspector.user)
     with (
         httpx.Client(base_url=url, timeout=PATIENCE_S, trust_env=False) as client,
         closing(SimulatedFleet(city, client, random.Random(0), noise=GPS_NOISE_M)) as fleet,
     ):
         people, pace = People(city, client), _Pace(speed)
-        first = people.plan_cycle()["id"]
+        first, staged = people.plan_cycle()["id"], None
         while True:
             began = time.monotonic()
             fleet.drive_until(now())
             sensors.post_readings(client, now())
             plan = people.latest_plan()
-            if plan["id"] == first and plan["state"] == "proposed":
+            if plan["state"] == "proposed" and (
+                plan["id"] == first or plan["hotspots"] == [staged]
+            ):
                 people.approve(plan)
+            elif (
+                staged is None
+                and plan["state"] == "active"
+                and any(t.filling_for for t in fleet.trucks)
+            ):
+                staged = _stage_hotspot(people, fleet)
             elif plan["state"] != "rejected" and people.cycle(plan["cycle"])["ended_at"]:
                 with suppress(BadInput):  # The visitor has taken the trucks out of service.
                     people.plan_cycle()
@@ -66,6 +82,15 @@ def play(city: City, url: str, speed: float) -> None:
             rate = min(pace.speed_for(plan, fleet), max(1, LONGEST_STEP_S / (2 * busy)))
             set_clock(now(), speed=rate)
             time.sleep(min(TICK_S, LONGEST_STEP_S / (2 * rate)))
+
+
+def _stage_hotspot(people: People, fleet: SimulatedFleet) -> int | None:
+    """Raise a hotspot ahead of a truck that is filling, which it can serve only afterwards."""
+    truck = next(truck for truck in fleet.trucks if truck.filling_for)
+    if not (ahead := sprays(truck.route[truck.index + 1 :])[: SPRAYS_BEFORE_HOTSPOT + 1]):
+        return None
+    lon, lat = fleet.network.places[fleet.network.tail(ahead[-1].way)]
+    return people.raise_hotspot(ahead[-1].link, lon, lat)["id"]
 
 
 class _Pace:

@@ -31,6 +31,9 @@ class People:
     def end_cycle(self, cycle_id: int) -> None:
         self._ask("POST", f"cycles/{cycle_id}/end/", allow=409)
 
+    def raise_hotspot(self, link: int, lon: float, lat: float) -> Json:
+        return self._ask("POST", "hotspots/", json={"lon": lon, "lat": lat, "links": [link]})
+
     def report_dust(self, lon: float, lat: float, severity: int) -> Json:
         report = {"id": str(uuid.uuid4()), "lon": lon, "lat": lat, "severity": severity}
         return self._ask("POST", "reports/", token=self.city.inspector.token, json=report)

@@ -10,7 +10,7 @@ from django.db.models import Max
 
 from dustline.simulator.city import City
 from dustline.simulator.fleet import SimulatedFleet
-from routing.models import Pass, Revision
+from routing.models import Pass, Refill, Revision
 
 
 class Dust(NamedTuple):
@@ -65,6 +65,10 @@ def summarise(
         "mistakes_made": sum(truck.mistakes_made for truck in fleet.trucks),
         "routes_started_behind": sum(tablet.started_behind for tablet in fleet.tablets.values()),
         "tanks_run_dry": sum(truck.ran_dry for truck in fleet.trucks),
+        "refills_made": sum(len(truck.refills) for truck in fleet.trucks),
+        "refills_recorded": Refill.objects.count(),
+        "water_points_found_dry": sum(len(truck.found_dry) for truck in fleet.trucks),
+        "breakdowns": sum(truck.broken_down for truck in fleet.trucks),
         "passes_missed": (really - recorded).total(),
         "passes_false": (recorded - really).total(),
         "cycle_minutes": round(record.minutes, 1),

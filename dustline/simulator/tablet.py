@@ -3,9 +3,11 @@
 import json
 import random
 import time
+import uuid
 from collections.abc import Callable
 from contextlib import ExitStack, suppress
 from datetime import datetime, timedelta
+from itertools import accumulate
 from typing import Any
 
 import httpx
@@ -13,7 +15,7 @@ from websockets.sync.client import ClientConnection, connect
 
 from common.geo.geometry import distance, shifted
 from dustline.simulator.truck import SimulatedTruck
-from routing.network.steps import Step
+from routing.network.steps import PlannedRefill, Step
 from routing.network.track import Track
 
 Message = dict[str, Any]
@@ -21,6 +23,8 @@ PING_EVERY = timedelta(seconds=5)
 OUTAGE_SECONDS = 60, 300
 HEADING_NOISE = 10
 PATIENCE_S = 60
+# The others leave the server to tell their refills from their stops.
+SHARE_THAT_TAP_REFILLED = 0.5
 # A route that starts on a street is accepted if its first stretch passes this near the truck.
 NEAR_M, FIRST_STRETCH_M = 60, 400
 
@@ -42,6 +46,7 @@ class SimulatedTablet:
         self.clock = self.leaves_at = start
         self.held: int | None = None
         self.queue: list[Message] = []
+        self.taps: list[Message] = []
         self.status: Message = {}
         self.received_at = 0.0  # wall time of the last route
         self.started_behind = 0
@@ -53,7 +58,7 @@ class SimulatedTablet:
         while self.clock + PING_EVERY <= moment:
             self.clock += PING_EVERY
             if self.held is not None and self.truck.route and self.clock > self.leaves_at:
-                self.truck.drive(PING_EVERY.total_seconds(), self.clock)
+                self._drive()
                 self.queue.append(self._ping())
         while self.offline_share and self.changes_at <= moment:
             self.online = not self.online
@@ -72,6 +77,11 @@ class SimulatedTablet:
         elif not self.queue:  # Pings name the revision held, so they serve as heartbeats.
             self._say("heartbeat", self.held)
         self._send_pings()
+        while self.taps:
+            self._post("taps", self.taps.pop(0))
+
+    def tap(self, kind: str, at: datetime, **fields: int) -> None:
+        self.taps.append({"id": str(uuid.uuid4()), "kind": kind, "at": at.isoformat(), **fields})
 
     def listen(self, until: Callable[[], bool] | None = None, seconds: float = 0) -> None:
         """Act on what the server has said, waiting up to `seconds` for a condition."""
@@ -92,6 +102,16 @@ class SimulatedTablet:
     def close(self) -> None:
         self._closing.close()
         self._socket, self.status = None, {}
+
+    def _drive(self) -> None:
+        truck = self.truck
+        refills, found_dry = len(truck.refills), len(truck.found_dry)
+        truck.drive(PING_EVERY.total_seconds(), self.clock)
+        for at in truck.refills[refills:]:
+            if self.rng.random() < SHARE_THAT_TAP_REFILLED:
+                self.tap("refilled", at)
+        for link, at in truck.found_dry[found_dry:]:
+            self.tap("no_water", at, link=link)
 
     def _period(self, *, online: bool) -> timedelta:
         seconds = self.rng.uniform(*OUTAGE_SECONDS)
@@ -118,10 +138,12 @@ class SimulatedTablet:
 
     def _send_pings(self) -> None:
         if self.queue:
-            headers = {"Authorization": f"Bearer {self.secret}"}
-            answer = self.client.post("/api/v1/pings/", json={"pings": self.queue}, headers=headers)
-            answer.raise_for_status()
+            self._post("pings", {"pings": self.queue})
             self.queue = []
+
+    def _post(self, path: str, body: Message) -> None:
+        headers = {"Authorization": f"Bearer {self.secret}"}
+        self.client.post(f"/api/v1/{path}/", json=body, headers=headers).raise_for_status()
 
     def _say(self, kind: str, revision: int | None, **more: str) -> None:
         if self._socket:
@@ -143,9 +165,12 @@ class SimulatedTablet:
     def _take(self, route: Message) -> bool:
         """Accept or refuse by noisy GPS, as the app does. Errors are counted by true position."""
         truck = self.truck
-        steps = [Step(step["link"], step["forward"], step["serve"]) for step in route["steps"]]
-        if self.held is None:
-            self.leaves_at = datetime.fromisoformat(route["leaves_at"])
+        steps, leaves_at = _steps_of(route), datetime.fromisoformat(route["leaves_at"])
+        if truck.broken_down:
+            return True
+        # A tablet that was offline between two cycles was never told that it was idle.
+        if self.held is None or leaves_at != self.leaves_at:
+            self.leaves_at = leaves_at
             truck.litres = truck.tank
             truck.start(steps)
         elif route["base"] is not None:
@@ -188,3 +213,14 @@ class SimulatedTablet:
             self.started_behind += bool(truck.trail) and steps[0].way == truck.trail[-1]
         truck.join(steps, index)
         return True
+
+
+def _steps_of(route: Message) -> list[Step]:
+    steps = [Step(step["link"], step["forward"], step["serve"]) for step in route["steps"]]
+    starts = [0, *accumulate(step["length"] for step in route["steps"])]
+    told = {line["step"]: line for line in route["directions"] if line["type"] == "refill"}
+    for refill in route["refills"]:
+        index, (lon, lat) = refill["step"], refill["location"]
+        along = told[index]["position"] - starts[index]
+        steps[index] = steps[index]._replace(refill=PlannedRefill(0, lon, lat, along))
+    return steps

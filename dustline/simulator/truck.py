@@ -9,8 +9,9 @@ from typing import NamedTuple
 import numpy as np
 
 from common.geo.geometry import bearing, distance
+from fleet.models.water import refill_seconds
 from routing.network.paths import can_drive, shortest_path, trail_after
-from routing.network.steps import Step, Way
+from routing.network.steps import PlannedRefill, Step, Way
 from routing.network.streets import Network
 
 WRONG_TURN, SKIPPED_STREET, SPRAYER_OFF = MISTAKES = "wrong turn", "skipped street", "sprayer off"
@@ -46,6 +47,12 @@ class SimulatedTruck:
         self.sprays: list[Spray] = []
         self.ran_dry = False
         self.mistakes_made = 0
+        self.dry_places: set[tuple[float, float]] = set()  # water points that have no water
+        self.stopped_at: int | None = None  # the step at whose water point it last stopped
+        self.filling_for = 0.0  # seconds
+        self.refills: list[datetime] = []
+        self.found_dry: list[Spray] = []
+        self.broken_down = False
 
     @property
     def step(self) -> Step | None:
@@ -60,7 +67,14 @@ class SimulatedTruck:
 
     @property
     def spraying(self) -> bool:
-        return bool(self.step and self.step.serve and not self.dry_steps)
+        return bool(self.step and self.step.serve and not self.dry_steps and not self.standing)
+
+    @property
+    def standing(self) -> bool:
+        """It is filling, or waits at a dry water point to be sent to another."""
+        refill = self.step and self.step.refill
+        waits = refill and self.stopped_at == self.index and refill.place in self.dry_places
+        return bool(self.filling_for or waits)
 
     def pose(self) -> Pose:
         step = self.step
@@ -71,32 +85,63 @@ class SimulatedTruck:
         metres = marks[-1] * (self.offset / street.length if step else 1)
         leg = min(int(np.searchsorted(marks, metres, side="right")), len(marks) - 1)
         lon, lat = (float(np.interp(metres, marks, axis)) for axis in shape.T)
-        speed = self._speed(step) if step else 0
+        speed = self._speed(step) if step and not self.standing else 0
         return Pose(lon, lat, bearing(shape[leg - 1], shape[leg]), speed, self.spraying)
 
     def drive(self, seconds: float, until: datetime) -> None:
         while seconds > 0 and (step := self.step):
+            if self.standing:
+                seconds = self._fill(seconds, until)
+                continue
             length, speed = self.network.streets[step.link].length, self._speed(step)
-            metres = min(seconds * speed, length - self.offset)
-            arrives = metres >= length - self.offset
+            refill = step.refill if self.stopped_at != self.index else None
+            refill = refill if refill and refill.along >= self.offset else None
+            goal = refill.along if refill else length
+            metres = min(seconds * speed, goal - self.offset)
+            arrives = metres >= goal - self.offset
             seconds = seconds - metres / speed if arrives else 0
             self.offset += metres
             if self.spraying:
                 self.litres -= self.network.water(step.link) * metres / length
                 self.ran_dry |= self.litres < -SPILL_LITRES
-            if arrives:
+            if arrives and refill:
+                self._stop(step, refill, until - timedelta(seconds=seconds))
+            elif arrives:
                 self._finish(step, until - timedelta(seconds=seconds))
 
     def start(self, route: list[Step]) -> None:
         """Leave the depot."""
         self.route, self.index, self.offset, self.detour = route, 0, 0, deque()
+        self.stopped_at, self.filling_for = None, 0
+
+    def break_down(self) -> None:
+        self.route, self.detour, self.broken_down = [], deque(), True
 
     def join(self, route: list[Step], index: int) -> None:
         """Take up a route at this step, by the shortest way if the truck is not on it."""
         here = self.step
         self.route, self.index, self.detour = route, index, deque()
+        self.stopped_at = None
         if here and not (self.step and here.way == self.step.way):
-            self._go_round([here._replace(serve=False)], index, self.network)
+            self._go_round([Step(*here.way)], index, self.network)
+
+    def _stop(self, step: Step, refill: PlannedRefill, at: datetime) -> None:
+        self.stopped_at = self.index
+        if refill.place in self.dry_places:
+            self.found_dry.append(Spray(step.link, at))
+        else:
+            stops = self.network.water_points.values()
+            rate = min(stops, key=lambda stop: distance(stop.place, refill.place)).litres_per_minute
+            self.filling_for = refill_seconds(self.tank - self.litres, rate) / self.pace
+
+    def _fill(self, seconds: float, until: datetime) -> float:
+        """Stand for up to `seconds`, and return those that are left over."""
+        if not self.filling_for or self.filling_for > seconds:
+            self.filling_for = max(0, self.filling_for - seconds)
+            return 0
+        left, self.filling_for, self.litres = seconds - self.filling_for, 0, self.tank
+        self.refills.append(until - timedelta(seconds=left))
+        return left
 
     def _speed(self, step: Step) -> float:
         zone = self.network.zone
@@ -119,7 +164,7 @@ class SimulatedTruck:
     def _make(self, mistake: str, last: Step, wanted: Step) -> bool:
         if mistake == WRONG_TURN:
             return self._turn_wrongly(last, wanted)
-        if not wanted.serve:
+        if not wanted.serve or wanted.refill:
             return False
         if mistake == SPRAYER_OFF:
             self.dry_steps = self.rng.randint(1, 3)

@@ -2,6 +2,7 @@ from datetime import datetime
 from typing import Any
 
 import segno
+from django import forms
 from django.contrib import admin
 from django.core.exceptions import PermissionDenied
 from django.db.models import Count, QuerySet
@@ -10,15 +11,38 @@ from django.shortcuts import get_object_or_404
 from django.utils.html import format_html
 from django.utils.translation import gettext_lazy as _
 
+from common.errors import Refused
 from fleet.access.pairing import CODE_MINUTES, issue_pairing_code, pairing_address
 from fleet.admin.base import TitledAdmin, badge, column, page_of
 from fleet.models import Depot, Device, Driver, Truck
+from fleet.water_points import check_depot_name, set_depot_water
 
 STATUS_TONES: dict[str, str] = {Truck.Status.IN_SERVICE: "good", Truck.Status.BROKEN_DOWN: "bad"}
 
 
+class DepotForm(forms.ModelForm[Depot]):
+    has_water = forms.BooleanField(
+        label=_("Water point"),
+        required=False,
+        help_text=_("Trucks may come back here to refill during a cycle."),
+    )
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.initial["has_water"] = hasattr(self.instance, "water_point")
+
+    def clean_has_water(self) -> bool:
+        if (ticked := self.cleaned_data["has_water"]) and not self.initial["has_water"]:
+            try:
+                check_depot_name(self.cleaned_data.get("name", ""))
+            except Refused as refusal:
+                raise forms.ValidationError(str(refusal)) from refusal
+        return ticked
+
+
 @admin.register(Depot)
 class DepotAdmin(TitledAdmin[Depot]):
+    form = DepotForm
     list_display = ["name", "lat", "lon", "truck_count"]
     search_fields = ["name"]
     ordering = ["name"]
@@ -28,6 +52,10 @@ class DepotAdmin(TitledAdmin[Depot]):
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[Depot]:
         return super().get_queryset(request).annotate(stationed=Count("trucks"))
+
+    def save_model(self, request: HttpRequest, obj: Depot, form: Any, change: bool) -> None:
+        obj.save()
+        set_depot_water(depot=obj, has_water=form.cleaned_data["has_water"])
 
 
 @admin.register(Truck)

@@ -1,5 +1,6 @@
 from typing import Any
 
+from django.db import transaction
 from rest_framework import serializers
 from rest_framework.decorators import action
 from rest_framework.request import Request
@@ -9,12 +10,29 @@ from common.serializers import Identifier
 from fleet.access.pairing import CODE_MINUTES, issue_pairing_code, pairing_address
 from fleet.api.base import DeletableViewSet, RowSerializer, action_schema, crud_schema
 from fleet.models import Depot, Driver, Truck, TruckState
+from fleet.water_points import set_depot_water
 
 
 class DepotSerializer(RowSerializer[Depot]):
+    has_water = serializers.BooleanField(required=False, help_text="It is also a water point.")
+
     class Meta:
         model = Depot
-        fields = ("id", "name", "lat", "lon")
+        fields = ("id", "name", "lat", "lon", "has_water")
+
+    def to_representation(self, depot: Depot) -> dict[str, Any]:
+        return {**super().to_representation(depot), "has_water": hasattr(depot, "water_point")}
+
+    @transaction.atomic
+    def save(self, **values: Any) -> Depot:
+        has_water = self.validated_data.pop("has_water", None)
+        depot = super().save(**values)
+        # A form that leaves a tick out means "no", but a partial change must leave it alone.
+        set_depot_water(
+            depot=depot, has_water=has_water if "has_water" in self.initial_data else None
+        )
+        depot.refresh_from_db()
+        return depot
 
 
 class TruckStateSerializer(serializers.ModelSerializer[TruckState]):
@@ -61,7 +79,7 @@ class OfTruckQuery(serializers.Serializer[Any]):
 
 @crud_schema("depot", "depots", DepotSerializer)
 class DepotViewSet(DeletableViewSet[Depot]):
-    queryset = Depot.objects.all()
+    queryset = Depot.objects.select_related("water_point")
     serializer_class = DepotSerializer
 
 

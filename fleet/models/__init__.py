@@ -3,6 +3,7 @@ from fleet.models.access import Attempt, Device, PairingCode, TraccarServer, Use
 from fleet.models.pulse import Pulse
 from fleet.models.telemetry import Discard, Ping, TankLevel, TruckState
 from fleet.models.vehicles import Depot, Driver, Truck
+from fleet.models.water import WaterPoint
 
 __all__ = [
     "Attempt",
@@ -19,4 +20,5 @@ __all__ = [
     "Truck",
     "TruckState",
     "UserToken",
+    "WaterPoint",
 ]

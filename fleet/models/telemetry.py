@@ -85,6 +85,7 @@ class TankLevel(models.Model):
         SENSOR = "sensor", _("Sensor")
         DRIVER = "driver", _("Driver")
         DEPOT = "depot", _("Filled for the cycle")
+        STOP = "stop", _("Stop at a water point")
         ESTIMATE = "estimate", _("Estimated from spraying")
 
     truck = models.ForeignKey(

@@ -3,9 +3,9 @@ from typing import Any
 from django.contrib import admin
 from django.utils.translation import gettext_lazy as _
 
-from fleet.admin.base import column
-from routing.admin.base import RecordAdmin, zone_time
-from routing.models import Miss, Pass, Tap
+from fleet.admin.base import column, name_column
+from routing.admin.base import RecordAdmin, time_column, zone_time
+from routing.models import Miss, Pass, Refill, Tap
 
 
 class VisitAdmin(RecordAdmin[Any]):
@@ -36,6 +36,19 @@ class MissAdmin(VisitAdmin):
     list_display = fields = ("link", "time", "truck", "cause", "cycle")
     list_filter = ["cause", "at", "cycle__zone"]
     drawn_as = "unserved"
+
+
+@admin.register(Refill)
+class RefillAdmin(RecordAdmin[Refill]):
+    list_display = fields = ("place", "time", "truck", "water", "evidence", "cycle")
+    list_filter = ["evidence", "at", "cycle__zone", "water_point"]
+    list_select_related = ["water_point", "truck", "cycle__zone"]
+    search_fields = ["water_point__name", "truck__plate"]
+    ordering = ["-at"]
+
+    place = name_column(_("water point"), ordering="water_point__name")
+    time = time_column(_("time"), "at", zone="cycle.zone")
+    water = column(_("water (litres)"), "litres", round, ordering="litres")
 
 
 @admin.register(Tap)

@@ -36,6 +36,13 @@ class StepSerializer(serializers.Serializer[Any]):
     serve = serializers.BooleanField(help_text="Sprayed, not only driven.")
 
 
+class PlannedRefillSerializer(serializers.Serializer[Any]):
+    step = serializers.IntegerField(help_text="Its index. Any spraying on it comes first.")
+    water_point = serializers.IntegerField()
+    litres = serializers.FloatField()
+    seconds = serializers.FloatField()
+
+
 class RouteSerializer(serializers.ModelSerializer[Route]):
     plate = serializers.CharField(source="truck.plate")
 
@@ -50,15 +57,24 @@ class RouteSerializer(serializers.ModelSerializer[Route]):
 
 class RouteStepsSerializer(RouteSerializer):
     steps = serializers.SerializerMethodField()
+    refills = serializers.SerializerMethodField()
 
     class Meta:
         model = Route
-        fields = (*RouteSerializer.Meta.fields, "steps")
+        fields = (*RouteSerializer.Meta.fields, "steps", "refills")
         read_only_fields = fields
 
     @extend_schema_field(StepSerializer(many=True))
     def get_steps(self, route: Route) -> list[dict[str, Any]]:
-        return [step._asdict() for step in read_steps(route.steps)]
+        return [{"link": link, "forward": way, "serve": on} for link, way, on, *_ in route.steps]
+
+    @extend_schema_field(PlannedRefillSerializer(many=True))
+    def get_refills(self, route: Route) -> list[dict[str, Any]]:
+        return [
+            {"step": n, "water_point": stop.point, "litres": stop.litres, "seconds": stop.seconds}
+            for n, step in enumerate(read_steps(route.steps))
+            if (stop := step.refill)
+        ]
 
 
 class PlanSerializer(serializers.ModelSerializer[Plan]):

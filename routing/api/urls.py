@@ -4,6 +4,7 @@ from routing.api.cycles import CycleViewSet
 from routing.api.hotspots import HotspotViewSet
 from routing.api.passes import PassViewSet
 from routing.api.plans import PlanViewSet
+from routing.api.water import RefillViewSet, WaterPointViewSet
 from routing.api.zones import ZoneViewSet
 
 router = SimpleRouter()
@@ -12,5 +13,7 @@ router.register("cycles", CycleViewSet)
 router.register("plans", PlanViewSet)
 router.register("passes", PassViewSet)
 router.register("hotspots", HotspotViewSet)
+router.register("water-points", WaterPointViewSet)
+router.register("refills", RefillViewSet)
 
 urlpatterns = router.urls

@@ -1,26 +1,35 @@
 from typing import Any
 
-from drf_spectacular.utils import extend_schema_view
 from rest_framework import serializers
 from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
 
 from common.clock import now
-from fleet.api.base import NearbyTime, SupervisorViewSet, action_schema, read_schema
+from fleet.api.base import EditableViewSet, NearbyTime, RowSerializer, action_schema, crud_schema
 from routing.api.plans import PlanStepsSerializer, plan_answer
+from routing.city.zones.actions import change_zone, create_zone, depots_inside
+from routing.city.zones.boundaries import read_boundary
+from routing.city.zones.scoring import check_settings
 from routing.models import Zone
 from routing.planning.cycles import plan_cycle
 from routing.planning.weather import record_weather, spraying_bans
 
 
-class ZoneSerializer(serializers.ModelSerializer[Zone]):
+class ZoneSerializer(RowSerializer[Zone]):
     boundary = serializers.DictField(help_text="A GeoJSON Polygon or MultiPolygon.")
 
     class Meta:
         model = Zone
-        fields = ("id", "name", "time_zone", "depots", "boundary")
-        read_only_fields = fields
+        exclude = ("streets_stamp",)
+
+    def create(self, values: dict[str, Any]) -> Zone:
+        depots = values.pop("depots", None) or depots_inside(read_boundary(values["boundary"]))
+        check_settings(Zone(**values))
+        return create_zone(depots=depots, **values)
+
+    def update(self, zone: Zone, values: dict[str, Any]) -> Zone:
+        return change_zone(zone=zone, **values)
 
 
 class NewCycleSerializer(serializers.Serializer[Any]):
@@ -42,11 +51,9 @@ class BarsSerializer(serializers.Serializer[Any]):
     )
 
 
-@extend_schema_view(
-    list=read_schema("List zones", ZoneSerializer(many=True)),
-    retrieve=read_schema("Read a zone", ZoneSerializer),
-)
-class ZoneViewSet(SupervisorViewSet[Zone]):
+@crud_schema("zone", "zones, with their settings", ZoneSerializer, deletable=False)
+class ZoneViewSet(EditableViewSet[Zone]):
+    http_method_names = ["get", "post", "patch", "head", "options"]
     queryset = Zone.objects.prefetch_related("depots")
     serializer_class = ZoneSerializer
 

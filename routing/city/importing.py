@@ -20,6 +20,7 @@ from routing.city.streets.storing import store_sections
 from routing.city.streets.turns import banned_runs
 from routing.city.zones.membership import assign_links
 from routing.city.zones.scoring import score_links
+from routing.models import Hydrant
 
 OnProgress = Callable[[str, float], None]  # the stage in words, and the share done
 
@@ -60,6 +61,9 @@ def import_streets(
         stored = store_sections(sections, banned, replace=replace)
         opened = refresh_reachability()
         score_links(opened | assign_links())
+        if source.hydrants is not None:
+            Hydrant.objects.all().delete()
+            Hydrant.objects.bulk_create(Hydrant(lon=lon, lat=lat) for lon, lat in source.hydrants)
         return report_on(source, stored, turn_restrictions)
 
 

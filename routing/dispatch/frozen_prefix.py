@@ -7,12 +7,18 @@ from datetime import datetime, timedelta
 from common.geo.geometry import bearing, distance
 from fleet.models import Ping
 from routing.models import Assignment, Revision
+from routing.models.cycles import GAUGE_ERROR
 from routing.network.paths import shortest_path, trail_after
 from routing.network.steps import Step, Way
 from routing.network.streets import Network, nearest_point
 from routing.network.track import Track
 from routing.progress.matching import LEAST_NOISE_M, heading_of
-from routing.progress.route_progress import followed_track, pending_sprays
+from routing.progress.route_progress import (
+    followed_track,
+    pending_refills,
+    pending_sprays,
+    seconds_ahead,
+)
 
 # A truck that has sent no ping is taken to have driven on, but not for ever.
 LONGEST_UNSEEN_S = 120
@@ -22,6 +28,8 @@ SEARCH_M = 45
 HEADING_COST = 6
 # Nearer a junction than this, the truck may be through it already. The next ping will tell.
 ROOM_M = 40
+# A tablet takes a route that starts on its street only this far along that street.
+FRESH_START_M = 350
 
 
 @dataclass(frozen=True)
@@ -62,12 +70,25 @@ def frozen_prefix(
     unseen = min(max(silent, 0), LONGEST_UNSEEN_S)
     current = track.index_at(position)
     end = max(track.index_at(track.ahead(position, unseen + seconds)), beyond) + 1
-    end = _with_way_out(assignment, network, track, current, min(end, len(track.steps)))
+    end = min(end, len(track.steps))
+    if (dry := _runs_dry_on(assignment, network, track, end)) is not None:
+        if dry == current and position - track.starts[current] < FRESH_START_M:
+            return prefix_on(assignment, track.steps[current].way)
+        end = max(dry, current + 1, min(beyond + 1, end))
+    end = _with_way_out(assignment, network, track, current, end)
     reach = float(track.starts[end])
+    steps, filled_at, seconds = track.steps[:end], position, seconds_ahead(assignment, reach)
+    for stop in pending_refills(assignment):
+        if stop.step < end and network.can_refill(steps[stop.step]):
+            litres, filled_at = assignment.truck.tank_litres, stop.position
+        elif stop.step < end:
+            # The way is frozen, but not a stop at a water point that has closed.
+            steps[stop.step] = steps[stop.step]._replace(refill=None)
+            seconds -= stop.planned.seconds
     return FrozenPrefix(
-        litres=max(0, litres - track.litres(position, reach)),
-        seconds=waits + max(0, track.seconds(position, reach) - unseen),
-        steps=track.steps[:end],
+        litres=max(0, litres - track.litres(filled_at, reach)),
+        seconds=waits + max(0, seconds - unseen),
+        steps=steps,
         base=assignment.followed,
         current=current,
         behind=position - float(track.starts[current]),
@@ -84,6 +105,22 @@ def leads_home(network: Network, steps: list[Step], depot_node: int) -> bool:
     """Whether a legal way leads from the end of these steps to the depot."""
     node = network.head(steps[-1].way) if steps else depot_node
     return shortest_path(network, node, trail_after(network, steps), depot_node) is not None
+
+
+def _runs_dry_on(assignment: Assignment, network: Network, track: Track, end: int) -> int | None:
+    """The step before `end` that the water will not last for, if the truck can be sent for more."""
+    if not network.water_points:
+        return None
+    position = assignment.position
+    litres = assignment.litres + GAUGE_ERROR * assignment.truck.tank_litres
+    refills = {stop.step: stop.position for stop in pending_refills(assignment)}
+    for index in range(min(track.index_at(position), *refills, end), end):
+        fills = index in refills and network.can_refill(track.steps[index])
+        if track.litres(position, refills[index] if fills else track.starts[index + 1]) > litres:
+            return index
+        if fills:
+            break
+    return None
 
 
 def _with_way_out(

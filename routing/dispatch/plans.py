@@ -8,12 +8,13 @@ from django.utils.translation import gettext as _
 
 from common.clock import now
 from fleet.models import TankLevel, Truck
+from routing.dispatch.connecting import ConnectedRoute, connect_sprays
 from routing.dispatch.frozen_prefix import FrozenPrefix, frozen_prefix
 from routing.dispatch.rerouting import LEAD_S, keep_work_of
-from routing.dispatch.revisions import ConnectedRoute, connect_sprays, revision_for, send_revisions
+from routing.dispatch.revisions import revision_for, send_revisions
 from routing.locks import save_assignments
 from routing.models import Assignment, Plan, Revision, Route
-from routing.network.steps import Step, links_sprayed, read_steps, sprays
+from routing.network.steps import Step, links_sprayed, read_steps, refills_in, sprays
 from routing.network.streets import Network
 from routing.network.track import Track
 from routing.network.zones import network_of
@@ -88,7 +89,9 @@ def _rebase(
             rebased.append(Rebased(assignment.truck, route, assignment, prefix))
     for route in routes.values():
         waits = max(0, (route.leaves_at - moment).total_seconds())
-        prefix = FrozenPrefix(route.litres + route.litres_left, waits)
+        taken_on = sum(refill.litres for refill in refills_in(read_steps(route.steps)))
+        litres = min(route.litres + route.litres_left - taken_on, route.truck.tank_litres)
+        prefix = FrozenPrefix(litres, waits)
         rebased.append(Rebased(route.truck, route, None, prefix))
 
     wanted = set(demanded)
@@ -110,7 +113,9 @@ def _connect(entry: Rebased, network: Network, wanted: set[int]) -> None:
     if entry.assignment is None and entry.truck.assignments.filter(open=True).exists():
         raise Outdated(_("%(truck)s has been sent out in another zone.") % names)
     depot = (entry.assignment or entry.route or entry.truck).depot
-    entry.connected = connect_sprays(network, entry.prefix, work, network.depot_node(depot), steps)
+    entry.connected = connect_sprays(
+        network, entry.prefix, work, network.depot_node(depot), steps, tank=entry.truck.tank_litres
+    )
     if entry.connected is None and work:
         raise Outdated(_("Closed streets now cut %(truck)s off.") % names)
     if entry.connected and entry.connected.out_of_water:
@@ -194,7 +199,10 @@ def send_out(route: Route, connected: ConnectedRoute, network: Network, moment: 
         tally=asdict(Tally(0, moment.timestamp())),
         matched_until=moment,
         litres=litres,
-        litres_needed=track.litres(0),
+        litres_needed=track.litres_needed(0),
+        next_refill_at=leaves_at + timedelta(seconds=track.seconds(0, track.refills[0].position))
+        if track.refills
+        else None,
         to_spray=track.sprayed(0),
         finishes_at=finishes_at,
         due_at=finishes_at,

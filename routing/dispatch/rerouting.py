@@ -2,20 +2,21 @@
 
 from datetime import datetime
 
+from routing.dispatch.connecting import ConnectedRoute, connect_sprays
 from routing.dispatch.frozen_prefix import FrozenPrefix, frozen_prefix, prefix_on
+from routing.dispatch.refills import is_needless
 from routing.dispatch.revisions import (
     OFF_ROUTE_START_LASTS,
-    ConnectedRoute,
-    connect_sprays,
     revision_for,
     send_revisions,
     starts_behind,
 )
 from routing.models import Assignment, Plan, Revision
+from routing.models.cycles import GAUGE_ERROR
 from routing.network.paths import can_drive, trail_after
-from routing.network.steps import links_sprayed, read_steps
+from routing.network.steps import links_sprayed, read_steps, sprays
 from routing.network.streets import Network
-from routing.network.track import track_of
+from routing.network.track import Track, track_of
 from routing.progress.route_progress import followed_track, pending_sprays
 
 Why = Revision.Why
@@ -64,7 +65,14 @@ def reconnect(
     """Send the truck's work as a route from the end of `prefix`, or mark the truck stranded."""
     known = track_of(assignment.sent, network.zone).steps
     depot_node = network.depot_node(assignment.depot)
-    connected = connect_sprays(network, prefix, read_steps(assignment.work), depot_node, known)
+    connected = connect_sprays(
+        network,
+        prefix,
+        read_steps(assignment.work),
+        depot_node,
+        known,
+        tank=assignment.truck.tank_litres,
+    )
     assignment.stranded = connected is None
     if connected is None:
         assignment.work = [step for step in assignment.work if step[0] in prefix.sprays]
@@ -80,9 +88,9 @@ def reconnect(
 
 def keep_work_of(assignment: Assignment, connected: ConnectedRoute) -> None:
     """Make the route's sprays the truck's work. The next review has the rest planned again."""
-    under_way = [step for step in connected.prefix.steps if step.serve]
+    under_way = sprays(connected.prefix.steps)
     unjudged = {step.link: step for step in under_way if step.link in connected.prefix.sprays}
-    assignment.work = [*unjudged.values(), *(step for step in connected.onward if step.serve)]
+    assignment.work = [*unjudged.values(), *sprays(connected.onward)]
 
 
 def _fault(assignment: Assignment, network: Network, moment: datetime) -> str | None:
@@ -114,13 +122,39 @@ def _fault_in_route(assignment: Assignment, network: Network, moment: datetime) 
     if not can_drive(network, trail_after(network, track.steps[:onward]), track.steps[onward:]):
         return Why.DETOUR
 
+    refilled_to = assignment.refilled_to if same_start else 0
+    if _refills_misfit(assignment, network, track, position, refilled_to):
+        return Why.WATER
     soon = track.ahead(position, DRY_WITHIN_S)
-    if assignment.short_of_water and track.litres(position, soon) > assignment.litres:
+    cut_short = assignment.short_of_water and not network.water_points
+    if cut_short and track.litres(position, soon) > assignment.litres:
         return Why.RECONNECTED
     work = links_sprayed(read_steps(assignment.work))
     under_way = pending_sprays(assignment, onward) if same_start else set()
     ahead = links_sprayed(track.steps[onward if same_start else 0 :])
     return None if ahead <= work <= ahead | under_way else Why.RECONNECTED
+
+
+def _refills_misfit(
+    assignment: Assignment, network: Network, track: Track, position: float, refilled_to: float
+) -> bool:
+    """A water point ahead has closed, or the tank holds too little or too much for the route."""
+    stops, tank = track.refills_after(refilled_to), assignment.truck.tank_litres
+    if not all(network.can_refill(track.steps[stop.step]) for stop in stops):
+        return True
+    if not network.water_points:
+        return False
+    arrives_with = assignment.litres - track.litres_needed(position, refilled_to)
+    if arrives_with < -GAUGE_ERROR * tank:
+        return True
+    if not stops or stops[0].step <= track.index_at(track.ahead(position, LEAD_S)):
+        return False
+    step, then = (
+        track.steps[stops[0].step],
+        track.litres_needed(stops[0].position, stops[0].position),
+    )
+    sure_of = arrives_with - GAUGE_ERROR * tank
+    return is_needless(network, step, arrives_with=sure_of, then=then, tank=tank)
 
 
 def _already_led_back(assignment: Assignment, prefix: FrozenPrefix) -> bool:

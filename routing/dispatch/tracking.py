@@ -23,7 +23,7 @@ from routing.models import Assignment, Cycle, HotspotLink
 from routing.progress.passes import record_progress
 from routing.progress.route_progress import Progress
 
-REVIEWED_FIELDS = attrgetter("finished_at", "followed_id", "short_of_water")
+REVIEWED_FIELDS = attrgetter("finished_at", "followed_id", "short_of_water", "refilled_to")
 
 
 def queue_follows(truck_ids: Iterable[int]) -> None:

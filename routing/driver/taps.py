@@ -13,19 +13,26 @@ from rest_framework.response import Response
 
 from common.clock import now
 from common.errors import BadInput
+from common.geo.geometry import distance
 from fleet.access.views import TabletView
 from fleet.api.refusals import refusals
 from fleet.models import TankLevel, Truck
 from fleet.tanks import record_level
+from fleet.water_points import close_as_dry
 from routing.dispatch.rerouting import turn_back
 from routing.dispatch.tracking import announce_status
 from routing.events import announce_zone, queue_review
 from routing.locks import lock_assignment_of, lock_zone
 from routing.models import Assignment, Link, Plan, Tap
+from routing.network.steps import read_steps
 from routing.network.zones import network_of
 from routing.progress.passes import GPS_LOST, record_answer, record_progress
+from routing.progress.refills import confirm_stop, withdraw_stop
 from routing.progress.route_progress import followed_track, update_forecast
 
+CLOCK_ERROR = timedelta(minutes=2)
+# A tablet that was offline may have held an older route than the last one sent.
+REVISIONS_SEARCHED = 10
 BLOCKED_FOR = timedelta(hours=2)
 ABOUT_A_LINK = {Tap.Kind.BLOCKED, Tap.Kind.DONE, Tap.Kind.SKIPPED}
 
@@ -58,6 +65,12 @@ def record_tap(
     elif kind in (Tap.Kind.TANK, Tap.Kind.REFILLED):
         level = truck.tank_litres if litres is None else min(litres, truck.tank_litres)
         record_level(truck=truck, litres=level, at=at, source=TankLevel.Source.DRIVER)
+        if kind == Tap.Kind.REFILLED:
+            confirm_stop(truck, at)
+    elif kind == Tap.Kind.NO_WATER:
+        point_id = _water_point_meant(truck, link, at)
+        close_as_dry(point_id=point_id, truck=truck, at=at)
+        withdraw_stop(truck, point_id, at)
     on_the_road = lock_assignment_of(truck.pk) if open_zone else []
     for assignment in [found for found in on_the_road if found.cycle.zone_id == open_zone]:
         record_progress([assignment])
@@ -71,6 +84,26 @@ def record_tap(
         announce_zone(assignment.cycle.zone_id)
         queue_review(assignment.cycle.zone_id)
     return True
+
+
+def _water_point_meant(truck: Truck, link: Link | None, at: datetime) -> int:
+    """A driver may close only a water point that their truck was sent to.
+
+    It is the one on `link`, or with no link the nearest to where the truck was.
+    """
+    held = truck.revisions.filter(created_at__lte=at + CLOCK_ERROR)[:REVISIONS_SEARCHED]
+    refills = [
+        step.refill
+        for steps in held.values_list("steps", flat=True)
+        for step in read_steps(steps)
+        if step.refill and (link is None or step.link == link.pk)
+    ]
+    pings = truck.pings.filter(at__lte=at).order_by("-at")
+    if place := pings.values_list("lon", "lat").first():
+        refills.sort(key=lambda refill: distance(place, refill.place))
+    if not refills:
+        raise BadInput(_("This truck's route has no refill there."))
+    return refills[0].point
 
 
 def _block(assignment: Assignment, link: Link, at: datetime) -> None:

@@ -9,7 +9,7 @@ from common.geo.geometry import Point
 from routing.guidance.manoeuvres import MERGE_METRES, Manoeuvres, find_manoeuvres
 from routing.guidance.roads import Road, Roads
 from routing.guidance.turns import Manoeuvre
-from routing.network.steps import Step
+from routing.network.steps import PlannedRefill, Step
 
 TOWARDS_METRES = 1500
 
@@ -28,6 +28,7 @@ class Direction:
     pause: int = 0  # metres until the spray goes on again
     deadline: datetime | None = None  # of a hotspot that begins here
     homeward: bool = False
+    refill: PlannedRefill | None = None  # such a line lies within its step, not at its start
 
 
 def find_directions(
@@ -71,7 +72,17 @@ def find_directions(
         len(steps), starts[-1], route[-1].points[-1], Manoeuvre("arrive"), route[-1]
     )
     arrival.spray = "off" if steps[-1].serve else ""
-    return [*(lines[index] for index in sorted(lines)), arrival]
+    refills = [
+        Direction(
+            n, starts[n] + int(stop.along), stop.place, Manoeuvre("refill"), route[n], refill=stop
+        )
+        for n, step in enumerate(steps)
+        if (stop := step.refill)
+    ]
+    return [
+        *sorted([*lines.values(), *refills], key=lambda line: (line.step, line.position)),
+        arrival,
+    ]
 
 
 def _resumes(steps: Sequence[Step], starts: list[int], off: int, manoeuvres: Manoeuvres) -> int:

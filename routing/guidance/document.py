@@ -15,7 +15,8 @@ from routing.guidance import wording
 from routing.guidance.directions import Direction, find_directions
 from routing.guidance.roads import Roads
 from routing.models import Assignment, HotspotLink, Link, Plan, Revision
-from routing.network.steps import Step, read_steps
+from routing.network.steps import Step, read_steps, refills_in
+from routing.network.water_points import water_point_names
 
 MOST_NAMES = 2
 # When a plan has several causes, the driver is told the first of these that applies.
@@ -35,6 +36,7 @@ def route_document(revision: Revision) -> dict[str, Any]:
     directions = find_directions(
         steps, roads, keeps_left=zone.left_hand_traffic, deadlines=deadlines
     )
+    names = water_point_names(refills_in(steps))
     ends = [direction.position for direction in directions[1:] + directions[-1:]]
     u_turns = [False, *(before.reverses(road) for before, road in pairwise(roads.route))]
     return {
@@ -54,7 +56,9 @@ def route_document(revision: Revision) -> dict[str, Any]:
         "depot": {"name": depot.name, "location": [depot.lon, depot.lat]},
         "steps": [
             {
-                **step._asdict(),
+                "link": step.link,
+                "forward": step.forward,
+                "serve": step.serve,
                 "length": road.link.length,
                 "geometry": road.points,
                 "name": road.name,
@@ -63,8 +67,19 @@ def route_document(revision: Revision) -> dict[str, Any]:
             }
             for index, (step, road) in enumerate(zip(steps, roads.route, strict=True))
         ],
+        "refills": [
+            {
+                "step": index,
+                "name": names[refill.point],
+                "location": list(refill.place),
+                "litres": round(refill.litres),
+                "seconds": refill.seconds,
+            }
+            for index, step in enumerate(steps)
+            if (refill := step.refill)
+        ],
         "directions": [
-            _line(direction, end, depot.name, zone.tzinfo)
+            _line(direction, end, depot.name, zone.tzinfo, names)
             for direction, end in zip(directions, ends, strict=True)
         ],
     }
@@ -88,7 +103,9 @@ def _assignments(cycle_id: int, truck_id: int) -> QuerySet[Assignment]:
     return assignments.filter(cycle=cycle_id, truck=truck_id)
 
 
-def _line(direction: Direction, end: int, depot: str, time_zone: tzinfo) -> dict[str, Any]:
+def _line(
+    direction: Direction, end: int, depot: str, time_zone: tzinfo, water_points: dict[int, str]
+) -> dict[str, Any]:
     manoeuvre = direction.manoeuvre
     optional = {
         **vars(manoeuvre),
@@ -105,7 +122,7 @@ def _line(direction: Direction, end: int, depot: str, time_zone: tzinfo) -> dict
         "position": direction.position,
         "distance": end - direction.position,
         "name": direction.road.name,
-        **wording.word(direction, depot=depot, time_zone=time_zone),
+        **wording.word(direction, depot=depot, time_zone=time_zone, water_points=water_points),
     }
 
 
@@ -116,7 +133,7 @@ def describe_change(revision: Revision) -> str:
     changes = []
     if revision.base_id is None and revision.plan.number == 1:
         changes.append(_("your route is ready"))
-    elif revision.base and revision.base.steps == revision.steps:
+    elif revision.base and read_steps(revision.base.steps) == read_steps(revision.steps):
         changes.append(_("your route stays the same"))
     else:
         if revision.added:
@@ -129,7 +146,10 @@ def describe_change(revision: Revision) -> str:
 
 def _why(revision: Revision) -> str:
     causes = [cause for cause, _about in revision.plan.causes]
-    if revision.why in (Revision.Why.LED_BACK, Revision.Why.DETOUR) or not causes:
+    if (
+        revision.why in (Revision.Why.LED_BACK, Revision.Why.DETOUR, Revision.Why.WATER)
+        or not causes
+    ):
         return str(Revision.Why(revision.why).label)
     return str(
         Plan.Cause(next((each for each in CAUSES_FOR_DRIVERS if each in causes), causes[0])).label

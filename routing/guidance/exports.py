@@ -41,11 +41,16 @@ def to_geojson(document: dict[str, Any]) -> dict[str, Any]:
 
 
 def to_gpx(document: dict[str, Any], *, title: str) -> bytes:
-    """The directions as a route, and the exact path as a track."""
+    """The refills as waypoints, the directions as a route, and the exact path as a track."""
     gpx = Element("gpx", xmlns=GPX_NAMESPACE, version="1.1", creator="Dustline")
     metadata = SubElement(gpx, "metadata")
     _text(metadata, "name", title)
     _text(metadata, "time", document["created_at"])
+
+    for refill in document["refills"]:
+        point = _point(gpx, "wpt", refill["location"])
+        _text(point, "name", refill["name"])
+        _text(point, "type", "refill")
 
     route = SubElement(gpx, "rte")
     _text(route, "name", title)

@@ -36,6 +36,7 @@ def sheet_context(revision: Revision, document: dict[str, Any]) -> dict[str, Any
         "km": sum(step["length"] for step in steps) / 1000,
         "spray_km": sum(step["length"] for step in steps if step["serve"]) / 1000,
         "lines": lines,
+        "refills": document["refills"],
         "map": _map(revision, document) if steps else None,
     }
 
@@ -67,4 +68,5 @@ def _map(revision: Revision, document: dict[str, Any]) -> dict[str, Any]:
         "sprayed": path([line for serve, line in stretches(document) if serve]),
         "driven": path([line for serve, line in stretches(document) if not serve]),
         "numbers": numbers,
+        "refills": [place(refill["location"]) for refill in document["refills"]],
     }

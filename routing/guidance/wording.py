@@ -1,5 +1,6 @@
 """Directions in the active language. Each sentence is whole, so that it can be translated."""
 
+from collections.abc import Mapping
 from datetime import tzinfo
 from typing import Any
 
@@ -8,6 +9,7 @@ from django.utils.translation import gettext_lazy, pgettext, pgettext_lazy
 
 from routing.guidance.directions import Direction
 from routing.guidance.turns import Manoeuvre
+from routing.network.steps import PlannedRefill
 
 BY_TYPE = {
     "roundabout": gettext_lazy("Enter the roundabout"),
@@ -39,13 +41,25 @@ COMPASS = [
 ]
 
 
-def word(direction: Direction, *, depot: str, time_zone: tzinfo) -> dict[str, Any]:
+def word(
+    direction: Direction, *, depot: str, time_zone: tzinfo, water_points: Mapping[int, str]
+) -> dict[str, Any]:
     """The card's parts, and the whole line as `text`."""
+    if direction.refill:
+        return _refill(direction.refill, water_points[direction.refill.point])
     street = depot if direction.manoeuvre.type == "arrive" else _street(direction)
     words = {"action": _action(direction), "street": street}
     notes = _notes(direction, depot, time_zone)
     text = pgettext("between sentences", ". ").join([_movement(direction, words), *notes])
     return {**words, "notes": notes, "text": text}
+
+
+def _refill(refill: PlannedRefill, name: str) -> dict[str, Any]:
+    amount = {"litres": round(refill.litres, -1), "minutes": round(refill.seconds / 60)}
+    note = _("About %(litres)d litres, %(minutes)d minutes") % amount
+    line = _("Stop and refill at %(name)s") % {"name": name}
+    text = pgettext("between sentences", ". ").join([line, note])
+    return {"action": _("Stop and refill"), "street": name, "notes": [note], "text": text}
 
 
 def _street(direction: Direction) -> str:

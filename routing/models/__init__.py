@@ -1,8 +1,9 @@
-from routing.models.city import Link, Score, StreetImport, TurnRestriction, Zone
+from routing.models.city import Hydrant, Link, Score, StreetImport, TurnRestriction, Zone
 from routing.models.cycles import Assignment, Cycle, Weather
 from routing.models.hotspots import Hotspot, HotspotLink
 from routing.models.passes import Miss, Pass, Tap
 from routing.models.plans import Plan, Reason, Route
+from routing.models.refills import Refill
 from routing.models.revisions import Revision
 
 __all__ = [
@@ -10,11 +11,13 @@ __all__ = [
     "Cycle",
     "Hotspot",
     "HotspotLink",
+    "Hydrant",
     "Link",
     "Miss",
     "Pass",
     "Plan",
     "Reason",
+    "Refill",
     "Revision",
     "Route",
     "Score",

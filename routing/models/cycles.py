@@ -17,7 +17,7 @@ GAUGE_ERROR = 0.005
 
 
 class Cycle(models.Model):
-    """One tankful: the trucks leave together, spray, and return to their depots."""
+    """One outing: the trucks leave together, spray, and return to their depots."""
 
     zone = models.ForeignKey(Zone, models.PROTECT, related_name="cycles", verbose_name=_("zone"))
     callout = models.BooleanField(_("hotspots only"), default=False)
@@ -88,13 +88,17 @@ class Assignment(models.Model):
     tapped = models.JSONField(default=list)  # indexes of steps that the driver has answered for
     matched_until = models.DateTimeField()
     off_route_since = models.DateTimeField(null=True)
+    # The planned refills up to this many metres along `followed` are made, or were passed by.
+    refilled_to = models.FloatField(default=0)
+    refilling_since = models.DateTimeField(null=True)
     stranded = models.BooleanField(default=False)  # no legal way leads home
     finished_at = models.DateTimeField(null=True)
 
     # As of `position`. Kept here so that the live board need not read any route.
     litres = models.FloatField(default=0)
     measured_level = models.BigIntegerField(null=True)  # the TankLevel that `litres` starts from
-    litres_needed = models.FloatField(default=0)
+    litres_needed = models.FloatField(default=0)  # until the next refill, or else the end
+    next_refill_at = models.DateTimeField(null=True)
     driven = models.FloatField(default=0)
     sprayed = models.FloatField(default=0)
     to_spray = models.FloatField(default=0)

@@ -65,6 +65,7 @@ class Tap(models.Model):
         BLOCKED = "blocked", _("Street blocked")
         TANK = "tank", _("Tank level")
         REFILLED = "refilled", _("Refilled")
+        NO_WATER = "no_water", _("No water here")
         BREAKDOWN = "breakdown", _("Breakdown")
         DONE = "done", _("Done")
         SKIPPED = "skipped", _("Skipped")

@@ -17,6 +17,7 @@ class Revision(models.Model):
         RECONNECTED = "reconnected", _("The route now starts from where you are")
         LED_BACK = "led_back", _("Back to the route")
         DETOUR = "detour", _("A street ahead is closed")
+        WATER = "water", _("Your refills have changed")
 
     truck = models.ForeignKey(
         Truck, models.PROTECT, related_name="revisions", verbose_name=_("truck")

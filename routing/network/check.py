@@ -14,9 +14,18 @@ class RouteFault(Exception):
 
 
 def check_route(
-    network: Network, steps: Sequence[Step], *, new_from: int, depot_node: int, litres: float
+    network: Network,
+    steps: Sequence[Step],
+    *,
+    new_from: int,
+    depot_node: int,
+    litres: float,
+    tank: float = 0,
 ) -> None:
-    """Check the steps from `new_from` on, which have `litres` of water, and the turn onto them."""
+    """Check the steps from `new_from` on, and the turn onto them.
+
+    They start with `litres` of water, and each refill brings that up to `tank`.
+    """
     node = network.head(steps[new_from - 1].way) if new_from else depot_node
     for index in range(new_from, len(steps)):
         step, street = steps[index], network.streets[steps[index].link]
@@ -33,8 +42,20 @@ def check_route(
         node = network.head(step.way)
     if node != depot_node:
         raise RouteFault("the route does not end at its depot")
-    if (used := network.litres(steps[new_from:])) > max(litres, 0) + SPILL_LITRES:
-        raise RouteFault(f"the route sprays {used:.0f} litres of {litres:.0f}")
+    _check_water(network, steps[new_from:], litres, tank)
+
+
+def _check_water(network: Network, steps: Sequence[Step], litres: float, tank: float) -> None:
+    used = 0.0
+    for step in steps:
+        used += network.water(step.link) if step.serve else 0
+        if used > max(litres, 0) + SPILL_LITRES:
+            raise RouteFault(f"the route sprays {used:.0f} litres of {litres:.0f}")
+        if step.refill:
+            stop = network.water_points.get(step.refill.point)
+            if stop is None or step.way not in stop.ways:
+                raise RouteFault(f"there is no open water point on this side of link {step.link}")
+            used, litres = 0, tank
 
 
 def check_coverage(

@@ -1,4 +1,7 @@
-"""A step: one link of a route. Stored as `[link, forward, serve]`."""
+"""A step: one link of a route. Stored as `[link, forward, serve, refill]`.
+
+Earlier releases stored no `refill`.
+"""
 
 from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
@@ -6,10 +9,26 @@ from typing import Any, NamedTuple
 Way = tuple[int, bool]
 
 
+class PlannedRefill(NamedTuple):
+    """A stop for water during a step. Water is counted as if the step were sprayed first."""
+
+    point: int
+    lon: float
+    lat: float
+    along: float  # metres from the start of the step
+    litres: float = 0
+    seconds: float = 0
+
+    @property
+    def place(self) -> tuple[float, float]:
+        return self.lon, self.lat
+
+
 class Step(NamedTuple):
     link: int
     forward: bool
     serve: bool = False
+    refill: PlannedRefill | None = None
 
     @property
     def way(self) -> Way:
@@ -18,11 +37,19 @@ class Step(NamedTuple):
 
 
 def read_steps(stored: Iterable[Sequence[Any]]) -> list[Step]:
-    return [Step(*step) for step in stored]
+    return [
+        Step(link, forward, serve, PlannedRefill(*rest[0]) if rest and rest[0] else None)
+        for link, forward, serve, *rest in stored
+    ]
 
 
 def sprays(steps: Iterable[Step]) -> list[Step]:
-    return [step for step in steps if step.serve]
+    """A truck's work: what it sprays, without the refills on the way."""
+    return [step._replace(refill=None) for step in steps if step.serve]
+
+
+def refills_in(steps: Iterable[Step]) -> list[PlannedRefill]:
+    return [step.refill for step in steps if step.refill]
 
 
 def links_sprayed(steps: Iterable[Step]) -> set[int]:
@@ -30,8 +57,8 @@ def links_sprayed(steps: Iterable[Step]) -> set[int]:
 
 
 def common_start(one: Sequence[Step], other: Sequence[Step]) -> int:
-    """How many leading steps two routes share."""
-    differing = (n for n, (a, b) in enumerate(zip(one, other, strict=False)) if a != b)
+    """How many leading steps two routes share, wherever they refill."""
+    differing = (n for n, (a, b) in enumerate(zip(one, other, strict=False)) if a[:3] != b[:3])
     return next(differing, min(len(one), len(other)))
 
 

@@ -1,7 +1,7 @@
 """A zone's streets in memory, for code that walks along them."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,8 +12,9 @@ from common.db import id_list
 from common.errors import BadInput
 from common.geo.geometry import distance, offset
 from fleet.models import Depot
+from fleet.models.water import refill_seconds
 from routing.models import Link, Zone
-from routing.network.steps import Step, Way
+from routing.network.steps import PlannedRefill, Step, Way
 
 DEPOT_REACH_M = 300
 STREET_FIELDS = (
@@ -91,9 +92,36 @@ def streets_under(zone: Zone, steps: Iterable[Step]) -> StreetSet:
     return StreetSet.of(zone, links.values_list(*STREET_FIELDS, named=True))
 
 
+class Kerb(NamedTuple):
+    """Where a truck stands to reach a place beside a street."""
+
+    link: int
+    zone: int | None  # of the link
+    along: dict[bool, float]  # metres into the link, for each direction that has it on its side
+
+
+class WaterStop(NamedTuple):
+    """An open water point, as a route can use it."""
+
+    point: int
+    place: tuple[float, float]
+    litres_per_minute: float
+    kerb: Kerb
+
+    @property
+    def ways(self) -> list[Way]:
+        return [(self.kerb.link, forward) for forward in self.kerb.along]
+
+    def refill(self, forward: bool, litres: float | None = None) -> PlannedRefill:
+        """With no `litres`, its amount and time are still to be worked out."""
+        seconds = 0 if litres is None else round(refill_seconds(litres, self.litres_per_minute))
+        along = self.kerb.along[forward]
+        return PlannedRefill(self.point, *self.place, along, litres or 0, seconds)
+
+
 @dataclass(frozen=True)
 class Network(StreetSet):
-    """A zone's streets with their turn rules, and the closures of one moment."""
+    """A zone's streets with their turn rules, and the closures and water points of one moment."""
 
     leaving: dict[int, list[Way]]
     places: dict[int, tuple[float, float]]  # of each node
@@ -102,6 +130,15 @@ class Network(StreetSet):
     path_beginnings: frozenset[tuple[int, ...]]
     depot_nodes: dict[tuple[float, float], int | None]
     closed: frozenset[int] = frozenset()
+    water_points: dict[int, WaterStop] = field(default_factory=dict)
+    kerbs: dict[tuple[Any, ...], Kerb | None] = field(default_factory=dict)  # a cache
+
+    def can_refill(self, step: Step) -> bool:
+        """Whether the step's water point is still open, and where the route has it."""
+        stop = step.refill and self.water_points.get(step.refill.point)
+        return bool(
+            stop and step.refill and stop.place == step.refill.place and step.way in stop.ways
+        )
 
     def is_open(self, link_id: int) -> bool:
         street = self.streets.get(link_id)
@@ -151,6 +188,7 @@ class NearestPoint(NamedTuple):
     metres_away: float
     bearing: float  # of the street there, as drawn
     along: float  # metres from the street's first node
+    rightward: float  # metres that the place lies to the right of the street, as drawn
 
 
 def nearest_point(street: Street, place: tuple[float, float]) -> NearestPoint:
@@ -161,4 +199,8 @@ def nearest_point(street: Street, place: tuple[float, float]) -> NearestPoint:
     gaps = np.hypot(*(starts + shares[:, None] * spans).T)
     at = gaps.argmin()
     along = lengths[:at].sum() + shares[at] * lengths[at]
-    return NearestPoint(float(gaps[at]), float(np.degrees(np.arctan2(*spans[at]))), float(along))
+    rightward = (spans[at, 0] * starts[at, 1] - spans[at, 1] * starts[at, 0]) / max(
+        lengths[at], 1e-9
+    )
+    heading = np.degrees(np.arctan2(*spans[at]))
+    return NearestPoint(float(gaps[at]), float(heading), float(along), float(rightward))

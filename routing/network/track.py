@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from common.geo.geometry import METRES_PER_DEGREE, metres_per_degree_east
 from routing.models import Revision, Zone
-from routing.network.steps import Step, is_u_turn, read_steps
+from routing.network.steps import PlannedRefill, Step, is_u_turn, read_steps
 from routing.network.streets import StreetSet, streets_under
 
 GRID_M = 5
@@ -25,6 +25,12 @@ class Grid(NamedTuple):
     place: NDArray[np.complex64]
     direction: NDArray[np.complex64]
     serve: NDArray[np.bool_]
+
+
+class RefillStop(NamedTuple):
+    step: int
+    position: float
+    planned: PlannedRefill
 
 
 class Track:
@@ -53,22 +59,40 @@ class Track:
         self._litres = _running([ground.litres([step]) for step in steps])
         self.spray_speed = ground.zone.spray_kmh / 3.6
         self.length = float(self.starts[-1])
+        self.refills = [
+            RefillStop(n, float(self.starts[n] + refill.along), refill)
+            for n, step in enumerate(steps)
+            if (refill := step.refill)
+        ]
+
+    def refills_after(self, metres: float) -> list[RefillStop]:
+        return [stop for stop in self.refills if stop.position > metres]
 
     def index_at(self, metres: float) -> int:
         """The step that a truck at this position is on."""
         after = int(np.searchsorted(self.starts, metres, side="right"))
         return max(0, min(after, len(self.steps)) - 1)
 
-    def seconds(self, start: float, end: float | None = None) -> float:
-        """The planned time, U-turns included. One at `start` counts, and one at `end` does not."""
+    def seconds(
+        self, start: float, end: float | None = None, *, refilled_to: float | None = None
+    ) -> float:
+        """The planned time, with U-turns and refills.
+
+        A U-turn at `start` counts, and one at `end` does not. Refills count from `refilled_to`,
+        if given: a truck that stands at one may be placed a little before or after it.
+        """
         end = self.length if end is None else min(end, self.length)
         first, last = self._turning[np.searchsorted(self.starts, [min(start, end), end])]
-        return self.driving_seconds(start, end) + float(last - first)
+        stops = self.refills_after(start if refilled_to is None else refilled_to)
+        filling = sum(stop.planned.seconds for stop in stops if stop.position < end)
+        return self.driving_seconds(start, end) + float(last - first) + filling
 
-    def arrivals(self, start: float) -> dict[int, float]:
+    def arrivals(self, start: float, *, refilled_to: float | None = None) -> dict[int, float]:
         """Seconds from `start` until each link's last spray begins; 0 for one that has begun."""
         turned = self._turning[np.searchsorted(self.starts, min(start, self.length))]
         seconds = self._driving[:-1] + self._turning[1:] - self.driving_seconds(0, start) - turned
+        for stop in self.refills_after(start if refilled_to is None else refilled_to):
+            seconds[stop.step + 1 :] += stop.planned.seconds
         return {
             step.link: max(0.0, float(wait))
             for step, wait in zip(self.steps, seconds, strict=True)
@@ -76,11 +100,16 @@ class Track:
         }
 
     def driving_seconds(self, start: float, end: float | None = None) -> float:
-        """Without U-turns. Pings are judged by this, as a truck may turn faster than planned."""
+        """Without U-turns or refills. Pings are judged by this, as either may be cut short."""
         return self._between(self._driving, start, end)
 
     def litres(self, start: float, end: float | None = None) -> float:
         return self._between(self._litres, start, end)
+
+    def litres_needed(self, start: float, refilled_to: float = 0) -> float:
+        """The water that it takes to reach the next refill, or else the end."""
+        stop = next(iter(self.refills_after(refilled_to)), None)
+        return self.litres(start, stop.position if stop else None)
 
     def sprayed(self, start: float, end: float | None = None) -> float:
         return self._between(self._sprayed, start, end)

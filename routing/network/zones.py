@@ -17,6 +17,7 @@ from routing.city.zones.vehicles import TruckSize
 from routing.models import Link, TurnRestriction, Zone
 from routing.network.steps import Way
 from routing.network.streets import STREET_FIELDS, Network, Street, Streets
+from routing.network.water_points import water_points_on
 
 # Trucks may leave the zone by this much to get round one-ways, rivers and closures.
 # A wider margin is taken only if it leads back from more streets, as from an expressway.
@@ -27,15 +28,18 @@ Places = tuple[tuple[float, float], ...]
 
 
 def network_of(zone: Zone) -> Network:
-    """The zone's streets, with the closures of this moment."""
+    """The zone's streets, with the closures and water points of this moment."""
     rows = _stamp_and_fleet(zone.pk)
+    depots = tuple(sorted({(row[1], row[2]) for row in rows if row[1] is not None}))
     network = _load(
         zone.pk,
         stamp=rows[0][0] if rows else zone.streets_stamp,
-        depots=tuple(sorted({(row[1], row[2]) for row in rows if row[1] is not None})),
+        depots=depots,
         size=TruckSize(*(max((row[n] or 0 for row in rows), default=0) for n in (3, 4))),
     )
-    return replace(network, zone=zone, closed=frozenset(network.streets.keys() & _closed(now())))
+    closed = frozenset(network.streets.keys() & _closed(now()))
+    network = replace(network, zone=zone, closed=closed)
+    return replace(network, water_points=water_points_on(network, depots))
 
 
 @prepared

@@ -13,7 +13,7 @@ from common.db.prepared import prepared
 from fleet.models import TankLevel
 from routing.models import Assignment, Cycle, Hotspot, Miss, Plan, Reason, Revision
 from routing.network.streets import Network
-from routing.planning.demand import Demand, links_in_work, obstacle, reasons_in
+from routing.planning.demand import SHORTAGES, Demand, links_in_work, obstacle, reasons_in
 from routing.planning.fleet_size import spare_trucks
 from routing.planning.options import Options
 from routing.progress.route_progress import pending_sprays
@@ -21,7 +21,7 @@ from routing.progress.route_progress import pending_sprays
 Kind = Plan.Cause
 Cause = tuple[str, str]
 # These wait until a pending plan is decided. Any other cause replaces that plan.
-NOT_URGENT = {Kind.MISSED, Kind.BEHIND, Kind.REFILL, Kind.AVAILABLE}
+NOT_URGENT = {Kind.MISSED, Kind.BEHIND, Kind.REFILL, Kind.AVAILABLE, Kind.WATER_POINT}
 LEAST_DELAY = timedelta(minutes=15)
 # With less than this to spray, a replan could change nothing in time.
 LEAST_WORK_M = 300
@@ -51,11 +51,13 @@ def causes_on_road(
     causes = list(_of_streets(active, assignments, network, demand, listed))
     left_alone = Options.read(active.options).leave_alone
     for assignment in assignments:
-        kind = _trouble(assignment, moment, alone=len(assignments) == 1)
+        kind = _trouble(assignment, network, moment, alone=len(assignments) == 1)
         if kind and (kind == Kind.BREAKDOWN or assignment.truck_id not in left_alone):
             causes.append((kind, f"{assignment.truck_id}:{active.pk}"))
-    if {Reason.NO_WATER, Reason.NO_TRUCK} & set(listed.values()):
+    if {*SHORTAGES, Reason.NO_TRUCK} & set(listed.values()):
         causes += _of_new_water(active, assignments, network, moment)
+    if network.water_points and Reason.NO_WATER in listed.values():
+        causes.append((Kind.WATER_POINT, f"{active.cycle_id}:{sorted(network.water_points)}"))
     return [(str(kind), about) for kind, about in causes]
 
 
@@ -100,7 +102,9 @@ def _key(active: Plan, links: set[int] | frozenset[int]) -> str:
     return f"{active.pk}:{len(links)}:{sum(links)}"
 
 
-def _trouble(assignment: Assignment, moment: datetime, *, alone: bool) -> str | None:
+def _trouble(
+    assignment: Assignment, network: Network, moment: datetime, *, alone: bool
+) -> str | None:
     if assignment.work and not assignment.truck.in_service:
         return Kind.BREAKDOWN
     if not assignment.work or moment < assignment.leaves_at:
@@ -111,7 +115,8 @@ def _trouble(assignment: Assignment, moment: datetime, *, alone: bool) -> str | 
     settled = assignment.in_sync and assignment.within_reach(moment)
     if not settled or assignment.to_spray < LEAST_WORK_M:
         return None
-    if assignment.short_of_water:
+    # With water points, it is sent to one and keeps its streets.
+    if assignment.short_of_water and not network.water_points:
         return Kind.LOW_WATER
     allowed = max(LEAST_DELAY, timedelta(minutes=assignment.cycle.zone.balance_minutes))
     behind = assignment.finishes_at - assignment.due_at > allowed
@@ -134,7 +139,7 @@ def _of_new_water(
 
     expected = dict(active.routes.values_list("truck", "litres_left"))
     refills = TankLevel.objects.filter(refill=True, at__gte=active.cycle.starts_at)
-    for assignment in ready:
+    for assignment in [] if network.water_points else ready:
         gained = assignment.litres - assignment.litres_needed - expected.get(assignment.truck_id, 0)
         fuller = assignment.in_sync and gained > REFILL_SHARE * assignment.truck.tank_litres
         if fuller and (refill := refills.filter(truck=assignment.truck_id).order_by("at").last()):

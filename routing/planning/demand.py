@@ -11,6 +11,8 @@ from common.db.prepared import prepared
 from routing.models import Assignment, Cycle, Hotspot, HotspotLink, Link, Pass, Plan, Reason
 from routing.network.streets import Network
 
+SHORTAGES = (Reason.NO_WATER, Reason.NO_TIME)
+
 
 @dataclass(frozen=True)
 class Demand:

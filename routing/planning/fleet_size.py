@@ -1,4 +1,4 @@
-"""Which trucks are free, and how many of them the water takes."""
+"""Which trucks are free, and how many of them the water or the time takes."""
 
 import math
 from collections import Counter
@@ -11,10 +11,14 @@ from django.db.models.functions import Coalesce
 
 from common.geo.geometry import distance
 from fleet.models import Depot, Truck
+from fleet.models.water import refill_seconds
 from routing.models import Plan, Zone
 from routing.network.streets import Network
+from routing.network.zones import network_of
 
 PAPERS_TANK_LITRES = 8000
+# Metres driven empty for each one sprayed, for estimates that are made without a search.
+USUAL_EMPTY_SHARE = 0.6
 
 
 class Spare(NamedTuple):
@@ -24,21 +28,34 @@ class Spare(NamedTuple):
     full_at: datetime
 
 
-def usable_share(zone: Zone) -> float:
-    """Of a tank, after the reserve for hotspots."""
-    return 1 - zone.reserve_percent / 100
-
-
 def trucks_needed(zone: Zone, litres: float) -> int:
     """The fewest trucks that carry the water and the reserve. Any it lacks count as its largest."""
     in_service = zone.trucks().filter(status=Truck.Status.IN_SERVICE)
     tanks = sorted(in_service.values_list("tank_litres", flat=True), reverse=True)
-    missing = litres / usable_share(zone)
+    missing = litres / zone.usable_share
     for count, tank in enumerate(tanks):
         if missing <= 0:
             return count
         missing -= tank
     return len(tanks) + max(0, math.ceil(missing / max(tanks, default=PAPERS_TANK_LITRES)))
+
+
+def working_seconds(
+    network: Network, links: Iterable[int], tank: float, empty_share: float, trucks: int = 1
+) -> float:
+    """What the links take with refills, if `empty_share` of a metre is driven for each sprayed.
+
+    The time is that of all the `trucks` together, each of which leaves with a full tank.
+    """
+    zone, ids = network.zone, list(links)
+    metres = sum(network.streets[link].length for link in ids)
+    seconds = 3.6 * metres * (1 / zone.spray_kmh + empty_share / zone.travel_kmh)
+    if not network.water_points:
+        return seconds
+    load = tank * zone.usable_share
+    rate = max(stop.litres_per_minute for stop in network.water_points.values())
+    refills = max(0, sum(map(network.water, ids)) / load - trucks)
+    return seconds + refills * refill_seconds(load, rate)
 
 
 def spare_trucks(zone: Zone, moment: datetime) -> list[Spare]:
@@ -66,9 +83,15 @@ def ready_to_leave(zone: Zone, moment: datetime) -> datetime:
     """When enough trucks will have refilled for the zone's fixed demand."""
     rate = Coalesce("litres_per_metre", zone.litres_per_metre)
     links = zone.links.filter(demanded=True, retired=False, reachable=True)
-    litres = links.aggregate(all=Sum(F("length") * rate, output_field=FloatField()))["all"] or 0
-    times = sorted(spare.full_at for spare in spare_trucks(zone, moment))
-    return max(times[: trucks_needed(zone, litres)], default=moment)
+    spares = spare_trucks(zone, moment)
+    if spares and (network := network_of(zone)).water_points:
+        ids = network.streets.keys() & set(links.values_list("pk", flat=True))
+        tank = max(spare.truck.tank_litres for spare in spares)
+        needed = math.ceil(working_seconds(network, ids, tank, 0) / (60 * zone.cycle_minutes))
+    else:
+        litres = links.aggregate(all=Sum(F("length") * rate, output_field=FloatField()))["all"]
+        needed = trucks_needed(zone, litres or 0)
+    return max(sorted(spare.full_at for spare in spares)[:needed], default=moment)
 
 
 def in_order_of_use(
@@ -89,5 +112,5 @@ def in_order_of_use(
     while left:
         order.append(best := min(left, key=merit))
         left.remove(best)
-        wanted[best.truck.depot] -= round(best.truck.tank_litres * usable_share(network.zone))
+        wanted[best.truck.depot] -= round(best.truck.tank_litres * network.zone.usable_share)
     return order

@@ -112,7 +112,7 @@ class Statuses:
             track = track_of(sent, assignment.cycle.zone)
             position = assignment.position if assignment.in_sync or sent.base_id else 0
             since = max(assignment.position_at, assignment.leaves_at)
-            waits = track.arrivals(position)
+            waits = track.arrivals(position, refilled_to=assignment.refilled_to if position else 0)
             seconds = min(waits.get(link, 0) for link in own)
             arrivals.append((since + timedelta(seconds=seconds), assignment.truck.plate))
         return min(arrivals, default=None)

@@ -27,14 +27,6 @@ def off_shift(zone: Zone, moment: datetime) -> bool:
     return within(moment.astimezone(zone.tzinfo).time(), zone.shift_end, resumes)
 
 
-def shift_end_after(zone: Zone, moment: datetime) -> datetime | None:
-    if zone.shift_end is None:
-        return None
-    local = moment.astimezone(zone.tzinfo)
-    end = datetime.combine(local.date(), zone.shift_end, zone.tzinfo)
-    return end + timedelta(days=end <= local)
-
-
 def callout_obstacle(zone: Zone) -> Reason | None:
     """Why no truck can be called out for a hotspot now, if none can."""
     if off_shift(zone, now()):

@@ -1,32 +1,43 @@
-"""What one solve starts from, read at one moment under the zone's lock, and its solver instance."""
+"""What one solve starts from, read at one moment under the zone's lock."""
 
 from dataclasses import dataclass, field
 from datetime import datetime, timedelta
-from typing import Any
 
 from django.db.models import Count
 
 from common.clock import now
 from fleet.models import Depot, Truck
 from routing.dispatch.frozen_prefix import FrozenPrefix, frozen_prefix, leads_home
+from routing.dispatch.refills import MARGIN
 from routing.models import Assignment, Cycle, Miss, Plan, Reason
 from routing.network.check import SPILL_LITRES
 from routing.network.streets import Network
 from routing.network.zones import network_of
-from routing.planning.demand import Demand, demand_of, left_over_before, obstacle, reasons_in
+from routing.planning.demand import (
+    SHORTAGES,
+    Demand,
+    demand_of,
+    left_over_before,
+    obstacle,
+    reasons_in,
+)
 from routing.planning.fleet_size import Spare, in_order_of_use, spare_trucks
 from routing.planning.options import Options
+from routing.planning.time_limits import curfew_after
 from routing.progress.passes import bring_up_to_date
 from routing.progress.route_progress import followed_track, pending_sprays
 
 MOST_MISSES = 3
-# The share of each tank that a replan leaves unplanned, since levels are estimates.
-MARGIN = 0.02
 LONGEST_LEAD_S = 600
-MORE_WATER = {Plan.Cause.REFILL, Plan.Cause.JOINED, Plan.Cause.AVAILABLE, Plan.Cause.SUPERVISOR}
-Document = dict[str, Any]
-# Imbalance costs this many times more when a truck joins, so that it is given a share of the work.
-JOINING_WEIGHT = 5
+MORE_WATER = {
+    Plan.Cause.REFILL,
+    Plan.Cause.JOINED,
+    Plan.Cause.AVAILABLE,
+    Plan.Cause.SUPERVISOR,
+    Plan.Cause.WATER_POINT,
+}
+# The solver times every refill as a whole tankful, so a route in force seems a little longer to it.
+OVERTIME_GRACE = timedelta(minutes=5)
 
 
 @dataclass
@@ -36,7 +47,7 @@ class Candidate:
     truck: Truck
     depot: Depot
     prefix: FrozenPrefix
-    capacity: float
+    capacity: float  # the water that may be planned before any refill
     assignment: Assignment | None = None
     standby: bool = False
     planned: list[int] = field(default_factory=list)
@@ -65,6 +76,21 @@ class Snapshot:
     @property
     def is_replan(self) -> bool:
         return bool(self.assignments)
+
+    def seconds_allowed(self, candidate: Candidate) -> float | None:
+        """From now until the truck must be back. Only a full cycle with refills has a limit."""
+        zone = self.network.zone
+        if not self.network.water_points or self.cycle.callout:
+            return None
+        leaves_at = self.moment + timedelta(seconds=candidate.prefix.seconds)
+        start = self.cycle.starts_at if self.is_replan else leaves_at
+        back_by = start + timedelta(minutes=zone.cycle_minutes)
+        if candidate.assignment:
+            # A truck that is late, or was sent to water, keeps the streets that it has.
+            due = max(candidate.assignment.finishes_at, candidate.assignment.sent.finishes_at)
+            back_by = max(back_by, due + OVERTIME_GRACE)
+        back_by = min(back_by, curfew_after(zone, start) or back_by)
+        return max(0, (back_by - self.moment).total_seconds())
 
 
 def take_snapshot(plan: Plan) -> Snapshot:
@@ -130,7 +156,9 @@ def _late_for(snapshot: Snapshot, assignment: Assignment) -> set[int]:
     track, hotspots = followed_track(assignment), snapshot.demand.hotspots
     return {
         link
-        for link, seconds in track.arrivals(assignment.position).items()
+        for link, seconds in track.arrivals(
+            assignment.position, refilled_to=assignment.refilled_to
+        ).items()
         if link in hotspots and seconds > 0
         if assignment.position_at + timedelta(seconds=seconds) > hotspots[link].deadline
     }
@@ -146,7 +174,7 @@ def _sort_links(snapshot: Snapshot, links: set[int], *, standby: bool) -> None:
 
     snapshot.listed = dict.fromkeys(demand.recent - demand.hotspots.keys(), Reason.RECENT)
     for link in links:
-        lacked_water = before.get(link) == Reason.NO_WATER and link not in demand.hotspots
+        lacked_water = before.get(link) in SHORTAGES and link not in demand.hotspots
         if reason := obstacle(snapshot.network, link):
             snapshot.listed[link] = reason
         elif link in hopeless and Plan.Cause.SUPERVISOR not in causes:
@@ -154,7 +182,7 @@ def _sort_links(snapshot: Snapshot, links: set[int], *, standby: bool) -> None:
         elif lacked_water and not standby and not causes & MORE_WATER:
             # A link dropped for lack of water stays dropped until more water arrives.
             # Planning it again now would use up the reserve that is kept for hotspots.
-            snapshot.listed[link] = Reason.NO_WATER
+            snapshot.listed[link] = before[link]
         else:
             snapshot.wanted.add(link)
             snapshot.lacked_water |= {link} if lacked_water else set()
@@ -169,122 +197,15 @@ def _note_planned(snapshot: Snapshot) -> None:
         # Keep the margin only if the truck can still do the work that it has.
         has = sum(map(snapshot.network.water, candidate.planned)) + SPILL_LITRES / 4
         spare = candidate.capacity - MARGIN * candidate.truck.tank_litres
+        if snapshot.network.water_points:
+            # Its work up to its next refill, which the plan in force has allowed for.
+            has = min(has, _water_before_refill(candidate) + SPILL_LITRES / 4)
         candidate.capacity = max(spare, min(has, candidate.capacity))
 
 
-def instance_of(snapshot: Snapshot) -> Document:
-    """A `dustline-instance/1` document. Its times are seconds after the snapshot."""
-    network, zone = snapshot.network, snapshot.network.zone
-    links = {
-        street.id: _link(network, street.id)
-        for street in network.streets.values()
-        if network.is_open(street.id)
-    }
-    banned_turns = [list(turn) for turn in sorted(network.banned_turns)]
-    trucks = [_truck(snapshot, candidate, links, banned_turns) for candidate in snapshot.candidates]
-    priorities = _priorities(snapshot)
-    for link in snapshot.wanted:
-        links[link] |= {"demand": network.water(link), "priority": priorities[link]}
-    for link, closes in _deadlines(snapshot).items():
-        links[link]["window"] = [0, max(0, round(closes))]
-    for entry in links.values():
-        if entry.get("opposite") not in links:
-            entry.pop("opposite", None)
-
-    instance = {
-        "format": "dustline-instance/1",
-        "name": str(snapshot.plan.pk),
-        "speeds": {"service": zone.spray_kmh, "travel": zone.travel_kmh},
-        "max_imbalance": zone.balance_minutes * 60,
-        "lateness_weight": zone.lateness_weight,
-        "u_turn_cost": zone.u_turn_cost,
-        "depots": sorted({truck["depot"] for truck in trucks}),
-        "trucks": trucks,
-        "links": list(links.values()),
-        "banned_turns": [turn for turn in banned_turns if turn[0] in links and turn[2] in links],
-        "banned_paths": [list(p) for p in sorted(network.banned_paths) if links.keys() >= set(p)],
-    }
-    if snapshot.is_replan:
-        joining = bool(snapshot.options.joining)
-        instance["imbalance_cost"] = zone.imbalance_cost * (JOINING_WEIGHT if joining else 1)
-        instance["reassign_cost"] = zone.reassign_cost
-    return instance
-
-
-def _link(network: Network, link_id: int) -> Document:
-    street = network.streets[link_id]
-    return {
-        "id": street.id,
-        "from": street.from_node,
-        "to": street.to_node,
-        "length": street.length,
-        "oneway": street.oneway,
-        "opposite": street.opposite,
-        "demand": 0,
-    }
-
-
-def _truck(
-    snapshot: Snapshot, candidate: Candidate, links: dict[int, Document], banned: list[list[int]]
-) -> Document:
-    """The truck's entry. It adds to `links` and `banned` if the truck needs a dummy start link."""
-    network, prefix = snapshot.network, candidate.prefix
-    depot_node = network.depot_node(candidate.depot)
-    truck: Document = {
-        "id": candidate.truck.pk,
-        "capacity": candidate.capacity,
-        "depot": depot_node,
-        "ready": round(prefix.seconds),
-        "planned": candidate.planned,
-    }
-    last = prefix.steps[-1] if prefix.steps else None
-    if last and network.allows(last):
-        truck["start"] = {"link": last.link, "forward": last.forward}
-    elif last or candidate.truck.pk in snapshot.options.joining:
-        # The solver starts a truck at the end of a link. A truck on a closed link has none that
-        # the solver knows, so it gets a 1 m dummy link to its junction. So does a truck that joins
-        # from its depot: with a start link it counts in the balance, and is given a share of work.
-        dummy, node = -candidate.truck.pk, network.head(last.way) if last else depot_node
-        links[dummy] = {"id": dummy, "from": dummy - 2**62, "to": node, "length": 1, "oneway": True}
-        truck["start"] = {"link": dummy, "forward": True}
-        banned += [[dummy, *turn[1:]] for turn in banned if last and turn[0] == last.link]
-    return truck
-
-
-def _priorities(snapshot: Snapshot) -> dict[int, int]:
-    """When water is short, fixed demand goes before hotspots, and those by severity, then age."""
-    demand, cycle = snapshot.demand, snapshot.cycle
-    hotspots = sorted(set(demand.hotspots.values()), key=lambda h: (h.severity, -h.pk))
-    rank = {hotspot: number for number, hotspot in enumerate(hotspots, 1)}
-    fixed = len(rank) + 1
-
-    def priority(link: int) -> int:
-        if hotspot := demand.hotspots.get(link):
-            left_over = hotspot.received_at < cycle.starts_at
-            first = snapshot.options.hotspots_first or left_over or link in demand.fixed
-            return rank[hotspot] + (fixed + 1 if first else 0)
-        if link in snapshot.lacked_water:
-            return 0
-        return fixed + (link in snapshot.left_over)
-
-    return {link: priority(link) for link in snapshot.wanted}
-
-
-def _deadlines(snapshot: Snapshot) -> dict[int, float]:
-    """Seconds from now by which links should be sprayed."""
-    network, zone, moment = snapshot.network, snapshot.network.zone, snapshot.moment
-    deadlines = {}
-    if left_over := snapshot.left_over & snapshot.wanted:
-        metres = sum(network.streets[link].length for link in left_over)
-        # Twice the spraying time leaves room to drive between them.
-        seconds = 2 * metres * 3.6 / zone.spray_kmh / len(snapshot.candidates)
-        waits = 0.0 if snapshot.is_replan else max(s.prefix.seconds for s in snapshot.candidates)
-        begun = (moment - snapshot.cycle.starts_at).total_seconds() if snapshot.is_replan else 0
-        due = max(seconds, zone.window_minutes * 60 / 2 - begun) + waits
-        deadlines = dict.fromkeys(left_over, due)
-    minutes = snapshot.options.window_minutes
-    for link in snapshot.wanted & snapshot.demand.hotspots.keys():
-        hotspot = snapshot.demand.hotspots[link]
-        due_at = hotspot.received_at + timedelta(minutes=minutes) if minutes else hotspot.deadline
-        deadlines[link] = (due_at - moment).total_seconds()
-    return deadlines
+def _water_before_refill(candidate: Candidate) -> float:
+    if candidate.assignment is None or candidate.prefix.base is None:
+        return 0
+    track = followed_track(candidate.assignment)
+    handover = float(track.starts[len(candidate.prefix.steps)])
+    return track.litres_needed(handover, handover)

@@ -10,6 +10,7 @@ from common.errors import BadInput
 from routing.events import announce_zone
 from routing.hours import read_periods, within
 from routing.models import Weather, Zone
+from routing.planning.time_limits import next_time
 
 COUNTS_FOR = timedelta(hours=3)
 CLOCK_ERROR = timedelta(minutes=10)
@@ -48,8 +49,7 @@ def spraying_bans(zone: Zone, at: datetime, until: datetime | None = None) -> li
 
     local = at.astimezone(zone.tzinfo)
     for start, end in read_periods(zone.no_spray_hours):
-        begins = datetime.combine(local.date(), start, zone.tzinfo)
-        begins += timedelta(days=begins <= local)
+        begins = next_time(zone, start, at)
         if within(local.time(), start, end) or (until is not None and begins < until):
             found.append(
                 _("The zone allows no spraying from %(start)s to %(end)s.")

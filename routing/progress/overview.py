@@ -13,6 +13,7 @@ SILENT_AFTER = timedelta(minutes=2)
 SHOWN = (
     *("cycle", "truck", "followed", "litres", "litres_needed", "sprayed", "to_spray", "stranded"),
     *("leaves_at", "finishes_at", "finished_at", "off_route_since"),
+    *("refilling_since", "next_refill_at"),
 )
 
 

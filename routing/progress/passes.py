@@ -4,6 +4,7 @@ But for `bring_up_to_date`, callers hold the assignments' locks and save them af
 """
 
 from collections.abc import Collection, Sequence
+from copy import copy
 from datetime import datetime, timedelta
 from typing import Any
 
@@ -15,9 +16,11 @@ from fleet.models import Ping
 from routing.hotspots.settling import reopen_for, settle_hotspots
 from routing.locks import lock_assignments, save_assignments
 from routing.models import Assignment, Cycle, Link, Miss, Pass, Revision
+from routing.models.cycles import GAUGE_ERROR
 from routing.network.track import Track
 from routing.progress import tank
 from routing.progress.evidence import Verdict
+from routing.progress.refills import record_rises, record_stops
 from routing.progress.route_progress import (
     Progress,
     advance,
@@ -27,6 +30,7 @@ from routing.progress.route_progress import (
     pings_after,
     step_past,
     tally_of,
+    update_forecast,
 )
 
 # With no ping for this long, the driver's taps move the truck along its route.
@@ -43,11 +47,11 @@ def record_progress(
     The last few pings stay open to correction by later ones, except for the trucks in `final`.
     """
     stored = pings_after.each([(a.truck_id, from_epoch(tally_of(a).at)) for a in assignments])
-    made = []
+    made, before = [], [copy(assignment) for assignment in assignments]
     for assignment, pings in zip(assignments, stored, strict=True):
         _hear_tablet(assignment, [ping for ping in pings if ping.revision is not None])
         made.append(advance(assignment, pings, final=assignment in final))
-    _record(made)
+    _record(made, before)
     return made
 
 
@@ -60,6 +64,8 @@ def bring_up_to_date(cycle: Cycle, *, ending: bool = False) -> list[Assignment]:
     # No later ping will place these trucks on their routes.
     halted = [a for a in assignments if ending or a.off_route_since or not a.truck.in_service]
     record_progress(assignments, final=halted)
+    for assignment in assignments if ending else ():
+        record_rises(assignment)
     save_assignments(assignments)
     settle_hotspots(cycle.zone_id)
     return assignments
@@ -131,19 +137,38 @@ def _hear_tablet(assignment: Assignment, pings: Sequence[Ping]) -> None:
 def _leave_route(assignment: Assignment, at: datetime) -> None:
     """Settle what the truck did up to `at` on a route that the next one does not continue."""
     pings = pings_after(assignment.truck_id, from_epoch(tally_of(assignment).at))
-    _record([advance(assignment, [ping for ping in pings if ping.at <= at], final=True)])
+    before = copy(assignment)
+    _record([advance(assignment, [ping for ping in pings if ping.at <= at], final=True)], [before])
     track = followed_track(assignment)
     # A half-sprayed link stays in the truck's work: this only accounts for its water.
     if part := tally_of(assignment).abandon(track):
         _store(_visits_of(assignment, track, [part]))
 
 
-def _record(made: Sequence[Progress]) -> None:
+def _record(made: Sequence[Progress], before: Sequence[Assignment]) -> None:
     visits = [_visits_of(each.assignment, each.track, each.verdicts) for each in made]
     _store([visit for own in visits for visit in own])
     for each, own in zip(made, visits, strict=True):
         each.assignment.drop_work({visit.link_id for visit in own})
+    for each, earlier in zip(made, before, strict=True):
+        if each.track.refills:
+            record_stops(each.assignment, earlier.matched_until)
+            update_forecast(each.assignment)
     tank.update_levels(made)
+    for each, earlier in zip(made, before, strict=True):
+        if _has_gained(each, earlier):
+            record_rises(each.assignment)
+
+
+def _has_gained(progress: Progress, before: Assignment) -> bool:
+    """A new level shows more water than spraying can have left."""
+    after = progress.assignment
+    left = before.litres - progress.track.litres(before.position, after.position)
+    gain = after.litres - max(0, left)
+    return (
+        after.measured_level != before.measured_level
+        and gain > GAUGE_ERROR * after.truck.tank_litres
+    )
 
 
 def _visits_of(

@@ -13,7 +13,7 @@ from common.db.prepared import prepared
 from fleet.models import Ping
 from routing.models import Assignment, Revision
 from routing.network.steps import common_start, links_sprayed
-from routing.network.track import Track, track_of
+from routing.network.track import RefillStop, Track, track_of
 from routing.progress.evidence import (
     STRAY_PINGS,
     UNKNOWN,
@@ -72,12 +72,33 @@ def step_past(assignment: Assignment, index: int, at: datetime) -> list[Verdict]
 def update_forecast(assignment: Assignment) -> None:
     """Work out the water, spraying and time that the rest of the route takes."""
     track, position = followed_track(assignment), assignment.position
-    assignment.litres_needed = track.litres(position)
+    assignment.litres_needed = track.litres_needed(position, assignment.refilled_to)
     assignment.to_spray = track.sprayed(position)
     since = max(assignment.position_at, assignment.leaves_at)
     assignment.finishes_at = assignment.finished_at or since + timedelta(
-        seconds=track.seconds(position)
+        seconds=seconds_ahead(assignment)
     )
+    stop = next(iter(pending_refills(assignment)), None)
+    assignment.next_refill_at = (
+        since + timedelta(seconds=track.seconds(position, stop.position)) if stop else None
+    )
+
+
+def pending_refills(assignment: Assignment) -> list[RefillStop]:
+    """The refills of the followed route that the truck has neither made nor passed by."""
+    if assignment.finished_at:
+        return []
+    return followed_track(assignment).refills_after(assignment.refilled_to)
+
+
+def seconds_ahead(assignment: Assignment, end: float | None = None) -> float:
+    """The planned time from the truck's position, less what it has stood of a refill."""
+    track = followed_track(assignment)
+    seconds = track.seconds(assignment.position, end, refilled_to=assignment.refilled_to)
+    if assignment.refilling_since and (stops := pending_refills(assignment)):
+        stood = (assignment.position_at - assignment.refilling_since).total_seconds()
+        seconds -= min(max(stood, 0), stops[0].planned.seconds)
+    return max(0, seconds)
 
 
 def advance(assignment: Assignment, pings: Sequence[Ping], *, final: bool) -> Progress:
@@ -114,6 +135,7 @@ def change_route(assignment: Assignment, revision: Revision) -> None:
         assignment.position = _first_position(assignment, new, at) if revision.handover else 0
         assignment.tally = asdict(Tally(assignment.position, at.timestamp()))
         assignment.tapped, assignment.off_route_since = [], None
+        assignment.refilled_to, assignment.refilling_since = 0, None
     else:
         shared = common_start(old.steps, new.steps)
         limit, tally = float(new.starts[shared]), tally_of(assignment)
@@ -121,6 +143,7 @@ def change_route(assignment: Assignment, revision: Revision) -> None:
             assignment.tally = asdict(Tally(limit, tally.at))
         _move(assignment, old, min(assignment.position, limit), assignment.position_at)
         assignment.tapped = [index for index in assignment.tapped if index < shared]
+        assignment.refilled_to = min(assignment.refilled_to, limit)
     assignment.followed = revision
     home = assignment.position >= new.length
     assignment.finished_at = (assignment.finished_at or assignment.position_at) if home else None
@@ -175,10 +198,20 @@ def _strayed_at(
         return None
     if assignment.driven <= ARRIVED_M and abs(off[0].fix.place - track.grid.place[0]) <= YARD_M:
         return None
+    if any(_in_yard_of(stop, track, off[0]) for stop in track.refills):
+        return None
     if len(off) == len(path) and tally.strayed >= STRAY_PINGS:
         return assignment.off_route_since or from_epoch(off[-1].fix.at)
     long_enough = len(off) >= STRAY_PINGS and off[0].fix.at - off[-1].fix.at >= STRAY_SECONDS
     return from_epoch(off[-1].fix.at) if long_enough else None
+
+
+def _in_yard_of(stop: RefillStop, track: Track, ping: Matched) -> bool:
+    """A water point may lie off its street, and the way in to it is no wrong turn."""
+    if abs(ping.metres - stop.position) > YARD_M:
+        return False
+    point, kerb = track.place(*stop.planned.place), track.place(*track.point(stop.position))
+    return abs(ping.fix.place - point) <= abs(point - kerb) + ARRIVED_M
 
 
 def _first_position(assignment: Assignment, track: Track, at: datetime) -> float:

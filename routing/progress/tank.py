@@ -9,6 +9,7 @@ from django.db.models import QuerySet
 
 from common.db.prepared import prepared
 from fleet.models import TankLevel
+from fleet.tanks import FILLED
 from routing.models import Assignment, Miss, Pass
 from routing.progress.route_progress import Progress
 
@@ -34,6 +35,16 @@ def update_levels(made: Sequence[Progress]) -> None:
     _store_estimates(estimated)
 
 
+def level_before(assignment: Assignment, at: datetime) -> float:
+    """The litres in the tank at a past time, by the passes and misses up to then."""
+    levels = assignment.truck.tank_levels.filter(at__lte=at)
+    level = levels.exclude(source=TankLevel.Source.ESTIMATE).order_by("-at", "-pk").first()
+    if level is None:
+        return assignment.litres
+    visits = _visits_since(assignment.cycle_id, assignment.truck_id, level.at)
+    return max(0, level.litres - _used_since(level, [each for each in visits if each[1] <= at]))
+
+
 @prepared
 def _last_measured(truck_id: int) -> QuerySet[TankLevel]:
     levels = TankLevel.objects.filter(truck=truck_id)
@@ -55,10 +66,7 @@ def _litres_left(
     progress: Progress, level: TankLevel, visits: Sequence[tuple[datetime, datetime, float]]
 ) -> float:
     assignment, track, tally, _verdicts, unsettled = progress
-    used = 0.0
-    for started_at, at, litres in visits:
-        used += litres * ((at - level.at) / (at - started_at) if started_at < level.at else 1)
-
+    used = _used_since(level, visits)
     unjudged = [(tally.at, tally.metres), *((ping.fix.at, ping.metres) for ping in unsettled)]
     if tally.started_at is not None:
         unjudged.insert(0, (tally.started_at, float(track.starts[track.index_at(tally.metres)])))
@@ -66,8 +74,15 @@ def _litres_left(
     return max(0, level.litres - used - track.litres(measured_from, assignment.position))
 
 
+def _used_since(level: TankLevel, visits: Sequence[tuple[datetime, datetime, float]]) -> float:
+    return sum(
+        litres * ((at - level.at) / (at - started_at) if started_at < level.at else 1)
+        for started_at, at, litres in visits
+    )
+
+
 def _adds_to(level: TankLevel, at: datetime) -> bool:
-    return at - level.at > FRESH or (at > level.at and level.source == TankLevel.Source.DEPOT)
+    return at - level.at > FRESH or (at > level.at and level.source in FILLED)
 
 
 def _store_estimates(assignments: Sequence[Assignment]) -> None:

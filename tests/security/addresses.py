@@ -8,7 +8,12 @@ from django.urls import get_resolver
 from inspections.models import Alert
 
 PARAMETER = re.compile(r"\(\?P<\w+>[^)]*\)|<[^>]+>|\{\w+\}")
-MODELS = {"people": "user", "passes": "pass", "street-imports": "plan"}
+MODELS = {
+    "people": "user",
+    "passes": "pass",
+    "street-imports": "plan",
+    "water-points": "waterpoint",
+}
 
 
 def template(route):

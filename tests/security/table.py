@@ -49,7 +49,10 @@ ROUTES = {
     "GET /open311/v2/requests/*.*": ANYONE,  # by an id that only its sender was told
     # Supervisors.
     "GET /revisions/*/print/ /revisions/*/gpx/ /revisions/*/geojson/": DESK,
-    "GET /api/v1/zones/ /api/v1/zones/*/ /api/v1/cycles/ /api/v1/cycles/*/": SUPERVISOR,
+    "GET /api/v1/cycles/ /api/v1/cycles/*/ /api/v1/refills/ /api/v1/refills/*/": SUPERVISOR,
+    "GET POST /api/v1/zones/ /api/v1/water-points/": SUPERVISOR,
+    "GET PUT PATCH /api/v1/zones/*/": SUPERVISOR,
+    "GET PUT PATCH DELETE /api/v1/water-points/*/": SUPERVISOR,
     "GET /api/v1/plans/ /api/v1/plans/*/ /api/v1/passes/ /api/v1/passes/*/": SUPERVISOR,
     "GET /api/v1/hotspots/*/ /api/v1/trucks/*/pings/": SUPERVISOR,
     "POST /api/v1/zones/*/plan/ /api/v1/zones/*/weather/": SUPERVISOR,

@@ -2,17 +2,25 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
-from typing import Any
+from datetime import datetime, timedelta
+from typing import Any, NamedTuple
 
 from dustline.desk.approval.hotspots import NOT_ASKED, arrivals
 from fleet.models import Truck
 from routing.models import Link, Plan, Reason, Route
-from routing.network.steps import Step, links_sprayed, read_steps
+from routing.network.steps import Step, links_sprayed, read_steps, refills_in
 from routing.network.streets import StreetSet
 from routing.network.track import Track
-from routing.planning.schedule import shift_end_after
+from routing.network.water_points import water_point_names
+from routing.planning.time_limits import shift_end_after
 
 COLOURS = 6  # --truck-1 and so on, in tokens.css
+
+
+class RefillShown(NamedTuple):
+    at: datetime
+    name: str
+    litres: float
 
 
 @dataclass
@@ -25,6 +33,7 @@ class TruckChange:
     changed: bool
     same_streets: bool
     after_shift: bool
+    refills: list[RefillShown]
 
     @property
     def tank_percent(self) -> int:
@@ -67,6 +76,9 @@ class Review:
         self.links = Link.objects.in_bulk(wanted)
         self._streets = StreetSet.of(self.zone, self.links.values())
 
+        self._refills = [r for route in self.routes for r in refills_in(read_steps(route.steps))]
+        self._water_points = water_point_names(self._refills)
+
         earlier = plan.cycle.plans.filter(number__lt=plan.number)
         self.replan = earlier.filter(state__in=Plan.APPROVED).exists()
         self.trucks = [self._change(route, n) for n, route in enumerate(self.routes)]
@@ -95,6 +107,10 @@ class Review:
             "shapes": {pk: link.geometry for pk, link in self.links.items()},
             "routes": list(self._drawn_routes()),
             "depots": list(self.zone.depots.values("name", "lat", "lon")),
+            "waterPoints": [
+                {"name": self._water_points[refill.point], "lat": refill.lat, "lon": refill.lon}
+                for refill in {refill.point: refill for refill in self._refills}.values()
+            ],
             "hotspots": [
                 {"name": str(one.hotspot), "lat": one.hotspot.lat, "lon": one.hotspot.lon}
                 for one in self.arrivals
@@ -128,6 +144,15 @@ class Review:
             changed=before.steps != after.steps,
             same_streets=links_sprayed(before.steps) == links_sprayed(after.steps),
             after_shift=shift_end is not None and route.finishes_at > shift_end,
+            refills=[
+                RefillShown(
+                    route.finishes_at
+                    - timedelta(seconds=after.seconds(stop.position) + stop.planned.seconds),
+                    self._water_points[stop.planned.point],
+                    stop.planned.litres,
+                )
+                for stop in after.refills
+            ],
         )
 
     def _grouped(self, labelled: Iterable[tuple[str, int]]) -> list[Streets]:

@@ -9,7 +9,7 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy, ngettext
 
 from fleet.admin.base import page_of
-from fleet.models import Truck
+from fleet.models import Truck, WaterPoint
 from inspections.models import Alert, Report, Sensor
 from routing.models import Plan
 from routing.progress.overview import TruckOverview
@@ -17,7 +17,7 @@ from routing.progress.overview import TruckOverview
 Item = dict[str, Any]
 State = Plan.State
 # The board sorts by these, lowest first.
-PROPOSAL, FAILURE, SOLVE, REPORT, ALERT, TRUCK, SENSORS = range(7)
+PROPOSAL, FAILURE, SOLVE, REPORT, ALERT, TRUCK, WATER, SENSORS = range(8)
 MOST_REPORTS = 100
 TROUBLES = {
     "stranded": gettext_lazy("Cannot get back to its route"),
@@ -105,6 +105,23 @@ def truck_items(overviews: list[TruckOverview]) -> Iterator[tuple[str, Item]]:
                 "actions": [],
             }
             yield f"truck.{overview.truck.pk}", item
+
+
+def water_items(points: list[WaterPoint]) -> Iterator[tuple[str, Item]]:
+    for point in points:
+        if point.found_dry_at:
+            reopen = {"label": _("Open it again"), "url": page_of(point, "reopen"), "post": True}
+            item = {
+                "rank": WATER,
+                "tone": "bad",
+                "title": _("No water at %(name)s") % {"name": point},
+                "detail": _("Closed by the driver of %(truck)s")
+                % {"truck": point.found_dry_by or "–"},
+                "since": point.found_dry_at.timestamp(),
+                "url": page_of(point),
+                "actions": [reopen],
+            }
+            yield f"water.{point.pk}", item
 
 
 def alert_items(alerts: list[Alert]) -> Iterator[tuple[str, Item]]:

@@ -16,7 +16,7 @@ from dustline.desk.board import decisions
 from dustline.desk.board.coverage import Coverage, coverage
 from dustline.desk.updates import Sections
 from fleet.admin.base import page_of
-from fleet.models import Driver
+from fleet.models import Driver, WaterPoint
 from inspections.models import Alert
 from routing.admin.hotspots import street_names
 from routing.models import Cycle, Hotspot, HotspotLink, Plan, Route, Zone
@@ -49,16 +49,23 @@ def board_state() -> Sections:
     overviews = truck_overviews()
     alerts = list(Alert.objects.open().select_related("inspector")[:MOST_ALERTS])
     covered = coverage(list(cycles))
+    water_points = list(WaterPoint.objects.select_related("found_dry_by"))
     return {
         "zones": _zones(list(zones), list(cycles), plans, covered),
         "streets": covered.states,
         "trucks": _trucks(overviews),
         "hotspots": _hotspots(),
+        "water": {
+            point.pk: {"title": point.name, "place": [point.lat, point.lon], "open": point.open}
+            | {"url": page_of(point)}
+            for point in water_points
+        },
         "alerts": {alert.pk: _alert(alert) for alert in alerts},
         "decisions": {
             **dict(decisions.plan_items(plans, running)),
             **dict(decisions.alert_items(alerts)),
             **dict(decisions.truck_items(overviews)),
+            **dict(decisions.water_items(water_points)),
             **dict(decisions.report_items(since)),
             **dict(decisions.sensor_items()),
         },
@@ -100,6 +107,8 @@ def _trucks(overviews: list[TruckOverview]) -> Rows:
             "done": round(overview.share_done, 2),
             "finishes": _minute(overview.finishes_at),
             "finished": overview.finished,
+            "refilling": overview.assignment.refilling_since is not None,
+            "refills": _minute(overview.assignment.next_refill_at),
             "troubles": decisions.troubles_of(overview),
             "drivers": drivers[truck.pk],
             "revision": overview.assignment.followed_id,

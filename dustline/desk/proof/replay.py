@@ -11,7 +11,7 @@ from django.utils.translation import gettext as _
 from common import clock
 from dustline.desk.proof.responses import responses_to
 from fleet.models import Ping, TankLevel
-from routing.models import Assignment, Cycle, Link, Plan
+from routing.models import Assignment, Cycle, Link, Plan, Refill
 
 MOST_POINTS_PER_TRUCK = 3000
 # Without this limit, a cycle that nobody ended would include every ping since it began.
@@ -42,6 +42,7 @@ def replay_of(cycle: Cycle) -> dict[str, Any]:
         "misses": misses,
         "hotspots": hotspots,
         "plans": _plans(cycle),
+        "refills": [_refill(each) for each in cycle.refills.select_related("truck", "water_point")],
     }
 
 
@@ -52,6 +53,16 @@ def _visit(visit: Any, label: str) -> dict[str, Any]:
         "at": visit.at.timestamp(),
         "litres": visit.litres,
         "label": label,
+    }
+
+
+def _refill(refill: Refill) -> dict[str, Any]:
+    point = refill.water_point
+    words = _("%(truck)s took on %(litres)d L: %(place)s")
+    return {
+        "at": refill.at.timestamp(),
+        "label": words % {"truck": refill.truck, "litres": refill.litres, "place": refill},
+        "water_point": point and {"name": point.name, "lat": point.lat, "lon": point.lon},
     }
 
 

@@ -8,6 +8,7 @@ from django.utils.translation import gettext as _
 from common.errors import BadInput
 from dustline.desk.proof.coverage import PROPERTIES, covered_streets, percent_covered
 from dustline.desk.proof.period import Period
+from dustline.desk.proof.refills import by_truck, by_water_point, refills_in
 from dustline.desk.proof.responses import Response, punctuality, responses_to
 from dustline.desk.proof.work import Totals, Work, passes_in, work_in
 from routing.models import Hotspot
@@ -49,6 +50,9 @@ def summary(proof: Proof) -> Sheet:
     yield "hotspots_on_time", served.on_time
     yield "hotspots_on_time_percent", served.percent
     yield "report_to_spray_median_minutes", served.median_minutes
+    drawn = by_truck(period)
+    yield "refills", sum(row.refills for row in drawn)
+    yield "refill_litres", sum(row.litres for row in drawn)
 
 
 def days(proof: Proof) -> Sheet:
@@ -103,8 +107,31 @@ def passes(proof: Proof) -> Sheet:
         yield proof.period.local(at), round(litres, 1), *facts
 
 
+def refills(proof: Proof) -> Sheet:
+    yield "time", "water_litres", "zone", "cycle", "truck", "water_point", "evidence"
+    facts = "cycle__zone__name", "cycle", "truck__plate", "water_point__name", "evidence"
+    for at, *rest in (
+        refills_in(proof.period).order_by("at", "pk").values_list("at", "litres", *facts)
+    ):
+        yield proof.period.local(at), *rest
+
+
+def refills_by_water_point(proof: Proof) -> Sheet:
+    yield "water_point", "refills", "water_litres"
+    yield from by_water_point(proof.period)
+
+
+def refills_by_truck(proof: Proof) -> Sheet:
+    yield "truck", "refills", "water_litres"
+    yield from by_truck(proof.period)
+
+
 SHEETS: dict[str, Callable[[Proof], Sheet]] = {
-    sheet.__name__: sheet for sheet in (summary, days, cycles, streets, hotspots, passes)
+    sheet.__name__: sheet
+    for sheet in (
+        *(summary, days, cycles, streets, hotspots, passes),
+        *(refills, refills_by_water_point, refills_by_truck),
+    )
 }
 
 

@@ -17,6 +17,7 @@ from dustline.desk.proof import sheets
 from dustline.desk.proof.charts import charts_of
 from dustline.desk.proof.coverage import coverage_geojson, percent_covered
 from dustline.desk.proof.period import Period, PeriodForm, recent
+from dustline.desk.proof.refills import by_truck, by_water_point
 from dustline.desk.proof.replay import replay_of
 from dustline.desk.proof.responses import punctuality
 from dustline.desk.proof.work import Totals, Work
@@ -28,6 +29,9 @@ CSV_TITLES = {
     "passes": _("Passes"),
     "streets": _("Streets"),
     "hotspots": _("Hotspots"),
+    "refills": _("Refills"),
+    "refills_by_water_point": _("Refills by water point"),
+    "refills_by_truck": _("Refills by truck"),
     "cycles": _("Cycles"),
     "days": _("Days"),
     "summary": _("Summary"),
@@ -73,6 +77,10 @@ def index(request: HttpRequest, proof: sheets.Proof) -> HttpResponse:
         ],
         charts=charts_of(period, work, proof.responses),
         trucks=sorted(work.trucks.items()),
+        refills=[
+            (CSV_TITLES["refills_by_water_point"], by_water_point(period)),
+            (CSV_TITLES["refills_by_truck"], by_truck(period)),
+        ],
         cycles=_newest_cycles(work),
         hotspots=proof.responses[:ROWS_SHOWN],
         rows_shown=ROWS_SHOWN,

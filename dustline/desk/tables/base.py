@@ -74,7 +74,7 @@ class TableImporter:
         return Outcome(row.line, Effect.CHANGED if before else Effect.ADDED, after, before)
 
     def save(self, row: Row, record: Any, fields: list[str]) -> None:
-        _validate(row, record)
+        validate(row, record)
         record.save(update_fields=fields if record.pk else None)
 
     def finish(self) -> None:
@@ -105,7 +105,7 @@ def named(row: Row, name: str, known: dict[str, Any], complaint: str) -> Any:
     return known[match_key(text)]
 
 
-def _validate(row: Row, record: Model) -> None:
+def validate(row: Row, record: Model) -> None:
     references = [field.name for field in record._meta.fields if field.is_relation]
     fixed = [field.name for field in record._meta.fields if not field.editable]
     try:

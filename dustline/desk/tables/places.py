@@ -1,4 +1,4 @@
-"""Depots and sensors: a name and a place."""
+"""Depots, water points and sensors: a name and a place."""
 
 from contextlib import suppress
 from functools import cached_property
@@ -10,14 +10,20 @@ from django.utils.translation import gettext as _
 
 from common.errors import BadInput
 from common.geo.coordinates import to_wgs84
+from common.geo.geometry import distance
 from common.tabular import Column, Row
-from dustline.desk.tables.base import TableImporter, required_number, required_text
-from fleet.models import Depot
+from dustline.desk.tables.base import TableImporter, named, required_number, required_text, validate
+from fleet.models import Depot, WaterPoint
+from fleet.water_points import save_water_point, set_depot_water
 from inspections.models import Sensor
 from routing.city.streets.features import extent_of
 from routing.models import Link
+from routing.network.water_points import check_place
 
 NEAR_DEGREES = 1
+OPEN = dict.fromkeys(
+    ["open", "yes", "true", "1", "开放", "启用", "正常", "是"], True
+) | dict.fromkeys(["closed", "no", "false", "0", "关闭", "停用", "否"], False)
 PLACE = [
     Column("lat", ["latitude", "纬度", "北纬"]),
     Column("lon", ["longitude", "lng", "long", "经度", "东经"]),
@@ -73,6 +79,62 @@ class Depots(Places):
         ),
         *PLACE,
     ]
+
+    def save(self, row: Row, record: Any, fields: list[str]) -> None:
+        super().save(row, record, fields)
+        set_depot_water(depot=record)
+
+
+class WaterPoints(Places):
+    model = WaterPoint
+    columns = [
+        Column(
+            "name",
+            [
+                "water point",
+                "water point name",
+                "名称",
+                "名字",
+                "加水点",
+                "加水点名称",
+                "取水点",
+                "站点名称",
+            ],
+        ),
+        *PLACE,
+        Column(
+            "litres_per_minute",
+            ["filling rate", "fill rate", "rate", "flow", "liters per minute", "加水速度", "流量"],
+            required=False,
+            units=["l/min", "lpm", "litres a minute", "litres per minute", "升/分钟", "升/分"],
+        ),
+        Column("open", ["status", "state", "open or closed", "状态", "是否开放"], required=False),
+    ]
+
+    def read(self, row: Row) -> dict[str, Any]:
+        values = super().read(row)
+        if rate := row.number("litres_per_minute", 10, 20_000):
+            values["litres_per_minute"] = rate
+        if row.text("open"):
+            values["open"] = named(row, "open", OPEN, _("“%(name)s” is neither open nor closed."))
+        return values
+
+    @classmethod
+    def exported(cls, record: Any) -> list[object]:
+        return [*super().exported(record)[:-1], "open" if record.open else "closed"]
+
+    def save(self, row: Row, record: Any, fields: list[str]) -> None:
+        validate(row, record)
+        if (
+            record.depot
+            and distance((record.lon, record.lat), (record.depot.lon, record.depot.lat)) > 1
+        ):
+            raise row.problem(_("A depot's water point moves with the depot."))
+        try:
+            check_place(record)
+        except BadInput as refusal:
+            raise row.problem(refusal) from None
+        save_water_point(point=record)
 
 
 class Sensors(Places):

@@ -10,12 +10,13 @@ from common.errors import BadInput, Conflict
 from common.geo.coordinates import System
 from common.tabular import Row, read_table
 from dustline.desk.tables.base import Effect, Outcome, TableImporter
-from dustline.desk.tables.places import Depots, Sensors
+from dustline.desk.tables.places import Depots, Sensors, WaterPoints
 from dustline.desk.tables.scores import Scores
 from dustline.desk.tables.vehicles import Drivers, Trucks
 
 KINDS: dict[str, type[TableImporter]] = {
     "depots": Depots,
+    "water-points": WaterPoints,
     "trucks": Trucks,
     "drivers": Drivers,
     "sensors": Sensors,

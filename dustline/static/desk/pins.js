@@ -16,6 +16,16 @@ export function drawDepots(map, depots) {
   }
 }
 
+export const waterPin = ({ open = true }) => el(`span.water-pin.${open ? "" : "closed"}`);
+
+export function drawWaterPoints(map, points) {
+  for (const point of points) {
+    pin([point.lat, point.lon], waterPin(point), { zIndexOffset: -400, keyboard: false })
+      .bindTooltip(plain(point.name), { direction: "top", offset: [0, -10] })
+      .addTo(map);
+  }
+}
+
 export const outline = (boundary) =>
   L.geoJSON(boundary, {
     interactive: false,

@@ -13,6 +13,7 @@ function eventsOf(cycle) {
     events.push([at, `${name}: ${gettext("Received")}`, "dust"]);
     if (closed_at && closed_at <= cycle.end) events.push([closed_at, `${name}: ${result}`, tone]);
   }
+  for (const { at, label } of cycle.refills) events.push([at, label, "water"]);
   for (const { at, link, label } of cycle.misses) events.push([at, `${cycle.links[link].name}: ${label}`, "bad"]);
   return events.sort((one, other) => one[0] - other[0]);
 }

@@ -1,6 +1,7 @@
 // A cycle on a map, as it stood at any moment.
 import { el } from "../desk/elements.js";
 import { colour, createMap, latLngs, plain } from "../desk/map.js";
+import { drawWaterPoints } from "../desk/pins.js";
 import { entry, facts, kilometres, truckColour } from "./parts.js";
 
 const TRAIL_SECONDS = 180;
@@ -96,6 +97,9 @@ export function createScene(container, cycle, clock) {
   const trucks = new Map(cycle.trucks.map((truck, n) => [truck.id, { ...truck, tone: truckColour(n) }]));
   const points = Object.values(cycle.links).flatMap((link) => latLngs(link.geometry));
   const map = createMap(container, { bounds: points.length ? L.latLngBounds(points) : undefined });
+
+  const waterPoints = new Map(cycle.refills.map(({ water_point: point }) => [point?.name, point]));
+  drawWaterPoints(map, [...waterPoints.values()].filter(Boolean));
 
   const visits = new Map(Object.keys(cycle.links).map((id) => [Number(id), []]));
   const missed = { color: colour("bad"), weight: 3, opacity: 1, dashArray: "2 6" };

@@ -1,1 +1,1 @@
-from routing.admin.city import imports, links, zones  # noqa: F401
+from routing.admin.city import imports, links, water_points, zones  # noqa: F401

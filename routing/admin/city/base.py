@@ -26,7 +26,8 @@ class CityAdmin(TitledAdmin[Row]):
     def guard(self, address: str, view: View) -> Any:
         @wraps(view)
         def guarded(request: HttpRequest, **arguments: Any) -> HttpResponse:
-            if not request.user.has_perm(f"routing.{self.pages[address]}_{self.opts.model_name}"):
+            permission = f"{self.opts.app_label}.{self.pages[address]}_{self.opts.model_name}"
+            if not request.user.has_perm(permission):
                 raise PermissionDenied
             try:
                 return view(request, **arguments)

@@ -52,7 +52,14 @@ class ZoneAdmin(CityAdmin[Zone]):
             _("Spraying"),
             *("litres_per_metre", "reserve_percent", "spray_kmh", "travel_kmh", "balance_minutes"),
         ),
-        folded(_("Working day"), "start_times", "shift_end", "refill_minutes", "no_spray_hours"),
+        folded(
+            _("Working day"),
+            "start_times",
+            "shift_end",
+            "cycle_minutes",
+            "refill_minutes",
+            "no_spray_hours",
+        ),
         folded(_("Weather"), "frost_celsius", "rain_mm"),
         folded(
             _("Hotspots and replans"),

@@ -76,6 +76,7 @@ class Source:
     places: dict[int, Place] = field(default_factory=dict)
     rules: list[TurnRule] = field(default_factory=list)
     barriers: set[int] = field(default_factory=set)
+    hydrants: list[Place] | None = None  # None for a format that has none
     left_out: Counter[str] = field(default_factory=Counter)
     notes: list[str] = field(default_factory=list)
 

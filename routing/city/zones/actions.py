@@ -1,11 +1,13 @@
 """Add, redraw, delete and list zones."""
 
 from collections.abc import Iterable, Mapping
+from contextlib import nullcontext
 from dataclasses import dataclass, field
 from typing import Any
 
 import shapely
 from django.core.exceptions import ValidationError
+from django.db import transaction
 from django.db.models import Count, OuterRef, QuerySet, Subquery, Sum
 from django.db.models.functions import Coalesce
 from django.utils.translation import gettext as _
@@ -18,7 +20,9 @@ from routing.city.streets.changes import changing_streets
 from routing.city.zones.boundaries import as_geojson, read_boundary
 from routing.city.zones.local_defaults import local_settings
 from routing.city.zones.membership import assign_links
-from routing.city.zones.scoring import score_links
+from routing.city.zones.scoring import SETTINGS, apply_scoring, score_links
+from routing.events import announce_zone, queue_review
+from routing.locks import lock_zone
 from routing.models import Cycle, Link, Zone
 
 
@@ -54,6 +58,33 @@ def save_zone(*, zone: Zone) -> None:
         if before != zone.boundary:
             areas = [shape(boundary) for boundary in (before, zone.boundary) if boundary]
             score_links(assign_links(shapely.GeometryCollection(areas).bounds))
+
+
+@transaction.atomic
+def change_zone(*, zone: Zone, depots: Iterable[Depot] | None = None, **settings: Any) -> Zone:
+    """Change the validated settings that are given, all or none.
+
+    New weights or a new cut-off score the zone's fixed demand again.
+    """
+    if "boundary" in settings and settings["boundary"] != zone.boundary:
+        settings["boundary"] = as_geojson(read_boundary(settings["boundary"]))
+    changed = {name: value for name, value in settings.items() if value != getattr(zone, name)}
+    # Streets are cached by the zone's stamp, so their lock is taken only if they change.
+    with changing_streets() if changed.keys() & {"boundary", *SETTINGS} else nullcontext():
+        lock_zone(zone.pk)
+        zone.refresh_from_db()
+        vars(zone).update(changed)
+        if "boundary" in changed:
+            check_idle(zone)
+            save_zone(zone=zone)
+        zone.save(update_fields=changed)
+        if changed.keys() & SETTINGS:
+            apply_scoring(zone=zone)
+    if depots is not None:
+        zone.depots.set(depots)
+    queue_review(zone.pk)
+    announce_zone(zone.pk)
+    return zone
 
 
 def set_boundaries(

@@ -107,7 +107,7 @@ class Zone(models.Model):
         _("search time for a plan (seconds)"), default=3, validators=between(0.05, 300)
     )
     replan_seconds = models.FloatField(
-        _("search time for a replan (seconds)"), default=1, validators=between(0.05, 60)
+        _("search time for a replan (seconds)"), default=0.5, validators=between(0.05, 60)
     )
     auto_approve_seconds = models.PositiveIntegerField(
         _("approve replans automatically after (seconds)"),
@@ -124,6 +124,11 @@ class Zone(models.Model):
         help_text=_("Such as 06:00, 13:30. Leave empty to plan cycles by hand."),
     )
     shift_end = models.TimeField(_("end of shift"), null=True, blank=True)
+    cycle_minutes = models.PositiveSmallIntegerField(
+        _("longest cycle with refills (minutes)"),
+        default=240,
+        validators=between(10, MINUTES_A_DAY),
+    )
     refill_minutes = models.PositiveSmallIntegerField(
         _("refill time (minutes)"), default=30, validators=between(0, MINUTES_A_DAY)
     )
@@ -165,6 +170,11 @@ class Zone(models.Model):
     def u_turn_seconds(self) -> float:
         """A U-turn takes as long as driving its price in metres, as it does in the solver."""
         return self.u_turn_cost * 3.6 / self.travel_kmh
+
+    @property
+    def usable_share(self) -> float:
+        """Of a tank, after the reserve for hotspots."""
+        return 1 - self.reserve_percent / 100
 
     def trucks(self) -> models.QuerySet[Truck]:
         return Truck.objects.filter(depot__zones=self)

@@ -1,6 +1,6 @@
 // The picture for a direction.
 const DEGREES = { straight: 0, "slight right": 40, right: 90, "sharp right": 135 };
-const SYMBOLS = { arrive: "depot", "spray on": "drop", "spray off": "dry", hotspot: "dust" };
+const SYMBOLS = { arrive: "depot", "spray on": "drop", "spray off": "dry", hotspot: "dust", refill: "refill" };
 
 function svg(tag, attributes, ...children) {
   const element = document.createElementNS("http://www.w3.org/2000/svg", tag);

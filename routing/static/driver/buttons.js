@@ -76,6 +76,15 @@ export function openButtons({ trip, uplink, isOnline, redraw }) {
     return gettext("Refill saved");
   });
 
+  on("tap-no-water", async () => {
+    const refill = trip.route?.refillAt(trip.position);
+    if (!refill) return;
+    const answer = { label: gettext("Yes, there is no water"), detail: gettext("You will be sent to another water point.") };
+    if (!(await ask(fill(gettext("No water at %(name)s?"), refill), [answer]))) return;
+    await uplink.tap("no_water", { link: refill.link });
+    return gettext("Reported. Wait for a new route");
+  });
+
   on("tap-breakdown", async () => {
     const answer = { label: gettext("Yes, it has broken down"), detail: gettext("Other trucks will take your streets.") };
     if (!(await ask(gettext("Has the truck broken down?"), [answer]))) return;

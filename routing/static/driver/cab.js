@@ -3,7 +3,7 @@ import { openButtons } from "./buttons.js";
 import { showGuidance } from "./card.js";
 import { clockSpeed } from "./clock.js";
 import { $, setText, showMessage, toast } from "./dom.js";
-import { showFigures, showLink } from "./figures.js";
+import { showFigures, showLink, showRefill } from "./figures.js";
 import { watchGps } from "./gps.js";
 import { reloadWith } from "./language.js";
 import { openMap, truckOf } from "./map.js";
@@ -47,6 +47,7 @@ export async function openCab({ token, truck, viewer = false, error }) {
     map.draw(scene, truckPoint);
     showGuidance(scene, { truck: truckPoint, turned: map.camera.turned });
     showFigures(trip, scene);
+    showRefill(trip, scene);
     showLink(trip, { online, waiting: uplink.waiting() });
     showButtons(scene, Boolean(gpsTrouble));
     setText($("plate"), trip.status?.truck.plate ?? truck.plate);

@@ -11,6 +11,7 @@ import { drawNames, drawStreets, measureStreets } from "./streets.js";
 const DISC = "M-1 0a1 1 0 1 0 2 0a1 1 0 1 0-2 0";
 const TRUCK = "M0-15 11 12 0 6-11 12z";
 const DEPOT = "M-9 8V-3L0-10 9-3V8H4V1H-4V8z";
+const DROP = "M0-10C4-5 7-2 7 2a7 7 0 0 1-14 0c0-4 3-7 7-12z";
 const WARNING = "M-1.5-8h3v10h-3zM-1.5 5h3v3h-3z";
 
 export function openMap(trip, redraw) {
@@ -67,6 +68,8 @@ export function openMap(trip, redraw) {
   function drawPlaces({ route, position }) {
     const { depot, time_zone } = route.document;
     badge(route.project(depot.location), DEPOT, "map-driven", depot.name);
+    const next = route.refillAt(position);
+    if (next) badge(route.project(next.location), DROP, "water", next.name);
     for (const line of route.directions) {
       if (!line.deadline || line.position < position) continue;
       badge(route.pointAt(line.position), WARNING, "map-hotspot", timeOfDay(Date.parse(line.deadline), time_zone));

@@ -3,6 +3,8 @@
 const METRES_PER_DEGREE = 111_195;
 const DEPARTING_METRES = 15;
 const PASSED_METRES = 4;
+// A truck that stands at a water point may be placed this far beyond it.
+const AT_REFILL_METRES = 30;
 
 export const clamp = (value, low, high) => Math.min(high, Math.max(low, value));
 export const gap = (one, other) => Math.hypot(one.x - other.x, one.y - other.y);
@@ -18,6 +20,12 @@ export class Route {
     this.length = 0;
     this.steps = document.steps.map((step) => this.#measure(step));
     this.points = this.steps.flatMap((step) => step.points);
+    // A route stored by an earlier release has no `refills`.
+    this.refills = (document.refills ?? []).map((refill) => ({
+      ...refill,
+      link: this.steps[refill.step].link,
+      position: this.directions.find((line) => line.type === "refill" && line.step === refill.step).position,
+    }));
   }
 
   #measure(step) {
@@ -67,6 +75,11 @@ export class Route {
     return clamp(index, 1, this.directions.length - 1);
   }
 
+  /** The refill that the truck is at, or comes to next. */
+  refillAt(position) {
+    return this.refills.find((refill) => refill.position + AT_REFILL_METRES > position);
+  }
+
   /** Whether to spray at a position, and where that next changes, if it does. */
   sprayAt(position) {
     const index = this.stepIndexAt(position);
@@ -94,7 +107,8 @@ export class Route {
       if (step.start >= position) turning += step.turn_seconds ?? 0;
     }
     const metres = Math.max(0, this.length - position);
-    return { metres, spray, seconds: spray / service + (metres - spray) / travel + turning };
+    const filling = this.refills.reduce((sum, refill) => sum + (refill.position > position ? refill.seconds : 0), 0);
+    return { metres, spray, seconds: spray / service + (metres - spray) / travel + turning + filling };
   }
 
   /** For each stretch between two points that comes within `metres`, its nearest place. */

@@ -8,6 +8,8 @@ import { Route, clamp, gap } from "./route.js";
 
 // A depot's yard lies off the streets.
 const YARD_METRES = 120;
+// So may a water point.
+const FORECOURT_METRES = 30;
 const TURNING_METRES = 10;
 // A way back to the route is of use while the truck is this near to its first stretch.
 const WAY_BACK = { width: 60, length: 400 };
@@ -52,6 +54,11 @@ export class Trip {
     if (!this.route?.length) return false;
     if (!this.hasFix) return this.#serverFollows() && this.status.off_route;
     const [truck, depot] = [[this.fix.lon, this.fix.lat], this.route.document.depot.location].map((place) => this.route.project(place));
+    const refill = this.route.refillAt(this.position);
+    if (refill && refill.position - this.position < YARD_METRES) {
+      const [point, kerb] = [this.route.project(refill.location), this.route.pointAt(refill.position)];
+      if (gap(truck, point) < gap(kerb, point) + FORECOURT_METRES) return false;
+    }
     return this.#matcher.offRoute && !(this.position < YARD_METRES && gap(truck, depot) < YARD_METRES);
   }
 

@@ -11,7 +11,8 @@ from routing.network.steps import Step, read_steps
 from routing.network.track import Track
 from routing.network.zones import network_of
 from routing.planning.cycles import plan_cycle
-from routing.planning.snapshot import Candidate, instance_of, take_snapshot
+from routing.planning.instance import instance_of
+from routing.planning.snapshot import Candidate, take_snapshot
 from tests.routing.network.test_routes import walk
 
 

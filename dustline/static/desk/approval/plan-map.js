@@ -3,7 +3,7 @@
 import { el } from "../elements.js";
 import { lineStyle, spotStyle } from "../lines.js";
 import { colour, createMap, latLngs, plain } from "../map.js";
-import { drawDepots, margins, outline, pin } from "../pins.js";
+import { drawDepots, drawWaterPoints, margins, outline, pin } from "../pins.js";
 
 const plan = JSON.parse(document.getElementById("drawing").textContent);
 const shape = (link) => latLngs(plan.shapes[link]);
@@ -17,6 +17,7 @@ const map = createMap("map", { bounds, margins });
 map.zoomControl.setPosition("topright");
 boundary.addTo(map);
 drawDepots(map, plan.depots);
+drawWaterPoints(map, plan.waterPoints);
 const drawn = L.layerGroup().addTo(map);
 let [layers, chosen, marked] = ["both", null, []];
 

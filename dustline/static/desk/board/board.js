@@ -3,13 +3,13 @@ import { follow } from "../live.js";
 import { createMap } from "../map.js";
 import { drawDepots, margins, outline } from "../pins.js";
 import { setClock } from "./clock.js";
-import { alertMarkers, hotspotMarkers, truckMarkers } from "./markers.js";
+import { alertMarkers, hotspotMarkers, truckMarkers, waterMarkers } from "./markers.js";
 import { chooser, showPanel, showZones } from "./panel.js";
 import { streetLayer } from "./streets.js";
 
 // From further out, plates would hide the streets.
 const PLATES_FROM_ZOOM = 13.5;
-const SECTIONS = ["zones", "streets", "trucks", "hotspots", "alerts", "decisions"];
+const SECTIONS = ["zones", "streets", "trucks", "hotspots", "alerts", "water", "decisions"];
 
 const { boundaries, depots } = JSON.parse(document.getElementById("city").textContent);
 const outlines = new Map(Object.entries(boundaries).map(([id, shape]) => [id, outline(shape)]));
@@ -24,6 +24,7 @@ const layers = {
   trucks: truckMarkers(map, (key) => focus("trucks", key)),
   hotspots: hotspotMarkers(map),
   alerts: alertMarkers(map),
+  water: waterMarkers(map),
 };
 let view;
 

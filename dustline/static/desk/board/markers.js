@@ -1,6 +1,6 @@
-// Trucks, hotspots and alerts on the map.
+// Trucks, hotspots, alerts and water points on the map.
 import { bar, el, patch } from "../elements.js";
-import { pin } from "../pins.js";
+import { pin, waterPin } from "../pins.js";
 import { countdown, now } from "./clock.js";
 
 /** Keeps a marker for each row that has a place. `draw(row)` gives what is in it. */
@@ -51,3 +51,6 @@ export const hotspotMarkers = (map) =>
 
 export const alertMarkers = (map) =>
   markers(map, 0, ({ title }) => el("span.alert-pin", { title }, "?"), open);
+
+export const waterMarkers = (map) =>
+  markers(map, -400, (point) => Object.assign(waterPin(point), { title: point.title }), open);

@@ -67,9 +67,12 @@ export function zoneRow(zone, key) {
 
 export function truckRow(truck, key, timeZone) {
   const back = truck.finishes && interpolate(gettext("back at %s"), [timeOfDay(truck.finishes, timeZone)]);
+  const refill = truck.refilling
+    ? gettext("refilling")
+    : truck.refills && interpolate(gettext("refills at %s"), [timeOfDay(truck.refills, timeZone)]);
   const doing = truck.finished
     ? [gettext("Finished")]
-    : [interpolate(gettext("%s done"), [percent(truck.done)]), back];
+    : [interpolate(gettext("%s done"), [percent(truck.done)]), refill, back];
   const litres = interpolate(gettext("%s L"), [truck.litres.toLocaleString("en")]);
   return row(
     truck.troubles.length ? "bad" : "",

@@ -15,7 +15,7 @@ from django.utils.translation import gettext as _
 from common.errors import BadInput
 from routing.city.formats.osm import tags as meaning
 from routing.city.streets import limits
-from routing.city.streets.source import LeftOut, Source, TurnRule, Way
+from routing.city.streets.source import LeftOut, Place, Source, TurnRule, Way
 
 HEARTBEAT_OBJECTS = 20_000
 
@@ -25,6 +25,7 @@ def read_osm(path: Path, file_format: str, heartbeat: Callable[[], None]) -> Sou
     try:
         _read_roads(source, _objects(path, file_format, heartbeat, nodes=False))
         _read_nodes(source, _objects(path, file_format, heartbeat, nodes=True))
+        source.hydrants = _read_hydrants(path, file_format)
     except (RuntimeError, ValueError, IndexError, osmium.InvalidLocationError) as error:
         raise BadInput(
             _("The file is cut off, damaged or not OpenStreetMap data (%(error)s).")
@@ -46,6 +47,12 @@ def _objects(
         if count > limits.OSM_OBJECTS:
             raise BadInput(_("The file covers too much. Cut it down to your city."))
         yield item
+
+
+def _read_hydrants(path: Path, file_format: str) -> list[Place]:
+    nodes = osmium.FileProcessor(osmium.io.File(str(path.resolve()), file_format), osmium.osm.NODE)
+    found: Any = nodes.with_filter(osmium.filter.TagFilter(("emergency", "fire_hydrant")))
+    return [(node.lon, node.lat) for node in found if node.location.valid()]
 
 
 def _read_roads(source: Source, objects: Iterator[Any]) -> None:

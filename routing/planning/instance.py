@@ -1,0 +1,156 @@
+"""Writes a snapshot as the solver's instance."""
+
+from datetime import timedelta
+from typing import Any
+
+from fleet.models.water import refill_seconds
+from routing.dispatch.refills import STOP_COST_M, tankful
+from routing.network.streets import Network
+from routing.planning.snapshot import Candidate, Snapshot
+
+Document = dict[str, Any]
+# Imbalance costs this many times more when a truck joins, so that it is given a share of the work.
+JOINING_WEIGHT = 5
+
+
+def instance_of(snapshot: Snapshot) -> Document:
+    """A `dustline-instance/1` document. Its times are seconds after the snapshot."""
+    network, zone = snapshot.network, snapshot.network.zone
+    links = {
+        street.id: _link(network, street.id)
+        for street in network.streets.values()
+        if network.is_open(street.id)
+    }
+    banned_turns = [list(turn) for turn in sorted(network.banned_turns)]
+    trucks = [_truck(snapshot, candidate, links, banned_turns) for candidate in snapshot.candidates]
+    priorities = _priorities(snapshot)
+    for link in snapshot.wanted:
+        links[link] |= {"demand": network.water(link), "priority": priorities[link]}
+    for link, closes in _deadlines(snapshot).items():
+        links[link]["window"] = [0, max(0, round(closes))]
+    for entry in links.values():
+        if entry.get("opposite") not in links:
+            entry.pop("opposite", None)
+
+    instance = {
+        "format": "dustline-instance/1",
+        "name": str(snapshot.plan.pk),
+        "speeds": {"service": zone.spray_kmh, "travel": zone.travel_kmh},
+        "max_imbalance": zone.balance_minutes * 60,
+        "lateness_weight": zone.lateness_weight,
+        "u_turn_cost": zone.u_turn_cost,
+        "depots": sorted({truck["depot"] for truck in trucks}),
+        "trucks": trucks,
+        "links": list(links.values()),
+        "banned_turns": [turn for turn in banned_turns if turn[0] in links and turn[2] in links],
+        "banned_paths": [list(p) for p in sorted(network.banned_paths) if links.keys() >= set(p)],
+    }
+    if network.water_points:
+        instance["water_points"] = _water_points(snapshot)
+    if snapshot.is_replan:
+        joining = bool(snapshot.options.joining)
+        instance["imbalance_cost"] = zone.imbalance_cost * (JOINING_WEIGHT if joining else 1)
+        instance["reassign_cost"] = zone.reassign_cost
+    return instance
+
+
+def _water_points(snapshot: Snapshot) -> list[Document]:
+    network = snapshot.network
+    litres = tankful(network, max(each.truck.tank_litres for each in snapshot.candidates))
+    return [
+        {
+            "id": stop.point,
+            "link": stop.kerb.link,
+            "forward": stop.ways[0][1] if len(stop.ways) == 1 else None,
+            "seconds": refill_seconds(litres, stop.litres_per_minute),
+            "cost": STOP_COST_M,
+        }
+        for stop in network.water_points.values()
+    ]
+
+
+def _link(network: Network, link_id: int) -> Document:
+    street = network.streets[link_id]
+    return {
+        "id": street.id,
+        "from": street.from_node,
+        "to": street.to_node,
+        "length": street.length,
+        "oneway": street.oneway,
+        "opposite": street.opposite,
+        "demand": 0,
+    }
+
+
+def _truck(
+    snapshot: Snapshot, candidate: Candidate, links: dict[int, Document], banned: list[list[int]]
+) -> Document:
+    """The truck's entry. It adds to `links` and `banned` if the truck needs a dummy start link."""
+    network, prefix = snapshot.network, candidate.prefix
+    depot_node = network.depot_node(candidate.depot)
+    truck: Document = {
+        "id": candidate.truck.pk,
+        "capacity": candidate.capacity,
+        "depot": depot_node,
+        "ready": round(prefix.seconds),
+        "planned": candidate.planned,
+    }
+    if network.water_points:
+        truck["capacity"] = tankful(network, candidate.truck.tank_litres)
+        truck["water"] = min(candidate.capacity, truck["capacity"])
+        truck["shift_end"] = snapshot.seconds_allowed(candidate)
+    last = prefix.steps[-1] if prefix.steps else None
+    if last and network.allows(last):
+        truck["start"] = {"link": last.link, "forward": last.forward}
+    elif last or candidate.truck.pk in snapshot.options.joining:
+        # The solver starts a truck at the end of a link. A truck on a closed link has none that
+        # the solver knows, so it gets a 1 m dummy link to its junction. So does a truck that joins
+        # from its depot: with a start link it counts in the balance, and is given a share of work.
+        dummy, node = -candidate.truck.pk, network.head(last.way) if last else depot_node
+        links[dummy] = {"id": dummy, "from": dummy - 2**62, "to": node, "length": 1, "oneway": True}
+        truck["start"] = {"link": dummy, "forward": True}
+        banned += [[dummy, *turn[1:]] for turn in banned if last and turn[0] == last.link]
+    return truck
+
+
+def _priorities(snapshot: Snapshot) -> dict[int, int]:
+    """When water is short, fixed demand goes before hotspots, and those by severity, then age.
+
+    With refills it is time that runs short, and none is kept in reserve, so hotspots go first.
+    """
+    demand, cycle = snapshot.demand, snapshot.cycle
+    hotspots = sorted(set(demand.hotspots.values()), key=lambda h: (h.severity, -h.pk))
+    rank = {hotspot: number for number, hotspot in enumerate(hotspots, 1)}
+    fixed = len(rank) + 1
+
+    def priority(link: int) -> int:
+        if hotspot := demand.hotspots.get(link):
+            left_over = hotspot.received_at < cycle.starts_at
+            asked = snapshot.options.hotspots_first or bool(snapshot.network.water_points)
+            first = asked or left_over or link in demand.fixed
+            return rank[hotspot] + (fixed + 1 if first else 0)
+        if link in snapshot.lacked_water:
+            return 0
+        return fixed + (link in snapshot.left_over)
+
+    return {link: priority(link) for link in snapshot.wanted}
+
+
+def _deadlines(snapshot: Snapshot) -> dict[int, float]:
+    """Seconds from now by which links should be sprayed."""
+    network, zone, moment = snapshot.network, snapshot.network.zone, snapshot.moment
+    deadlines = {}
+    if left_over := snapshot.left_over & snapshot.wanted:
+        metres = sum(network.streets[link].length for link in left_over)
+        # Twice the spraying time leaves room to drive between them.
+        seconds = 2 * metres * 3.6 / zone.spray_kmh / len(snapshot.candidates)
+        waits = 0.0 if snapshot.is_replan else max(s.prefix.seconds for s in snapshot.candidates)
+        begun = (moment - snapshot.cycle.starts_at).total_seconds() if snapshot.is_replan else 0
+        due = max(seconds, zone.window_minutes * 60 / 2 - begun) + waits
+        deadlines = dict.fromkeys(left_over, due)
+    minutes = snapshot.options.window_minutes
+    for link in snapshot.wanted & snapshot.demand.hotspots.keys():
+        hotspot = snapshot.demand.hotspots[link]
+        due_at = hotspot.received_at + timedelta(minutes=minutes) if minutes else hotspot.deadline
+        deadlines[link] = (due_at - moment).total_seconds()
+    return deadlines

@@ -1,0 +1,171 @@
+"""The only module that writes refills: from a gauge, a driver's tap, or a stop at a water point.
+
+Callers hold the assignments' locks and save them afterwards.
+"""
+
+from datetime import datetime, timedelta
+
+from django.db.models import Max, Min, Q, QuerySet
+
+from common.clock import split_by_gap
+from common.geo.geometry import distance, shifted
+from fleet.models import Ping, TankLevel, Truck, WaterPoint
+from fleet.tanks import MEASURED, REFILL_SPAN
+from routing.models import Assignment, Refill, Tap
+from routing.network.streets import DEPOT_REACH_M
+from routing.network.track import RefillStop
+from routing.progress.route_progress import followed_track, pending_refills
+from routing.progress.stops import GONE_M, NEAR_M, Stay, stays_at
+from routing.progress.tank import level_before
+
+Source = TankLevel.Source
+# A shorter stop than this, or than half the planned time, may be a red light.
+LEAST_STOP_S = 90
+LOOK_BACK = timedelta(minutes=2)
+# A driver's word this soon after a stop is about that stop.
+SAME_STOP = timedelta(minutes=10)
+FULL_SHARE = 0.95
+
+
+def record_stops(assignment: Assignment, since: datetime) -> None:
+    """Judge the planned refills that the truck has come to, by its pings from about `since`."""
+    since = (assignment.refilling_since or since) - LOOK_BACK
+    assignment.refilling_since = None
+    for stop in pending_refills(assignment):
+        if assignment.position < stop.position - GONE_M and not assignment.off_route_since:
+            return
+        stay = _stay_at(assignment, stop, since)
+        gone = stay is None or stay.over
+        if stay and _long_enough(stay, stop) and (gone or stay.seconds >= stop.planned.seconds):
+            filled = _fill_from(stay, assignment, stop)
+            since = stay.ended_at
+        else:
+            filled = _measured_full(assignment, since)
+        if not filled and not (gone and assignment.position > stop.position + NEAR_M):
+            if stay and not gone and stay.seconds:
+                assignment.refilling_since = stay.started_at
+            return
+        assignment.refilled_to = stop.position
+
+
+def record_rises(assignment: Assignment) -> None:
+    """Keep a refill for each clear rise that a gauge or the driver has shown on the road."""
+    levels = TankLevel.objects.filter(truck=assignment.truck_id)
+    rises = levels.filter(refill=True, at__gt=assignment.leaves_at)
+    if assignment.finished_at:
+        rises = rises.filter(at__lte=assignment.finished_at)
+    sources = dict(rises.values_list("at", "source"))
+    for times in split_by_gap(sources, gap=REFILL_SPAN):
+        first, last = times[0], times[-1]
+        known = _refills_of(assignment).filter(
+            at__gte=first - SAME_STOP, started_at__lte=last + LOOK_BACK
+        )
+        before = levels.filter(at__lt=first)
+        lows = (
+            before.filter(at__gte=first - REFILL_SPAN).aggregate(low=Min("litres"))["low"],
+            before.order_by("-at", "-pk").values_list("litres", flat=True).first(),
+        )
+        after = levels.filter(at__range=(first, last + REFILL_SPAN), source__in=MEASURED)
+        high = after.aggregate(high=Max("litres"))["high"]
+        refill = known.first() or Refill(
+            cycle_id=assignment.cycle_id,
+            truck_id=assignment.truck_id,
+            water_point=_point_near(assignment.truck_id, first),
+            started_at=first,
+        )
+        refill.at = last
+        refill.litres = round(high - min(low for low in lows if low is not None))
+        gauged = Source.SENSOR in map(sources.get, times)
+        refill.evidence = Refill.Evidence.GAUGE if gauged else Refill.Evidence.TAP
+        refill.save()
+
+
+def confirm_stop(truck: Truck, at: datetime) -> None:
+    """The driver has tapped Refilled, after a stop that was already taken for a refill."""
+    _stops_around(truck, at).update(evidence=Refill.Evidence.TAP)
+
+
+def withdraw_stop(truck: Truck, point_id: int, at: datetime) -> None:
+    """The driver has found no water where a stop was taken for a refill."""
+    for refill in _stops_around(truck, at).filter(water_point=point_id):
+        truck.tank_levels.filter(source=Source.STOP, at=refill.at).delete()
+        refill.delete()
+
+
+def _stops_around(truck: Truck, at: datetime) -> QuerySet[Refill]:
+    stops = Refill.objects.filter(truck=truck, evidence=Refill.Evidence.STOP)
+    return stops.filter(started_at__lte=at + LOOK_BACK, at__gte=at - SAME_STOP)
+
+
+def _refills_of(assignment: Assignment) -> QuerySet[Refill]:
+    return Refill.objects.filter(cycle=assignment.cycle_id, truck=assignment.truck_id)
+
+
+def _stay_at(assignment: Assignment, stop: RefillStop, since: datetime) -> Stay | None:
+    """The first stay that is long enough for a refill, or else the latest."""
+    pings = Ping.objects.filter(truck=assignment.truck_id, at__gt=max(since, assignment.leaves_at))
+    places = stop.planned.place, followed_track(assignment).point(stop.position)
+    # A route may come back to a water point, and the stay that made the last refill is used up.
+    used = _refills_of(assignment).aggregate(at=Max("at"))["at"]
+    stays = [
+        stay
+        for stay in stays_at(places, list(pings.order_by("at")))
+        if used is None or stay.started_at > used
+    ]
+    return next((stay for stay in stays if _long_enough(stay, stop)), stays[-1] if stays else None)
+
+
+def _long_enough(stay: Stay, stop: RefillStop) -> bool:
+    return stay.seconds >= max(LEAST_STOP_S, stop.planned.seconds / 2)
+
+
+def _measured_full(assignment: Assignment, since: datetime) -> bool:
+    """Whether the latest measurement is recent, and shows a full tank."""
+    levels = assignment.truck.tank_levels.filter(at__gt=since, source__in=MEASURED)
+    litres = levels.order_by("-at", "-pk").values_list("litres", flat=True).first()
+    return (litres or 0) >= FULL_SHARE * assignment.truck.tank_litres
+
+
+def _fill_from(stay: Stay, assignment: Assignment, stop: RefillStop) -> bool:
+    """Take a stop for a refill, unless there is better evidence. True if the truck has filled."""
+    truck, span = assignment.truck, (stay.started_at - LOOK_BACK, stay.ended_at + LOOK_BACK)
+    if Tap.objects.filter(truck=truck, kind=Tap.Kind.NO_WATER, at__range=span).exists():
+        return False
+    levels = truck.tank_levels.filter(at__gte=stay.started_at)
+    if levels.filter(Q(source=Source.SENSOR) | Q(refill=True), at__lte=span[1]).exists():
+        return stay.over or _measured_full(assignment, stay.started_at)
+    point = WaterPoint.objects.filter(pk=stop.planned.point).first()
+    # A point that has been closed may have had no water to give.
+    if point is None or not (point.open or (point.found_dry_at or span[0]) > span[1]):
+        return False
+    held = level_before(assignment, stay.ended_at)
+    litres = min(truck.tank_litres - held, stay.seconds / 60 * point.litres_per_minute)
+    _level, new = TankLevel.objects.get_or_create(
+        truck=truck, at=stay.ended_at, source=Source.STOP, defaults={"litres": held + litres}
+    )
+    if new and litres >= 1:
+        levels.filter(source=Source.ESTIMATE, at__gte=stay.ended_at).delete()
+        Refill.objects.create(
+            cycle_id=assignment.cycle_id,
+            truck=truck,
+            water_point=point,
+            started_at=stay.started_at,
+            at=stay.ended_at,
+            litres=round(litres),
+            evidence=Refill.Evidence.STOP,
+        )
+    return True
+
+
+def _point_near(truck_id: int, at: datetime) -> WaterPoint | None:
+    """The water point at which the truck was last seen, up to that time."""
+    pings = Ping.objects.filter(truck=truck_id, at__range=(at - REFILL_SPAN, at))
+    if (place := pings.order_by("-at").values_list("lon", "lat").first()) is None:
+        return None
+    west, south = shifted(place, -DEPOT_REACH_M, -DEPOT_REACH_M)
+    east, north = shifted(place, DEPOT_REACH_M, DEPOT_REACH_M)
+    near = WaterPoint.objects.filter(lon__range=(west, east), lat__range=(south, north))
+    point = min(near, key=lambda point: distance(place, (point.lon, point.lat)), default=None)
+    if point and not point.depot_id and distance(place, (point.lon, point.lat)) > GONE_M + NEAR_M:
+        return None
+    return point

@@ -189,6 +189,7 @@ SPECTACULAR_SETTINGS = {
         "RefillEvidenceEnum": "routing.models.Refill.Evidence",
         "PlanStateEnum": "routing.models.Plan.State",
         "RoleEnum": ["inspector", "supervisor"],
+        "TodaysCycleStateEnum": "routing.planning.today.Standing",
         "TankSourceEnum": "fleet.models.TankLevel.Source",
         "TruckStatusEnum": "fleet.models.Truck.Status",
     },

@@ -1,7 +1,8 @@
 """Times of day as a supervisor types them: "06:00, 13:30" and "07:00-09:00, 17:00-19:00"."""
 
 import re
-from datetime import time
+from collections.abc import Iterable, Iterator
+from datetime import datetime, time, timedelta
 
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
@@ -26,6 +27,19 @@ def read_periods(text: str) -> list[tuple[time, time]]:
 def within(moment: time, start: time, end: time) -> bool:
     """A period may run past midnight."""
     return start <= moment < end if start <= end else not end <= moment < start
+
+
+def spans_around(
+    periods: Iterable[tuple[time, time]], local: datetime
+) -> Iterator[tuple[datetime, datetime]]:
+    """Each period as it falls on the day before `local`, on that day, and on the day after."""
+    for start, end in periods:
+        for day in (local.date() + timedelta(days=days) for days in (-1, 0, 1)):
+            last = day + timedelta(days=end < start)
+            yield (
+                datetime.combine(day, start, local.tzinfo),
+                datetime.combine(last, end, local.tzinfo),
+            )
 
 
 def _items(text: str) -> list[str]:

@@ -11,8 +11,11 @@ from tests.world import Town
 
 @pytest.fixture
 def simulate(server, supervisor, inspector):
-    def run(**conditions):
+    def run(*, refills=False, **conditions):
         town = Town(size=4, block=150, tank=480)
+        if refills:
+            town.add_water_point(1.04, 1.5)
+            town.add_water_point(2.04, 0.5)
         demanded = set(town.zone.links.filter(demanded=True).values_list("pk", flat=True))
         logins = [Login(user, "", issue_token(user=user)) for user in (supervisor, inspector)]
         city = City(town.zone, town.trucks, demanded, *logins)
@@ -45,3 +48,12 @@ def test_the_loop_drops_nothing_on_a_bad_day(simulate):
     assert summary["passes_false"] == 0
     assert summary["routes_started_behind"] == summary["tanks_run_dry"] == 0
     assert summary["cycle_minutes"] < 60  # It ended by itself, and was not given up.
+
+
+def test_a_truck_refills_though_a_water_point_runs_dry(simulate):
+    summary = simulate(refills=True, reports=1, dry_points=1, gps_noise=5)
+
+    assert summary["links_sprayed"] == summary["links_demanded"] == 12
+    assert summary["hotspots_sprayed"] == summary["hotspots"] == 1
+    assert summary["refills_recorded"] == summary["refills_made"] >= 1
+    assert summary["routes_started_behind"] == summary["tanks_run_dry"] == 0

@@ -15,7 +15,7 @@ def main() -> None:
     arguments = parser.parse_args()
 
     runs = [
-        simulate("--reports 20", streets, seed)["timings"]
+        simulate("--reports 20 --water-points 3", streets, seed)["timings"]
         for streets in arguments.streets
         for seed in range(1, arguments.seeds + 1)
     ]

@@ -15,23 +15,33 @@ COLUMNS = (
 )
 
 
+DAY = "--day --water-points 3 --dry-points 1 --breakdowns 1"
+DAY_COLUMNS = (
+    *("cycles_run", "passes_owed", "passes_made", "passes_listed", "passes_unaccounted"),
+    *("refills_made", "refills_recorded", "water_points_found_dry", "breakdowns"),
+)
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("streets", nargs="+", type=Path)
     parser.add_argument("--seeds", type=int, default=20)
     parser.add_argument("--jobs", type=int, default=2)
+    parser.add_argument("--day", action="store_true", help="whole days with refills, not cycles")
     arguments = parser.parse_args()
+    conditions = f"{CONDITIONS} {DAY}" if arguments.day else CONDITIONS
+    columns = (*DAY_COLUMNS, *COLUMNS) if arguments.day else COLUMNS
 
     totals = {}
     with ThreadPoolExecutor(arguments.jobs) as pool:
         for streets in arguments.streets:
             runs = list(
-                pool.map(partial(simulate, CONDITIONS, streets), range(1, arguments.seeds + 1))
+                pool.map(partial(simulate, conditions, streets), range(1, arguments.seeds + 1))
             )
-            totals[streets.name] = {name: sum(run[name] for run in runs) for name in COLUMNS}
+            totals[streets.name] = {name: sum(run[name] for run in runs) for name in columns}
     print(f"| Over {arguments.seeds} seeds |", " | ".join(totals), "|")
     print("|---" * (len(totals) + 1) + "|")
-    for name in COLUMNS:
+    for name in columns:
         print(f"| `{name}` |", " | ".join(f"{total[name]:,}" for total in totals.values()), "|")
 
 

@@ -44,6 +44,8 @@ def add_arguments(parser: ArgumentParser) -> None:
         metavar="N",
         help="wrong turns, skipped streets and stretches with the sprayer off",
     )
+    add("--day", action="store_true", help="a whole day of four cycles, with passes a day")
+    add("--tank", type=between(int, 200, 100_000), metavar="LITRES", help="in place of small tanks")
     few = between(int, 0, 50)
     add("--water-points", type=few, default=0, metavar="N", help="at which trucks refill (0)")
     add("--dry-points", type=few, default=0, metavar="N", help="water points that run dry (0)")
@@ -57,17 +59,23 @@ def run(arguments: Namespace) -> int:
         from dustline.server.embedded import running
         from dustline.simulator.city import build_city
         from dustline.simulator.cycle import Conditions, simulate_cycle
+        from dustline.simulator.day import simulate_day
 
         conditions = Conditions(**{f.name: getattr(arguments, f.name) for f in fields(Conditions)})
-        city = build_city(arguments.streets, water_points=arguments.water_points)
+        city = build_city(
+            arguments.streets, water_points=arguments.water_points, tank=arguments.tank
+        )
         _say(f"{len(city.demanded)} street sections to spray, and {len(city.trucks)} trucks.")
         with running() as web:
-            summary = simulate_cycle(city, web.url, conditions, _say)
+            simulate = simulate_day if arguments.day else simulate_cycle
+            summary = simulate(city, web.url, conditions, _say)
     if arguments.json:
         print(json.dumps(summary))
     else:
         del summary["timings"]
         print(*(f"{name:24}{value}" for name, value in summary.items()), sep="\n")
+    if summary.get("passes_made") != summary.get("passes_owed"):
+        return DEMAND_UNSERVED
     sprayed = summary["links_sprayed"], summary["hotspots_sprayed"]
     return 0 if sprayed == (summary["links_demanded"], summary["hotspots"]) else DEMAND_UNSERVED
 

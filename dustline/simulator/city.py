@@ -21,7 +21,6 @@ from routing.network.zones import network_of
 from routing.planning.fleet_size import (
     PAPERS_TANK_LITRES,
     USUAL_EMPTY_SHARE,
-    trucks_needed,
     working_seconds,
 )
 
@@ -52,7 +51,7 @@ class City:
     inspector: Login
 
 
-def build_city(streets: Path | None, *, water_points: int = 0) -> City:
+def build_city(streets: Path | None, *, water_points: int = 0, tank: int | None = None) -> City:
     """On central Helsinki, or on a zone of the paper's size in the middle of `streets`."""
     if streets:
         import_streets(path=streets)
@@ -66,8 +65,8 @@ def build_city(streets: Path | None, *, water_points: int = 0) -> City:
     demanded = set(zone.links.filter(demanded=True).values_list("pk", flat=True))
     add_water_points(zone, water_points)
     litres = sum(map(network_of(zone).water, demanded))
-    trucks = _add_trucks(zone, litres / TANKFULS if water_points else litres)
-    if water_points:
+    trucks = _add_trucks(zone, litres / TANKFULS if water_points and not tank else litres, tank)
+    if water_points and not tank:
         # So short a cycle that it takes as many trucks as one without refills.
         seconds = working_seconds(
             network_of(zone), demanded, trucks[0].tank_litres, USUAL_EMPTY_SHARE, len(trucks) - 1
@@ -96,11 +95,11 @@ def add_water_points(zone: Zone, count: int) -> None:
         WaterPoint.objects.create(name=f"W{number} {link.name}".strip()[:100], lon=lon, lat=lat)
 
 
-def _add_trucks(zone: Zone, litres: float) -> list[Truck]:
-    """Add trucks with tanks so small that a small zone needs several, and one on standby."""
+def _add_trucks(zone: Zone, litres: float, tank: int | None) -> list[Truck]:
+    """Add enough trucks, and one on standby. By default, tanks are so small that it takes three."""
     each = litres / zone.usable_share / LEAST_TRUCKS_OUT
-    tank = min(PAPERS_TANK_LITRES, 100 * math.ceil(1.05 * each / 100))
-    out = max(LEAST_TRUCKS_OUT, trucks_needed(zone, litres))
+    tank = tank or min(PAPERS_TANK_LITRES, 100 * math.ceil(1.05 * each / 100))
+    out = max(LEAST_TRUCKS_OUT, math.ceil(litres / zone.usable_share / tank))
     depots = list(zone.depots.all())
     return [
         Truck.objects.create(

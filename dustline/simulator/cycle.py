@@ -2,8 +2,8 @@
 
 import random
 import time
-from collections.abc import Callable
-from contextlib import closing
+from collections.abc import Callable, Iterator
+from contextlib import closing, contextmanager
 from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 
@@ -28,6 +28,7 @@ POLL_S = 0.04
 EVENTS_FROM, EVENTS_UNTIL = 0.1, 0.6
 # A supervisor ends a cycle that has run this much over.
 OVERRUN = timedelta(hours=6)
+Action = Callable[[], None]
 
 
 @dataclass(frozen=True)
@@ -45,19 +46,13 @@ class Conditions:
 def simulate_cycle(
     city: City, url: str, conditions: Conditions, say: Callable[[str], None]
 ) -> Json:
-    rng = random.Random(conditions.seed)
-    with httpx.Client(base_url=url, timeout=PATIENCE_S, trust_env=False) as client:
-        fleet = SimulatedFleet(
-            city, client, rng, noise=conditions.gps_noise, offline_share=conditions.offline_share
-        )
-        with closing(fleet):
-            run = _Run(city, conditions, People(city, client), fleet, rng, say)
-            cycle = run.to_the_end()
-        return summarise(city, fleet, run.record, cycle)
+    with Run.opened(city, url, conditions, say) as run:
+        cycle = run.one_cycle()
+    return summarise(city, run.fleet, run.record, [cycle])
 
 
 @dataclass
-class _Run:
+class Run:
     city: City
     conditions: Conditions
     people: People
@@ -66,8 +61,26 @@ class _Run:
     say: Callable[[str], None]
     record: Record = field(default_factory=Record)
     deciding: bool = False
+    events: list[tuple[datetime, Action]] = field(default_factory=list)
 
-    def to_the_end(self) -> Json:
+    @staticmethod
+    @contextmanager
+    def opened(
+        city: City, url: str, conditions: Conditions, say: Callable[[str], None]
+    ) -> Iterator["Run"]:
+        rng = random.Random(conditions.seed)
+        with httpx.Client(base_url=url, timeout=PATIENCE_S, trust_env=False) as client:
+            fleet = SimulatedFleet(
+                city,
+                client,
+                rng,
+                noise=conditions.gps_noise,
+                offline_share=conditions.offline_share,
+            )
+            with closing(fleet):
+                yield Run(city, conditions, People(city, client), fleet, rng, say)
+
+    def one_cycle(self) -> Json:
         self.fleet.drive_until(now())
         self.people.plan_cycle()
         first = self._solved()
@@ -77,20 +90,23 @@ class _Run:
         start = now()
         ends = [datetime.fromisoformat(route["finishes_at"]) for route in first["routes"]]
         planned = max(ends, default=start) - start
-        events = self._draw_events(start, planned)
-
+        self.draw_events(self.actions(), start, planned)
         while not (cycle := self._ended(first["cycle"])):
-            set_clock(moment := now() + self._tick())
-            self.fleet.drive_until(moment)
-            # Sweeps run on wall time, which is far too slow for the simulated clock.
-            queue_review(self.city.zone.pk)
-            while events and events[0][0] <= moment:
-                events.pop(0)[1]()
-            self._decide()
-            if moment > start + planned + OVERRUN:
+            self.step(now() + self.tick())
+            if now() > start + planned + OVERRUN:
                 self.people.end_cycle(first["cycle"])
         self.record.minutes = (now() - start).total_seconds() / 60
         return cycle
+
+    def step(self, moment: datetime) -> None:
+        """Drive up to `moment`, let what is due happen, and decide on any plan."""
+        set_clock(moment)
+        self.fleet.drive_until(moment)
+        # Sweeps run on wall time, which is far too slow for the simulated clock.
+        queue_review(self.city.zone.pk)
+        while self.events and self.events[0][0] <= moment:
+            self.events.pop(0)[1]()
+        self._decide()
 
     def _ended(self, cycle_id: int) -> Json | None:
         if any(tablet.online and tablet.held for tablet in self.fleet.driving):
@@ -98,15 +114,13 @@ class _Run:
         cycle = self.people.cycle(cycle_id)
         return cycle if cycle["ended_at"] else None
 
-    def _tick(self) -> timedelta:
+    def tick(self) -> timedelta:
         if any(tablet.truck.detour and tablet.online for tablet in self.fleet.driving):
             return OFF_ROUTE_TICK
         erring = any(tablet.truck.mistakes for tablet in self.fleet.driving)
         return BUSY_TICK if self.deciding or erring else CALM_TICK
 
-    def _draw_events(
-        self, start: datetime, planned: timedelta
-    ) -> list[tuple[datetime, Callable[[], None]]]:
+    def actions(self) -> list[Action]:
         asked = self.conditions
         counts = {
             self._report: asked.reports,
@@ -114,9 +128,12 @@ class _Run:
             self._run_point_dry: asked.dry_points,
             self._break_down: asked.breakdowns,
         }
-        actions = [action for action, count in counts.items() for _ in range(count)]
+        return [action for action, count in counts.items() for _ in range(count)]
+
+    def draw_events(self, actions: list[Action], start: datetime, planned: timedelta) -> None:
         times = [start + planned * self.rng.uniform(EVENTS_FROM, EVENTS_UNTIL) for _ in actions]
-        return sorted(zip(times, actions, strict=True), key=lambda event: event[0])
+        self.events += zip(times, actions, strict=True)
+        self.events.sort(key=lambda event: event[0])
 
     def _solved(self) -> Json:
         """Wait until the latest plan is solved. The clock runs at real speed meanwhile."""

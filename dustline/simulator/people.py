@@ -24,6 +24,12 @@ class People:
     def cycle(self, cycle_id: int) -> Json:
         return self._ask("GET", f"cycles/{cycle_id}/")
 
+    def cycles(self) -> list[Json]:
+        return list(self._ask("GET", f"cycles/?zone={self.city.zone.pk}")["results"])
+
+    def today(self) -> Json:
+        return self._ask("GET", f"zones/{self.city.zone.pk}/today/")
+
     def approve(self, plan: Json) -> bool:
         """Approve the plan, or return False if it has gone stale."""
         return "detail" not in self._ask("POST", f"plans/{plan['id']}/approve/", allow=409, json={})

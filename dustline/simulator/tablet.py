@@ -222,5 +222,5 @@ def _steps_of(route: Message) -> list[Step]:
     for refill in route["refills"]:
         index, (lon, lat) = refill["step"], refill["location"]
         along = told[index]["position"] - starts[index]
-        steps[index] = steps[index]._replace(refill=PlannedRefill(0, lon, lat, along))
+        steps[index] = steps[index].with_refill(PlannedRefill(0, lon, lat, along))
     return steps

@@ -115,6 +115,8 @@ class TruckAdmin(TitledAdmin[Truck]):
 
     @admin.display(description=_("Tablet"))
     def tablet(self, truck: Truck) -> str:
+        if truck.on_paper:
+            return badge(_("Driven from paper"), "neutral")
         address = page_of(truck, "pair")
         return format_html('<a class="act" href="{}">{}</a>', address, _("Pair a tablet"))
 

@@ -50,6 +50,11 @@ class Truck(models.Model):
         _("height (m)"), null=True, blank=True, validators=between(0, 10)
     )
     status = models.CharField(_("status"), max_length=12, choices=Status, default=Status.IN_SERVICE)
+    on_paper = models.BooleanField(
+        _("driven from paper"),
+        default=False,
+        help_text=_("It has no tablet. It keeps its printed route, and replans work round it."),
+    )
 
     objects = TruckQuerySet.as_manager()
 

@@ -62,6 +62,8 @@ def report_status(report: Report, statuses: Statuses | None = None) -> ReportSta
     asked = {row.link_id: row for row in report.links.all()}
     status = (statuses or Statuses([report.hotspot])).of(report.hotspot, asked)
     reason = str(Reason(status.reason).label) if status.reason else ""
+    if status.note:
+        reason = _("%(why)s: %(what)s") % {"why": reason, "what": status.note}
     return ReportStatus(
         stage=status.stage.value,
         reason=_("The supervisor withdrew it.") if status.stage == Stage.WITHDRAWN else reason,

@@ -1,1 +1,1 @@
-from routing.admin import city, cycles, hotspots, passes, plans, weather  # noqa: F401
+from routing.admin import city, cycles, hotspots, passes, plans, programmes, weather  # noqa: F401

@@ -3,16 +3,17 @@ from functools import partial
 from typing import Any
 
 from django import forms
-from django.contrib import admin
+from django.contrib import admin, messages
 from django.db.models import Count, OuterRef, QuerySet, Subquery
 from django.http import HttpRequest, HttpResponse
-from django.shortcuts import get_object_or_404
+from django.shortcuts import get_object_or_404, redirect
 from django.urls import reverse
-from django.utils.html import format_html_join
+from django.utils.html import format_html, format_html_join
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from common.clock import now
+from common.errors import Refused
 from fleet.admin.base import badge, name_column, page_of
 from fleet.models import Truck
 from routing.admin.base import (
@@ -24,8 +25,12 @@ from routing.admin.base import (
     supervisor_of,
     zone_time,
 )
-from routing.models import Cycle, Link, Pass, Reason, Zone
-from routing.planning.cycles import end_cycle, join_cycle, plan_cycle
+from routing.admin.city.link_forms import LocalTimeField
+from routing.models import Assignment, Cycle, Pass, Zone
+from routing.planning.cycles import call_trucks_in, end_cycle, join_cycle, plan_cycle
+from routing.planning.importance import left_out, streets_of
+from routing.planning.sign_off import sheet_of, sign_off_sheet
+from routing.progress.passes import without_evidence
 
 
 class NewCycleForm(forms.Form):
@@ -63,6 +68,37 @@ class JoinForm(forms.Form):
         )
 
 
+class SignOffForm(forms.Form):
+    back_at = LocalTimeField(
+        label=_("Back at"),
+        required=False,
+        help_text=_("In the zone's time. Leave it empty if it kept to the plan."),
+    )
+
+    def __init__(self, assignment: Assignment, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.zone, steps = assignment.cycle.zone, without_evidence(assignment)
+        streets = sorted(
+            streets_of(self.zone, steps), key=lambda s: min(map(steps.__getitem__, s.link_ids))
+        )
+        self.streets = {str(street.link_ids[0]): street for street in streets}
+        self.fields["not_sprayed"] = forms.MultipleChoiceField(
+            label=_("Not sprayed"),
+            choices=[
+                (key, f"{street.name} · {street.km:.2f} km") for key, street in self.streets.items()
+            ],
+            required=False,
+            widget=forms.CheckboxSelectMultiple,
+        )
+
+    def clean_back_at(self) -> datetime | None:
+        typed = self.cleaned_data["back_at"]
+        return typed and typed.replace(tzinfo=self.zone.tzinfo)
+
+    def clean_not_sprayed(self) -> list[int]:
+        return [pk for key in self.cleaned_data["not_sprayed"] for pk in self.streets[key].link_ids]
+
+
 class OpenFilter(admin.SimpleListFilter):
     title = _("state")
     parameter_name = "open"
@@ -81,10 +117,10 @@ class OpenFilter(admin.SimpleListFilter):
 class CycleAdmin(RecordAdmin[Cycle]):
     list_display = ["name", "state", "callout_shown", "sprayed", "left", "ended"]
     list_filter = [OpenFilter, "zone"]
-    list_select_related = ["zone"]
+    list_select_related = ["zone", "called_in_by"]
     fields = ["zone", "state", "callout_shown", "ended", "ended_by", "trucks", "plans", "leftovers"]
     change_list_template = "admin/routing/cycle_list.html"
-    pages = ["<int:pk>/end/", "<int:pk>/join/"]
+    pages = ["<int:pk>/end/", "<int:pk>/join/", "<int:pk>/recall/", "<int:pk>/sheet/"]
 
     name = name_column(_("cycle"), ordering="starts_at")
 
@@ -98,6 +134,7 @@ class CycleAdmin(RecordAdmin[Cycle]):
         tools = [Tool(gettext("Passes"), passes), Tool(gettext("Replay"), replay)]
         if row.ended_at is None:
             tools.append(Tool(gettext("Add a truck"), page_of(row, "join")))
+            tools.append(Tool(gettext("Call the trucks in"), page_of(row, "recall")))
             tools.append(Tool(gettext("End the cycle"), page_of(row, "end")))
         return tools
 
@@ -123,6 +160,48 @@ class CycleAdmin(RecordAdmin[Cycle]):
             request, forms.Form, end, title=_("End the cycle"), subtitle=cycle, about=about
         )
 
+    def recall_view(self, request: HttpRequest, pk: int) -> HttpResponse:
+        cycle = get_object_or_404(Cycle, pk=pk)
+
+        def call_in() -> str:
+            call_trucks_in(cycle=cycle, supervisor=supervisor_of(request))
+            self.message_user(request, _("The trucks are called in."))
+            out = cycle.assignments.filter(truck__on_paper=True, finished_at=None)
+            if plates := ", ".join(out.values_list("truck__plate", flat=True)):
+                words = _("These trucks have no tablet, so phone their drivers: %(plates)s.")
+                messages.warning(request, words % {"plates": plates})
+            return reverse("admin:index")
+
+        about = _("Each truck stops spraying and is led back to its depot.")
+        return self.action_page(
+            request, forms.Form, call_in, title=_("Call the trucks in"), subtitle=cycle, about=about
+        )
+
+    def sheet_view(self, request: HttpRequest, pk: int) -> HttpResponse:
+        supervisor, cycle = supervisor_of(request), get_object_or_404(Cycle, pk=pk)
+        truck = get_object_or_404(Truck, plate=request.GET.get("plate", "").replace("\0", ""))
+        try:
+            assignment = sheet_of(cycle, truck)
+        except Refused as refusal:
+            messages.error(request, str(refusal))
+            return redirect(page_of(cycle))
+
+        def sign(**given: Any) -> str:
+            sign_off_sheet(cycle=cycle, truck=truck, supervisor=supervisor, **given)
+            self.message_user(request, _("The sheet is signed off."))
+            return page_of(cycle)
+
+        return self.action_page(
+            request,
+            partial(SignOffForm, assignment),
+            sign,
+            title=_("Sign off the sheet"),
+            subtitle=f"{truck} · {cycle}",
+            about=_(
+                "Tick what the driver left out. The rest is recorded as sprayed, on your word."
+            ),
+        )
+
     def join_view(self, request: HttpRequest, pk: int) -> HttpResponse:
         cycle = get_object_or_404(Cycle, pk=pk)
         return self.action_page(
@@ -136,6 +215,15 @@ class CycleAdmin(RecordAdmin[Cycle]):
 
     @admin.display(description=_("state"))
     def state(self, cycle: Cycle) -> str:
+        if cycle.called_in_at:
+            who = {
+                "who": cycle.called_in_by,
+                "time": zone_time(cycle.called_in_at, cycle.zone, "%H:%M"),
+            }
+            return badge(
+                gettext("Called in by %(who)s at %(time)s") % who,
+                "neutral" if cycle.ended_at else "dust",
+            )
         return badge(_("Over"), "neutral") if cycle.ended_at else badge(_("Still open"), "good")
 
     @admin.display(description=_("work"))
@@ -157,8 +245,9 @@ class CycleAdmin(RecordAdmin[Cycle]):
     @admin.display(description=_("trucks"))
     def trucks(self, cycle: Cycle) -> str:
         assignments = cycle.assignments.select_related("truck", "sent").order_by("truck__plate")
-        rows = ((link_to(one.truck), link_to(one.sent)) for one in assignments)
-        return paragraphs(rows)
+        return paragraphs(
+            (link_to(one.truck), link_to(one.sent), _sheet(one)) for one in assignments
+        )
 
     @admin.display(description=_("plans"))
     def plans(self, cycle: Cycle) -> str:
@@ -170,8 +259,20 @@ class CycleAdmin(RecordAdmin[Cycle]):
 
     @admin.display(description=_("left over"))
     def leftovers(self, cycle: Cycle) -> str:
-        links = Link.objects.only("name").in_bulk([left["link"] for left in cycle.left_over])
-        rows = (
-            (link_to(links[left["link"]]), Reason(left["reason"]).label) for left in cycle.left_over
-        )
-        return paragraphs(rows)
+        streets = left_out(cycle.zone, cycle.left_over)
+        return paragraphs((link_to(s.links[0]), f"{s.km:.2f} km", s.why) for s in streets)
+
+
+def sign_off_page(assignment: Assignment) -> str:
+    plate = {"plate": assignment.truck.plate}
+    return reverse("admin:routing_cycle_sheet", args=[assignment.cycle_id], query=plate)
+
+
+def _sheet(assignment: Assignment) -> str:
+    if assignment.signed_off_at:
+        time = zone_time(assignment.signed_off_at, assignment.cycle.zone)
+        words = gettext("Signed off by %(who)s at %(time)s")
+        return words % {"who": assignment.signed_off_by, "time": time}
+    if not assignment.truck.on_paper:
+        return ""
+    return format_html('<a href="{}">{}</a>', sign_off_page(assignment), _("Sign off the sheet"))

@@ -44,6 +44,7 @@ class HotspotProgressSerializer(serializers.Serializer[Any]):
     sprayed_at = serializers.DateTimeField(allow_null=True)
     truck = serializers.CharField(allow_blank=True, help_text="Its plate.")
     reason = serializers.CharField(allow_blank=True, help_text="Why it waits, if it does.")
+    note = serializers.CharField(allow_blank=True, help_text="Why the street is closed or dry.")
 
 
 class HotspotDetailSerializer(HotspotSerializer):

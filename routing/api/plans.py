@@ -20,6 +20,7 @@ from routing.planning.approval import (
     solve_again,
     stop_solve,
 )
+from routing.planning.importance import left_out
 from routing.planning.options import Options
 
 MOST_TRUCKS = 1000
@@ -27,6 +28,17 @@ MOST_TRUCKS = 1000
 
 class UnservedSerializer(serializers.Serializer[Any]):
     link = serializers.IntegerField()
+    reason = serializers.ChoiceField(Reason.choices)
+
+
+class StreetSerializer(serializers.Serializer[Any]):
+    name = serializers.CharField()
+    score = serializers.FloatField()
+    km = serializers.FloatField()
+    links = serializers.ListField(source="link_ids", child=serializers.IntegerField())
+
+
+class LeftOutSerializer(StreetSerializer):
     reason = serializers.ChoiceField(Reason.choices)
 
 
@@ -101,6 +113,16 @@ class PlanSerializer(serializers.ModelSerializer[Plan]):
 
 class PlanStepsSerializer(PlanSerializer):
     routes = RouteStepsSerializer(many=True)
+    left_out = serializers.SerializerMethodField(help_text="By street, the most important first.")
+
+    class Meta:
+        model = Plan
+        fields = (*PlanSerializer.Meta.fields, "left_out")
+        read_only_fields = fields
+
+    @extend_schema_field(LeftOutSerializer(many=True))
+    def get_left_out(self, plan: Plan) -> Any:
+        return LeftOutSerializer(left_out(plan.cycle.zone, plan.unserved), many=True).data
 
 
 class PlanQuery(serializers.Serializer[Any]):

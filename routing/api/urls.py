@@ -2,8 +2,10 @@ from rest_framework.routers import SimpleRouter
 
 from routing.api.cycles import CycleViewSet
 from routing.api.hotspots import HotspotViewSet
+from routing.api.links import LinkViewSet
 from routing.api.passes import PassViewSet
 from routing.api.plans import PlanViewSet
+from routing.api.programmes import ProgrammeViewSet
 from routing.api.water import RefillViewSet, WaterPointViewSet
 from routing.api.zones import ZoneViewSet
 
@@ -15,5 +17,7 @@ router.register("passes", PassViewSet)
 router.register("hotspots", HotspotViewSet)
 router.register("water-points", WaterPointViewSet)
 router.register("refills", RefillViewSet)
+router.register("programmes", ProgrammeViewSet)
+router.register("links", LinkViewSet)
 
 urlpatterns = router.urls

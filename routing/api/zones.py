@@ -6,8 +6,16 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from common.clock import now
-from fleet.api.base import EditableViewSet, NearbyTime, RowSerializer, action_schema, crud_schema
+from fleet.api.base import (
+    EditableViewSet,
+    NearbyTime,
+    RowSerializer,
+    action_schema,
+    crud_schema,
+    read_schema,
+)
 from routing.api.plans import PlanStepsSerializer, plan_answer
+from routing.api.programmes import TodaySerializer, days_of
 from routing.city.zones.actions import change_zone, create_zone, depots_inside
 from routing.city.zones.boundaries import read_boundary
 from routing.city.zones.scoring import check_settings
@@ -63,6 +71,11 @@ class ZoneViewSet(EditableViewSet[Zone]):
     @action(["post"], detail=True)
     def plan(self, request: Request, pk: str) -> Response:
         return plan_answer(plan_cycle(zone=self.get_object(), **self.read(NewCycleSerializer)), 202)
+
+    @read_schema("Read the zone's programme and today's cycles", TodaySerializer)
+    @action(["get"], detail=True)
+    def today(self, request: Request, pk: str) -> Response:
+        return Response(TodaySerializer(days_of([self.get_object()])[0]).data)
 
     @action_schema("Record temperature, rain or both", BarsSerializer, body=WeatherSerializer)
     @action(["post"], detail=True)

@@ -10,6 +10,7 @@ from common.errors import BadInput, Conflict
 from common.geo.geometry import bearing
 from routing.city.streets import link_pairs
 from routing.city.streets.changes import Changes, changing_streets
+from routing.city.streets.conflation import CLOSURE, DRY_BAN
 from routing.city.streets.reachability import refresh_reachability
 from routing.city.streets.source import Traffic
 from routing.city.zones.scoring import score_links
@@ -17,7 +18,7 @@ from routing.models import Link, TurnRestriction
 
 MOST_LINKS = 2000
 # Neither imports nor scoring set these fields, so they need no mark.
-ALWAYS_KEPT = {"litres_per_metre", "closed_until"}
+ALWAYS_KEPT = {"litres_per_metre", "passes_a_day", *CLOSURE, *DRY_BAN}
 
 
 def edit_links(
@@ -41,15 +42,17 @@ def edit_links(
         if values.get("demanded") and any(link.zone_id is None for link in links):
             raise BadInput(_("A street outside every zone cannot be sprayed. Extend a zone first."))
         changes = Changes(links)
+        was_dry = {link.pk: link.always_dry for link in links}
         for link in links:
             _set(link, values)
+        redried = {link.pk for link in links if link.always_dry != was_dry[link.pk]}
         changes.save()
         if traffic:
             links = _redirect(links, traffic, heading)
         rescored = refresh_reachability() if traffic or "no_trucks" in values else set()
         if {"demanded", "no_trucks"} & values.keys():
             rescored |= {link.pk for link in links if "demanded" in values or not link.demanded}
-        score_links(rescored)
+        score_links(rescored | redried)
     return list(Link.objects.filter(pk__in=[link.pk for link in links]).order_by("pk"))
 
 
@@ -62,6 +65,16 @@ def _set(link: Link, values: Mapping[str, Any]) -> None:
             setattr(link, name, value)
             edited.add(name)
     link.edited = sorted(edited - ALWAYS_KEPT)
+    if values.get("closed_from") and not link.closed_until:
+        raise BadInput(_("Say until when the street is closed."))
+    if link.closed_until is None:
+        link.closed_from, link.closed_reason = None, ""
+    elif link.closed_from and link.closed_from >= link.closed_until:
+        raise BadInput(_("A closure must start before it ends."))
+    if not link.stay_dry:
+        if values.get("dry_hours") or values.get("dry_reason"):
+            raise BadInput(_("Hours or a reason are given, but the street is not set to stay dry."))
+        link.dry_hours = link.dry_reason = ""
 
 
 def _redirect(links: list[Link], traffic: Traffic, heading: float) -> list[Link]:

@@ -37,13 +37,14 @@ def connect_sprays(
     *,
     tank: float = 0,
 ) -> ConnectedRoute | None:
-    """A checked route through the work, less what is closed, cut off or beyond the water.
+    """A checked route through the work, less what is closed, dry, cut off or beyond the water.
 
     None if no legal way leads home. Deadheads and refills of the route `known` are reused where
     they fit. A truck with no `tank` makes no refill.
     """
     legs = _Legs(network, known, depot_node)
     work = [s for s in sprays(work) if s.link not in prefix.sprays and network.is_open(s.link)]
+    work = [step for step in work if not network.always_dry(step.link)]
     while True:
         onward, out_of_water = _join(legs, prefix, work, tank if network.water_points else 0)
         if (home := legs.between(prefix.steps + onward, depot_node)) is not None:
@@ -77,7 +78,7 @@ class _Legs:
         for index, step in reversed(list(enumerate(known))):
             self.spans.setdefault((step.way, goal), slice(index + 1, end))
             if step.refill and sprayed_next is not None:
-                self.refill_before.setdefault(sprayed_next, step._replace(serve=False))
+                self.refill_before.setdefault(sprayed_next, Step(*step.way, refill=step.refill))
             if step.serve or step.refill:
                 goal, end = step.way, index
             sprayed_next = step.link if step.serve else sprayed_next
@@ -95,7 +96,7 @@ class _Legs:
 
     def to_spray(self, driven: list[Step], spray: Step) -> list[Step] | None:
         """The way to the link and along it, in the approved direction if that is possible."""
-        for step in filter(self.network.allows, [spray, spray._replace(forward=not spray.forward)]):
+        for step in filter(self.network.allows, [spray, Step(spray.link, not spray.forward, True)]):
             if (leg := self.between(driven, step.way)) is not None:
                 return [*leg, step]
         return None
@@ -145,7 +146,7 @@ def _by_water(
 
     def through(stop: Step) -> list[Step] | None:
         if len(steps) > frozen and steps[-1].way == stop.way:
-            filled = [*steps[:-1], steps[-1]._replace(refill=stop.refill)]
+            filled = [*steps[:-1], steps[-1].with_refill(stop.refill)]
         elif (leg := legs.between(steps, stop.way)) is not None:
             filled = [*steps, *leg, stop]
         else:

@@ -83,7 +83,7 @@ def frozen_prefix(
             litres, filled_at = assignment.truck.tank_litres, stop.position
         elif stop.step < end:
             # The way is frozen, but not a stop at a water point that has closed.
-            steps[stop.step] = steps[stop.step]._replace(refill=None)
+            steps[stop.step] = steps[stop.step].with_refill(None)
             seconds -= stop.planned.seconds
     return FrozenPrefix(
         litres=max(0, litres - track.litres(filled_at, reach)),

@@ -104,7 +104,7 @@ def with_amounts(network: Network, steps: Sequence[Step], litres: float, tank: f
             missing = round(tank - litres, 3)
             if not step.refill.seconds or abs(missing - step.refill.litres) > SAME_SHARE * tank:
                 stop = network.water_points[step.refill.point]
-                step = step._replace(refill=stop.refill(step.forward, missing))
+                step = step.with_refill(stop.refill(step.forward, missing))
             litres = tank
         measured.append(step)
     return measured

@@ -95,7 +95,7 @@ def keep_work_of(assignment: Assignment, connected: ConnectedRoute) -> None:
 
 def _fault(assignment: Assignment, network: Network, moment: datetime) -> str | None:
     """Why the truck needs a new revision, if it does and its tablet can be reached."""
-    if not assignment.heard_lately(moment):
+    if assignment.truck.on_paper or not assignment.heard_lately(moment):
         return None
     sent = assignment.sent
     led_back = sent.starts_off_route and moment - sent.created_at <= OFF_ROUTE_START_LASTS
@@ -132,7 +132,9 @@ def _fault_in_route(assignment: Assignment, network: Network, moment: datetime) 
     work = links_sprayed(read_steps(assignment.work))
     under_way = pending_sprays(assignment, onward) if same_start else set()
     ahead = links_sprayed(track.steps[onward if same_start else 0 :])
-    return None if ahead <= work <= ahead | under_way else Why.RECONNECTED
+    if ahead <= work <= ahead | under_way:
+        return None
+    return Why.CALLED_IN if assignment.cycle.called_in_at else Why.RECONNECTED
 
 
 def _refills_misfit(

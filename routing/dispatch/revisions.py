@@ -44,9 +44,7 @@ def revision_for(
         new_stops = (n for n in shared if steps[n].refill and not followed[n].refill)
         handover = next(new_stops, shared.stop)
     # With the prefix's last step, for the turn off it.
-    rest = Track(
-        network, [step._replace(refill=None) for step in prefix.steps[-1:]] + connected.onward
-    )
+    rest = Track(network, [step.with_refill(None) for step in prefix.steps[-1:]] + connected.onward)
     seconds = prefix.seconds + rest.seconds(network.metres(prefix.steps[-1:]))
     return Revision(
         truck_id=assignment.truck_id,

@@ -24,6 +24,7 @@ from routing.dispatch.tracking import announce_status
 from routing.events import announce_zone, queue_review
 from routing.locks import lock_assignment_of, lock_zone
 from routing.models import Assignment, Link, Plan, Tap
+from routing.models.passes import BLOCKED_FOR
 from routing.network.steps import read_steps
 from routing.network.zones import network_of
 from routing.progress.passes import GPS_LOST, record_answer, record_progress
@@ -33,7 +34,6 @@ from routing.progress.route_progress import followed_track, update_forecast
 CLOCK_ERROR = timedelta(minutes=2)
 # A tablet that was offline may have held an older route than the last one sent.
 REVISIONS_SEARCHED = 10
-BLOCKED_FOR = timedelta(hours=2)
 ABOUT_A_LINK = {Tap.Kind.BLOCKED, Tap.Kind.DONE, Tap.Kind.SKIPPED}
 
 
@@ -112,7 +112,9 @@ def _block(assignment: Assignment, link: Link, at: datetime) -> None:
     if all(step.link != link.pk for step in track.steps):
         raise BadInput(_("That street section is not on this truck's route."))
     shorter = Q(closed_until=None) | Q(closed_until__lt=until)
-    Link.objects.filter(shorter, pk=link.pk).update(closed_until=until)
+    Link.objects.filter(shorter, pk=link.pk).update(
+        closed_from=None, closed_until=until, closed_reason=""
+    )
     on_it = track.steps[track.index_at(assignment.position)].link == link.pk
     if on_it and now() - at <= GPS_LOST and (plan := Plan.active_in(assignment.cycle)):
         record_progress([assignment], final=[assignment])

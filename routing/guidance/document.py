@@ -128,12 +128,13 @@ def _line(
 
 def describe_change(revision: Revision) -> str:
     """One line that tells a driver what the revision changes, and why."""
-    if revision.why != Revision.Why.APPROVED and not (revision.added or revision.removed):
+    same_work = revision.why != Revision.Why.APPROVED and not (revision.added or revision.removed)
+    if same_work or revision.why == Revision.Why.CALLED_IN:
         return str(Revision.Why(revision.why).label)
     changes = []
     if revision.base_id is None and revision.plan.number == 1:
         changes.append(_("your route is ready"))
-    elif revision.base and read_steps(revision.base.steps) == read_steps(revision.steps):
+    elif revision.base and revision.base.steps == revision.steps:
         changes.append(_("your route stays the same"))
     else:
         if revision.added:

@@ -3,12 +3,14 @@ from routing.models.cycles import Assignment, Cycle, Weather
 from routing.models.hotspots import Hotspot, HotspotLink
 from routing.models.passes import Miss, Pass, Tap
 from routing.models.plans import Plan, Reason, Route
+from routing.models.programmes import CycleDemand, Programme, Start, Switch
 from routing.models.refills import Refill
 from routing.models.revisions import Revision
 
 __all__ = [
     "Assignment",
     "Cycle",
+    "CycleDemand",
     "Hotspot",
     "HotspotLink",
     "Hydrant",
@@ -16,12 +18,15 @@ __all__ = [
     "Miss",
     "Pass",
     "Plan",
+    "Programme",
     "Reason",
     "Refill",
     "Revision",
     "Route",
     "Score",
+    "Start",
     "StreetImport",
+    "Switch",
     "Tap",
     "TurnRestriction",
     "Weather",

@@ -33,6 +33,10 @@ class Cycle(models.Model):
         related_name="+",
         verbose_name=_("ended by"),
     )
+    called_in_at = models.DateTimeField(_("trucks called in"), null=True, editable=False)
+    called_in_by = models.ForeignKey(
+        settings.AUTH_USER_MODEL, models.PROTECT, null=True, editable=False, related_name="+"
+    )
     left_over = models.JSONField(default=list, editable=False)  # [{"link", "reason"}]
     follow_queued_at = models.DateTimeField(auto_now_add=True)  # wall time
 
@@ -93,6 +97,11 @@ class Assignment(models.Model):
     refilling_since = models.DateTimeField(null=True)
     stranded = models.BooleanField(default=False)  # no legal way leads home
     finished_at = models.DateTimeField(null=True)
+    # Of the printed sheet of a truck that is driven from paper.
+    signed_off_at = models.DateTimeField(null=True)
+    signed_off_by = models.ForeignKey(
+        settings.AUTH_USER_MODEL, models.PROTECT, null=True, related_name="+"
+    )
 
     # As of `position`. Kept here so that the live board need not read any route.
     litres = models.FloatField(default=0)
@@ -124,7 +133,7 @@ class Assignment(models.Model):
     @property
     def never_left(self) -> bool:
         """Its tablet has taken no route in this cycle, and the truck has not set out."""
-        return self.followed.acknowledged_at is None and not self.position
+        return not (self.truck.on_paper or self.followed.acknowledged_at or self.position)
 
     @property
     def has_moved(self) -> bool:
@@ -141,6 +150,10 @@ class Assignment(models.Model):
         whole = self.sprayed + self.to_spray
         return self.sprayed / whole if whole else 1
 
+    def awaits_sign_off(self, moment: datetime) -> bool:
+        """It is driven from paper and should be back, but nothing has shown that it is."""
+        return self.truck.on_paper and self.finished_at is None and moment >= self.finishes_at
+
     def drop_work(self, links: Collection[int]) -> None:
         self.work = [step for step in self.work if step[0] not in links]
 
@@ -149,12 +162,14 @@ class Assignment(models.Model):
 
     def unacknowledged(self, moment: datetime) -> bool:
         """The latest revision has waited too long for its tablet's answer."""
-        return self.sent.acknowledged_at is None and (
+        return not (self.truck.on_paper or self.sent.acknowledged_at) and (
             moment - max(self.sent.created_at, self.leaves_at) > ACKNOWLEDGE_WITHIN
         )
 
     def within_reach(self, moment: datetime) -> bool:
         """Whether a new route can be expected to get to the tablet before it matters."""
+        if self.truck.on_paper:
+            return False
         if moment < self.leaves_at:
             return True
         just_sent_out = self.heard_at is None and moment - self.leaves_at <= ACKNOWLEDGE_WITHIN

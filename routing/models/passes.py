@@ -1,9 +1,14 @@
+from datetime import timedelta
+
 from django.db import models
 from django.utils.translation import gettext_lazy as _
 
 from fleet.models import Truck
 from routing.models.city import Link
 from routing.models.cycles import Cycle
+
+# How long a driver's "Street blocked" closes a link.
+BLOCKED_FOR = timedelta(hours=2)
 
 
 class Visit(models.Model):
@@ -25,6 +30,7 @@ class Pass(Visit):
         SPRAYER = "sprayer", _("Sprayer signal")
         GPS = "gps", _("GPS alone")
         TAP = "tap", _("Driver's tap")
+        SHEET = "sheet", _("Signed-off sheet")
 
     evidence = models.CharField(_("evidence"), max_length=8, choices=Evidence)
 

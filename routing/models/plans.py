@@ -15,6 +15,7 @@ class Reason(models.TextChoices):
     UNREACHABLE = "unreachable", _("No truck can reach it and leave")
     CLOSED = "closed", _("The street is closed")
     BARRED = "barred", _("The zone's trucks may not use it")
+    DRY = "stays dry", _("The street must stay dry")
     RETIRED = "retired", _("It is no longer on the zone's map")
     RECENT = "sprayed minutes ago", _("It was sprayed minutes ago")
     MISSED = "missed", _("It was not sprayed as planned")
@@ -23,6 +24,7 @@ class Reason(models.TextChoices):
     NO_TRUCK = "no truck", _("No truck is available")
     REJECTED = "rejected", _("The supervisor rejected the plan")
     FAILED = "failed", _("Planning failed, and the supervisor has been told")
+    CALLED_IN = "called in", _("The trucks were called in")
     CYCLE_ENDED = "cycle ended", _("It waits for the next cycle")
 
 

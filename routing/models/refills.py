@@ -12,6 +12,7 @@ class Refill(models.Model):
         GAUGE = "gauge", _("Tank gauge")
         TAP = "tap", _("Driver's tap")
         STOP = "stop", _("Stop at a water point")
+        SHEET = "sheet", _("Signed-off sheet")
 
     cycle = models.ForeignKey(Cycle, models.PROTECT, verbose_name=_("cycle"))
     truck = models.ForeignKey(Truck, models.PROTECT, verbose_name=_("truck"))

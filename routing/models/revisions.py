@@ -18,6 +18,7 @@ class Revision(models.Model):
         LED_BACK = "led_back", _("Back to the route")
         DETOUR = "detour", _("A street ahead is closed")
         WATER = "water", _("Your refills have changed")
+        CALLED_IN = "called_in", _("Stop spraying and return to the depot")
 
     truck = models.ForeignKey(
         Truck, models.PROTECT, related_name="revisions", verbose_name=_("truck")

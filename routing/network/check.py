@@ -31,6 +31,8 @@ def check_route(
         step, street = steps[index], network.streets[steps[index].link]
         if street.barred or street.id in network.closed:
             raise RouteFault(f"link {street.id} is closed to trucks")
+        if step.serve and network.dry_hours.get(street.id) == []:
+            raise RouteFault(f"link {street.id} must stay dry")
         if street.oneway and not step.forward:
             raise RouteFault(f"link {street.id} is driven the wrong way")
         if network.tail(step.way) != node:

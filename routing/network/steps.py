@@ -1,7 +1,4 @@
-"""A step: one link of a route. Stored as `[link, forward, serve, refill]`.
-
-Earlier releases stored no `refill`.
-"""
+"""A step: one link of a route. Stored as `[link, forward, serve]`, and then any refill."""
 
 from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
@@ -24,28 +21,56 @@ class PlannedRefill(NamedTuple):
         return self.lon, self.lat
 
 
-class Step(NamedTuple):
-    link: int
-    forward: bool
-    serve: bool = False
-    refill: PlannedRefill | None = None
+class Step(tuple[Any, ...]):
+    """Like a named tuple, but with no fourth item unless it refills, so it is stored as it is."""
+
+    __slots__ = ()
+
+    def __new__(
+        cls, link: int, forward: bool, serve: bool = False, refill: PlannedRefill | None = None
+    ) -> "Step":
+        return super().__new__(
+            cls, (link, forward, serve, refill) if refill else (link, forward, serve)
+        )
+
+    def __getnewargs__(self) -> tuple[Any, ...]:
+        return tuple(self)
+
+    @property
+    def link(self) -> int:
+        return self[0]
+
+    @property
+    def forward(self) -> bool:
+        return self[1]
+
+    @property
+    def serve(self) -> bool:
+        return self[2]
+
+    @property
+    def refill(self) -> PlannedRefill | None:
+        return self[3] if len(self) > 3 else None
+
+    def with_refill(self, refill: PlannedRefill | None) -> "Step":
+        return Step(self[0], self[1], self[2], refill)
 
     @property
     def way(self) -> Way:
         """The link and its direction, whether sprayed or not."""
-        return self.link, self.forward
+        return self[0], self[1]
 
 
 def read_steps(stored: Iterable[Sequence[Any]]) -> list[Step]:
     return [
-        Step(link, forward, serve, PlannedRefill(*rest[0]) if rest and rest[0] else None)
+        Step(link, forward, serve, PlannedRefill(*rest[0]) if rest else None)
         for link, forward, serve, *rest in stored
     ]
 
 
 def sprays(steps: Iterable[Step]) -> list[Step]:
     """A truck's work: what it sprays, without the refills on the way."""
-    return [step._replace(refill=None) for step in steps if step.serve]
+    return [step.with_refill(None) for step in steps if step.serve]
 
 
 def refills_in(steps: Iterable[Step]) -> list[PlannedRefill]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+from datetime import time
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -130,8 +131,13 @@ class Network(StreetSet):
     path_beginnings: frozenset[tuple[int, ...]]
     depot_nodes: dict[tuple[float, float], int | None]
     closed: frozenset[int] = frozenset()
+    # Of each link that must stay dry: when, or no periods for always.
+    dry_hours: dict[int, list[tuple[time, time]]] = field(default_factory=dict)
     water_points: dict[int, WaterStop] = field(default_factory=dict)
     kerbs: dict[tuple[Any, ...], Kerb | None] = field(default_factory=dict)  # a cache
+
+    def always_dry(self, link_id: int) -> bool:
+        return self.dry_hours.get(link_id) == []
 
     def can_refill(self, step: Step) -> bool:
         """Whether the step's water point is still open, and where the route has it."""

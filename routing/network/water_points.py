@@ -10,10 +10,10 @@ from common.db.prepared import prepared
 from common.errors import BadInput
 from fleet.models import WaterPoint
 from routing.city.streets.nearby import links_near
-from routing.city.streets.road_classes import main_class
 from routing.models import Link
 from routing.network.steps import PlannedRefill
 from routing.network.streets import DEPOT_REACH_M, Kerb, Network, Street, WaterStop, nearest_point
+from routing.road_classes import main_class
 
 Place = tuple[float, float]
 REACH_M = 100

@@ -7,14 +7,16 @@ from functools import lru_cache
 from typing import Any
 from uuid import UUID
 
-from django.db.models import Max, Min, QuerySet
+from django.db.models import Exists, Max, Min, OuterRef, Q, QuerySet
 
 from common.clock import now
 from common.db.prepared import prepared
 from common.geo.geometry import shifted
 from routing.city.streets.reachability import main_network
 from routing.city.zones.vehicles import TruckSize
-from routing.models import Link, TurnRestriction, Zone
+from routing.hours import read_periods
+from routing.models import Link, Tap, TurnRestriction, Zone
+from routing.models.passes import BLOCKED_FOR
 from routing.network.steps import Way
 from routing.network.streets import STREET_FIELDS, Network, Street, Streets
 from routing.network.water_points import water_points_on
@@ -37,7 +39,8 @@ def network_of(zone: Zone) -> Network:
         depots=depots,
         size=TruckSize(*(max((row[n] or 0 for row in rows), default=0) for n in (3, 4))),
     )
-    closed = frozenset(network.streets.keys() & _closed(now()))
+    moment = now()
+    closed = frozenset(network.streets.keys() & _closed(moment, moment - BLOCKED_FOR))
     network = replace(network, zone=zone, closed=closed)
     return replace(network, water_points=water_points_on(network, depots))
 
@@ -50,8 +53,11 @@ def _stamp_and_fleet(zone_id: int) -> QuerySet[Zone, tuple[Any, ...]]:
 
 
 @prepared
-def _closed(moment: datetime) -> QuerySet[Link, int]:
-    return Link.objects.filter(closed_until__gt=moment).values_list("pk", flat=True)
+def _closed(moment: datetime, blocked_since: datetime) -> QuerySet[Link, int]:
+    # A driver may find a street blocked before a closure that is already entered for it begins.
+    blocked = Tap.objects.filter(kind=Tap.Kind.BLOCKED, at__gt=blocked_since, link=OuterRef("pk"))
+    begun = Q(closed_from=None) | Q(closed_from__lte=moment) | Exists(blocked)
+    return Link.objects.filter(begun, closed_until__gt=moment).values_list("pk", flat=True)
 
 
 @lru_cache(ZONES_KEPT)
@@ -80,6 +86,10 @@ def _load(zone_id: int, *, stamp: UUID, depots: Places, size: TruckSize) -> Netw
         banned_paths=paths,
         path_beginnings=frozenset(path[:n] for path in paths for n in range(2, len(path))),
         depot_nodes={},
+        dry_hours={
+            pk: read_periods(hours)
+            for pk, hours in links.filter(stay_dry=True).values_list("pk", "dry_hours")
+        },
     )
 
 

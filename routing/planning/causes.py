@@ -12,6 +12,7 @@ from django.db.models import QuerySet
 from common.db.prepared import prepared
 from fleet.models import TankLevel
 from routing.models import Assignment, Cycle, Hotspot, Miss, Plan, Reason, Revision
+from routing.network.dry_streets import ban_spans, banned_throughout
 from routing.network.streets import Network
 from routing.planning.demand import SHORTAGES, Demand, links_in_work, obstacle, reasons_in
 from routing.planning.fleet_size import spare_trucks
@@ -49,6 +50,13 @@ def causes_on_road(
         link: why for link, why in reasons_in(active.unserved).items() if link in demand.links
     }
     causes = list(_of_streets(active, assignments, network, demand, listed))
+    if lifted := {
+        link
+        for link in listed
+        if listed[link] == Reason.DRY and _ban_is_over(active, network, link, moment)
+    }:
+        causes.append((Kind.MISSED, _key(active, lifted)))
+    listed = {link: why for link, why in listed.items() if link not in demand.make_up}
     left_alone = Options.read(active.options).leave_alone
     for assignment in assignments:
         kind = _trouble(assignment, network, moment, alone=len(assignments) == 1)
@@ -72,7 +80,7 @@ def _of_streets(
     loose = demand.links - links_in_work(assignments) - listed.keys()
     if loose:
         loose -= _never_approved(cycle, demand)
-    shut = {link for link in loose if obstacle(network, link)}
+    shut = {link for link in loose if obstacle(network, link) not in (None, Reason.DRY)}
     if shut or _detours(active.pk):
         newly_closed = network.closed - set(active.closures)
         yield Kind.CLOSURE, _key(active, shut | newly_closed)
@@ -88,6 +96,16 @@ def _of_streets(
 def _detours(plan_id: int) -> QuerySet[Revision, int]:
     detours = Revision.objects.filter(plan=plan_id, why=Revision.Why.DETOUR)
     return detours.values_list("pk", flat=True)
+
+
+def _ban_is_over(active: Plan, network: Network, link: int, moment: datetime) -> bool:
+    """Whether the ban for which the plan left the link out has been lifted, or its hours ended."""
+    ended = any(
+        active.created_at < end <= moment for _start, end in ban_spans(network, link, moment)
+    )
+    return (ended or link not in network.dry_hours) and not banned_throughout(
+        network, link, moment, moment
+    )
 
 
 def _never_approved(cycle: Cycle, demand: Demand) -> set[int]:

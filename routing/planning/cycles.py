@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import replace
-from datetime import datetime
+from datetime import datetime, timedelta
 
 from django.contrib.auth.models import User
 from django.db import transaction
@@ -12,7 +12,7 @@ from common.clock import now
 from common.errors import BadInput, Conflict, Refused
 from fleet.models import Truck
 from routing.dispatch.revisions import announce_route
-from routing.events import announce_zone_and_hotspots
+from routing.events import announce_zone_and_hotspots, queue_review
 from routing.locks import lock_zone
 from routing.models import Cycle, Plan, Reason, Zone
 from routing.models.hotspots import open_hotspots
@@ -20,9 +20,16 @@ from routing.network.zones import network_of
 from routing.planning.demand import demand_of, listing_of, obstacle, reasons_in
 from routing.planning.fleet_size import ready_to_leave, spare_trucks
 from routing.planning.options import Options
+from routing.planning.passes_a_day import set_demand
+from routing.planning.programmes import Slot, Timetable
 from routing.planning.solving import mark_stale, request_plan
 from routing.progress.passes import bring_up_to_date
 from solver import MAX_DEMANDED_LINKS
+
+# A cycle is proposed this long before its start time.
+AHEAD = timedelta(minutes=30)
+# A start time that the cycle before has overrun by more than this is given up.
+GRACE = timedelta(hours=2)
 
 
 def lock_open_cycle(cycle: Cycle) -> Cycle:
@@ -49,15 +56,57 @@ def plan_cycle(
             raise Conflict(_("%(zone)s already has an open cycle.") % {"zone": zone})
         close_cycle(cycle)
     _check_plannable(zone, callout=callout)
-    starts_at = max(starts_at or now(), now() if callout else ready_to_leave(zone, now()))
+    starts_at = max(starts_at or now(), now())
     cycle = zone.cycles.create(callout=callout, starts_at=starts_at, scheduled_for=scheduled_for)
+    if not callout:
+        take_share(cycle)
+        demand = demand_of(cycle)
+        ready_at = ready_to_leave(zone, (demand.fixed | demand.recent) - demand.make_up, now())
+        cycle.starts_at = max(starts_at, ready_at)
+        cycle.save(update_fields=["starts_at"])
     return request_plan(cycle, [])
+
+
+def take_share(cycle: Cycle) -> None:
+    """Give a full cycle its part of the day's passes, by the start time that it answers."""
+    timetable = Timetable.around(cycle.zone, now())
+    slot = _slot_of(cycle, timetable)
+    if slot:
+        cycle.zone.starts.filter(at=slot.at).update(cycle=cycle, obstacle="", detail="")
+    set_demand(cycle, slot.day if slot else timetable.day_at(cycle.starts_at), slot)
+
+
+def _slot_of(cycle: Cycle, timetable: Timetable) -> Slot | None:
+    """A cycle planned by hand answers a start time that is about due and has had no cycle."""
+    at = cycle.scheduled_for or cycle.starts_at
+    if cycle.scheduled_for:
+        return next((slot for slot in timetable.slots(at) if slot.at == at), None)
+    slot = next((s for s in reversed(timetable.slots(at)) if s.at - AHEAD <= at), None)
+    if slot is None or at > slot.at + GRACE:
+        return None
+    ran = cycle.zone.starts.filter(at=slot.at, cycle__plans__state=Plan.State.ACTIVE)
+    return None if ran.exists() else slot
 
 
 @transaction.atomic
 def end_cycle(*, cycle: Cycle, supervisor: User) -> None:
     """End it now. What was not sprayed is listed, and goes first in the next cycle."""
     close_cycle(lock_open_cycle(cycle), supervisor)
+
+
+@transaction.atomic
+def call_trucks_in(*, cycle: Cycle, supervisor: User) -> None:
+    """Send every truck home with no more spraying. The cycle ends when they are back."""
+    cycle = lock_open_cycle(cycle)
+    if Plan.active_in(cycle) is None:
+        raise Conflict(_("No truck has been sent out in this cycle."))
+    if cycle.called_in_at is None:
+        cycle.called_in_at, cycle.called_in_by = now(), supervisor
+        cycle.save(update_fields=["called_in_at", "called_in_by"])
+    if pending := Plan.pending_in(cycle):
+        mark_stale(pending, str(Reason.CALLED_IN.label))
+    announce_zone_and_hotspots(cycle.zone_id)
+    queue_review(cycle.zone_id)
 
 
 @transaction.atomic
@@ -85,9 +134,10 @@ def close_cycle(cycle: Cycle, supervisor: User | None = None) -> None:
         mark_stale(pending, _("The cycle has ended."))
     if active := Plan.active_in(cycle):
         network, listed = network_of(cycle.zone), reasons_in(active.unserved)
+        otherwise = Reason.CALLED_IN if cycle.called_in_at else Reason.CYCLE_ENDED
         cycle.left_over = listing_of(
             {
-                link: obstacle(network, link) or listed.get(link, Reason.CYCLE_ENDED)
+                link: obstacle(network, link) or listed.get(link, otherwise)
                 for link in demand_of(cycle).links
             }
         )

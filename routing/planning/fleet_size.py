@@ -2,11 +2,11 @@
 
 import math
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from datetime import datetime, timedelta
 from typing import NamedTuple
 
-from django.db.models import F, FloatField, Max, Q, Sum
+from django.db.models import Max, Q
 from django.db.models.functions import Coalesce
 
 from common.geo.geometry import distance
@@ -79,18 +79,15 @@ def spare_trucks(zone: Zone, moment: datetime) -> list[Spare]:
     return [Spare(t, max(moment, t.back_at + refill) if t.back_at else moment) for t in trucks]
 
 
-def ready_to_leave(zone: Zone, moment: datetime) -> datetime:
-    """When enough trucks will have refilled for the zone's fixed demand."""
-    rate = Coalesce("litres_per_metre", zone.litres_per_metre)
-    links = zone.links.filter(demanded=True, retired=False, reachable=True)
-    spares = spare_trucks(zone, moment)
-    if spares and (network := network_of(zone)).water_points:
-        ids = network.streets.keys() & set(links.values_list("pk", flat=True))
+def ready_to_leave(zone: Zone, links: Collection[int], moment: datetime) -> datetime:
+    """When enough trucks will have refilled to spray the links."""
+    network, spares = network_of(zone), spare_trucks(zone, moment)
+    ids = [link for link in links if link in network.streets and network.streets[link].reachable]
+    if spares and network.water_points:
         tank = max(spare.truck.tank_litres for spare in spares)
         needed = math.ceil(working_seconds(network, ids, tank, 0) / (60 * zone.cycle_minutes))
     else:
-        litres = links.aggregate(all=Sum(F("length") * rate, output_field=FloatField()))["all"]
-        needed = trucks_needed(zone, litres or 0)
+        needed = trucks_needed(zone, sum(map(network.water, ids)))
     return max(sorted(spare.full_at for spare in spares)[:needed], default=moment)
 
 

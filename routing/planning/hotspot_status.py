@@ -10,8 +10,10 @@ from typing import TypeVar
 from django.db import models
 from django.utils.translation import gettext_lazy as _
 
+from common.clock import now
 from routing.locks import open_assignments
-from routing.models import Assignment, Cycle, Hotspot, HotspotLink, Plan, Reason
+from routing.models import Assignment, Cycle, Hotspot, HotspotLink, Link, Plan, Reason
+from routing.network.dry_streets import is_dry_at
 from routing.network.track import track_of
 from routing.planning.causes import answers_since
 from routing.planning.schedule import callout_obstacle
@@ -37,6 +39,7 @@ class HotspotStatus:
     sprayed_at: datetime | None = None
     truck: str = ""
     reason: str = ""  # a Reason, if some of its links are in no route
+    note: str = ""  # the supervisor's own words, for a street that is closed or must stay dry
     skipped: dict[int, datetime] = field(default_factory=dict)
 
 
@@ -63,7 +66,12 @@ class Statuses:
         passes = [(row.state, row.settled_by) for row in rows if row.settled_by]
         skipped = {done.link_id: done.at for state, done in passes if state == State.SKIPPED}
         if waiting:
-            return replace(self._outlook(hotspot, waiting), skipped=skipped)
+            links = [row.link for row in rows if row.state == State.WAITING]
+            if all(link.stay_dry and is_dry_at(link, hotspot.zone, now()) for link in links):
+                outlook = HotspotStatus(Stage.WAITING, reason=Reason.DRY)
+            else:
+                outlook = self._outlook(hotspot, waiting)
+            return replace(outlook, note=_note(outlook.reason, links), skipped=skipped)
         if not passes:
             return HotspotStatus(Stage.WITHDRAWN)
         state, last = max(passes, key=lambda item: (item[0] == State.SPRAYED, item[1].at))
@@ -94,9 +102,12 @@ class Statuses:
         if latest.state in (Plan.State.REJECTED, Plan.State.FAILED):
             return HotspotStatus(Stage.WAITING, reason=Reason(latest.state))
         otherwise = Reason.CYCLE_ENDED if latest.cycle.ended_at else Reason.MISSED
+        otherwise = Reason.CALLED_IN if latest.cycle.called_in_at else otherwise
         return HotspotStatus(Stage.WAITING, reason=reason or otherwise)
 
     def _without_plan(self, hotspot: Hotspot) -> HotspotStatus:
+        if self._in_cycle.get(hotspot.zone_id):
+            return HotspotStatus(Stage.WAITING, reason=Reason.CALLED_IN)
         if hotspot.zone_id not in self._in_cycle and (reason := self._obstacle(hotspot.zone)):
             return HotspotStatus(Stage.WAITING, reason=reason)
         return HotspotStatus(Stage.RECEIVED)
@@ -120,7 +131,10 @@ class Statuses:
     @cached_property
     def _rows(self) -> dict[int, list[HotspotLink]]:
         rows = HotspotLink.objects.filter(hotspot__in=self._hotspots)
-        return _grouped(rows.select_related("settled_by__truck"), lambda row: row.hotspot_id)
+        return _grouped(
+            rows.select_related("settled_by__truck", "link").defer("link__geometry"),
+            lambda row: row.hotspot_id,
+        )
 
     @cached_property
     def _open(self) -> list[Hotspot]:
@@ -145,8 +159,22 @@ class Statuses:
         return _grouped(out, lambda assignment: assignment.cycle.zone_id)
 
     @cached_property
-    def _in_cycle(self) -> set[int]:
-        return set(Cycle.objects.filter(ended_at=None).values_list("zone", flat=True))
+    def _in_cycle(self) -> dict[int, datetime | None]:
+        """The zones that have an open cycle, each with when its trucks were called in."""
+        return dict(Cycle.objects.filter(ended_at=None).values_list("zone", "called_in_at"))
+
+
+def _note(reason: str, links: list[Link]) -> str:
+    words = []
+    if reason == Reason.DRY:
+        words = [
+            part for link in links if link.stay_dry for part in (link.dry_reason, link.dry_hours)
+        ]
+    elif reason == Reason.CLOSED:
+        words = [
+            link.closed_reason for link in links if link.closed_until and link.closed_until > now()
+        ]
+    return " · ".join(dict.fromkeys(filter(None, words)))
 
 
 def _grouped(rows: Iterable[Row], key: Callable[[Row], int]) -> dict[int, list[Row]]:

@@ -5,12 +5,16 @@ from typing import Any
 
 from fleet.models.water import refill_seconds
 from routing.dispatch.refills import STOP_COST_M, tankful
+from routing.network.dry_streets import ban_spans
 from routing.network.streets import Network
+from routing.planning.importance import skip_costs
 from routing.planning.snapshot import Candidate, Snapshot
 
 Document = dict[str, Any]
 # Imbalance costs this many times more when a truck joins, so that it is given a share of the work.
 JOINING_WEIGHT = 5
+# A plan has a street sprayed this long before its dry hours, since trucks run late.
+BAN_MARGIN = timedelta(minutes=10)
 
 
 def instance_of(snapshot: Snapshot) -> Document:
@@ -26,6 +30,9 @@ def instance_of(snapshot: Snapshot) -> Document:
     priorities = _priorities(snapshot)
     for link in snapshot.wanted:
         links[link] |= {"demand": network.water(link), "priority": priorities[link]}
+    optional = _optional(snapshot)
+    for link, cost in skip_costs(snapshot.cycle, optional).items() if optional else ():
+        links[link]["skip_cost"] = cost
     for link, closes in _deadlines(snapshot).items():
         links[link]["window"] = [0, max(0, round(closes))]
     for entry in links.values():
@@ -113,22 +120,36 @@ def _truck(
     return truck
 
 
-def _priorities(snapshot: Snapshot) -> dict[int, int]:
-    """When water is short, fixed demand goes before hotspots, and those by severity, then age.
+def can_ration(snapshot: Snapshot) -> bool:
+    """A link with a price gives way to any without, so every hotspot must go first anyway."""
+    return all(
+        _goes_first(snapshot, link) for link in snapshot.wanted & snapshot.demand.hotspots.keys()
+    )
 
-    With refills it is time that runs short, and none is kept in reserve, so hotspots go first.
-    """
-    demand, cycle = snapshot.demand, snapshot.cycle
+
+def _optional(snapshot: Snapshot) -> set[int]:
+    fixed = snapshot.wanted - snapshot.demand.hotspots.keys()
+    return fixed if snapshot.rationed else fixed & snapshot.demand.make_up
+
+
+def _goes_first(snapshot: Snapshot, link: int) -> bool:
+    """Whether a hotspot's link goes before fixed demand."""
+    # With refills it is time that runs short, and none of that is kept in reserve.
+    asked = snapshot.options.hotspots_first or bool(snapshot.network.water_points)
+    left_over = snapshot.demand.hotspots[link].received_at < snapshot.cycle.starts_at
+    return asked or left_over or link in snapshot.demand.fixed
+
+
+def _priorities(snapshot: Snapshot) -> dict[int, int]:
+    """When water is short, fixed demand goes before hotspots, and those by severity, then age."""
+    demand = snapshot.demand
     hotspots = sorted(set(demand.hotspots.values()), key=lambda h: (h.severity, -h.pk))
     rank = {hotspot: number for number, hotspot in enumerate(hotspots, 1)}
     fixed = len(rank) + 1
 
     def priority(link: int) -> int:
         if hotspot := demand.hotspots.get(link):
-            left_over = hotspot.received_at < cycle.starts_at
-            asked = snapshot.options.hotspots_first or bool(snapshot.network.water_points)
-            first = asked or left_over or link in demand.fixed
-            return rank[hotspot] + (fixed + 1 if first else 0)
+            return rank[hotspot] + (fixed + 1 if _goes_first(snapshot, link) else 0)
         if link in snapshot.lacked_water:
             return 0
         return fixed + (link in snapshot.left_over)
@@ -140,7 +161,7 @@ def _deadlines(snapshot: Snapshot) -> dict[int, float]:
     """Seconds from now by which links should be sprayed."""
     network, zone, moment = snapshot.network, snapshot.network.zone, snapshot.moment
     deadlines = {}
-    if left_over := snapshot.left_over & snapshot.wanted:
+    if left_over := snapshot.left_over & snapshot.wanted - _optional(snapshot):
         metres = sum(network.streets[link].length for link in left_over)
         # Twice the spraying time leaves room to drive between them.
         seconds = 2 * metres * 3.6 / zone.spray_kmh / len(snapshot.candidates)
@@ -153,4 +174,10 @@ def _deadlines(snapshot: Snapshot) -> dict[int, float]:
         hotspot = snapshot.demand.hotspots[link]
         due_at = hotspot.received_at + timedelta(minutes=minutes) if minutes else hotspot.deadline
         deadlines[link] = (due_at - moment).total_seconds()
+    start = max(moment, snapshot.cycle.starts_at)
+    for link in snapshot.wanted & network.dry_hours.keys():
+        for since, _until in ban_spans(network, link, start):
+            if start < since < start + timedelta(minutes=zone.cycle_minutes):
+                before_ban = (since - moment - 2 * BAN_MARGIN).total_seconds()
+                deadlines[link] = min(deadlines.get(link, before_ban), before_ban)
     return deadlines

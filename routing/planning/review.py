@@ -15,30 +15,32 @@ from routing.events import announce_zone_and_hotspots, queue_review
 from routing.hotspots.redrawn import follow_redrawn_streets
 from routing.hotspots.settling import settle_hotspots
 from routing.locks import lock_assignments, lock_zone
-from routing.models import Assignment, Cycle, Hotspot, Plan, Zone
+from routing.models import Assignment, Cycle, Hotspot, Plan, Switch, Zone
 from routing.models.hotspots import open_hotspots
 from routing.network.check import RouteFault
+from routing.network.dry_streets import sprayed_in_ban
 from routing.network.streets import Network
 from routing.network.zones import network_of
 from routing.planning.approval import approve_plan
 from routing.planning.causes import NOT_URGENT, Cause, answered, causes_on_road
 from routing.planning.cycles import close_cycle
-from routing.planning.demand import demand_of
+from routing.planning.demand import demand_of, sprayable_hotspots
 from routing.planning.schedule import off_shift, start_what_is_due
 from routing.planning.solving import mark_stale, request_plan
 from routing.progress.passes import record_progress
+from routing.progress.route_progress import followed_track
 
 logger = logging.getLogger(__name__)
 ASKED_FOR = {Plan.Cause.START, Plan.Cause.SUPERVISOR, Plan.Cause.JOINED}
+BAN_SEEN_S = 900
 
 
 def queue_reviews() -> None:
     """Queue a review of each zone that has an open cycle, an open hotspot or start times."""
     busy = Q(pk__in=Cycle.objects.filter(ended_at=None).values("zone"))
     dusty = Q(pk__in=Hotspot.objects.filter(closed_at=None).values("zone"))
-    for zone_id in Zone.objects.filter(busy | dusty | ~Q(start_times="")).values_list(
-        "pk", flat=True
-    ):
+    timed = ~Q(start_times="") | Q(pk__in=Switch.objects.filter(until__gt=now()).values("zone"))
+    for zone_id in Zone.objects.filter(busy | dusty | timed).values_list("pk", flat=True):
         queue_review(zone_id)
 
 
@@ -59,28 +61,29 @@ def review_zone(*, zone_id: int) -> None:
         settle_hotspots(zone_id)
     if cycle:
         _review_cycle(cycle, assignments, moment)
-    if cycle is None or cycle.ended_at:
-        start_what_is_due(zone, None, moment)
-    elif zone.start_times and not _on_the_road(lock_assignments(cycle_id=cycle.pk)):
+    if cycle and not cycle.ended_at and not _holds_up_next(assignments, moment):
         # Read again, because the review may have sent trucks out.
-        start_what_is_due(zone, Cycle.open_in(zone), moment)
+        assignments = lock_assignments(cycle_id=cycle.pk)
+    out = bool(cycle and not cycle.ended_at and _holds_up_next(assignments, moment))
+    start_what_is_due(zone, moment, on_the_road=out)
 
 
 def _review_cycle(cycle: Cycle, assignments: list[Assignment], moment: datetime) -> None:
     zone, causes = cycle.zone, []
     if active := Plan.active_in(cycle):
         network, demand = network_of(zone), demand_of(cycle)
-        wanted = demand.links
+        wanted = set() if cycle.called_in_at else demand.links
         if [a for a in assignments if _update_route(a, wanted, network, active, moment)]:
             settle_hotspots(zone.pk)
             announce_zone_and_hotspots(zone.pk)
             demand = demand_of(cycle)
         causes = causes_on_road(active, assignments, network, demand, moment)
-    hotspots = open_hotspots(zone.pk)
-    causes = [*(hotspot.cause for hotspot in hotspots), *causes]
-    pending = _keep_proposal_current(cycle, causes, hotspots, moment)
+    hotspots, pending = sprayable_hotspots(zone, moment), None
+    if not cycle.called_in_at:
+        causes = [*(hotspot.cause for hotspot in hotspots), *causes]
+        pending = _keep_proposal_current(cycle, causes, hotspots, moment)
     if active is None:
-        if cycle.callout and not hotspots:
+        if cycle.callout and not open_hotspots(zone.pk):
             close_cycle(cycle)
     elif pending is None:
         if not _on_the_road(assignments):
@@ -94,8 +97,9 @@ def _review_cycle(cycle: Cycle, assignments: list[Assignment], moment: datetime)
 def _update_route(
     assignment: Assignment, wanted: set[int], network: Network, active: Plan, moment: datetime
 ) -> bool:
-    """Drop the work that is done or withdrawn, and keep the route true. True if it changed."""
-    work = [step for step in assignment.work if step[0] in wanted]
+    """Drop work that is done, withdrawn or banned, and keep the route true. True if it changed."""
+    banned = _due_in_ban(assignment, network, moment)
+    work = [step for step in assignment.work if step[0] in wanted and step[0] not in banned]
     changed, assignment.work = work != assignment.work, work
     faulty = assignment.truck.in_service and needs_rerouting(assignment, network, moment)
     if not (changed or faulty):
@@ -115,6 +119,23 @@ def _update_route(
         assignment.refresh_from_db()
         return changed
     return True
+
+
+def _due_in_ban(assignment: Assignment, network: Network, moment: datetime) -> set[int]:
+    """What the truck would spray in a street's dry hours, at its present pace."""
+    if not (network.dry_hours and assignment.in_sync and assignment.within_reach(moment)):
+        return set()
+    track = followed_track(assignment)
+    arrivals = track.arrivals(assignment.position, refilled_to=assignment.refilled_to)
+    # Hours are judged only shortly before, since a truck that is late now may yet catch up.
+    near = {
+        link: wait
+        for link, wait in arrivals.items()
+        if 0 < wait < BAN_SEEN_S or network.always_dry(link)
+    }
+    return sprayed_in_ban(
+        network, near, max(moment, assignment.leaves_at), margin=timedelta(minutes=1)
+    )
 
 
 def _keep_proposal_current(
@@ -144,6 +165,11 @@ def _on_the_road(assignments: list[Assignment]) -> bool:
         a.work or not (a.finished_at or a.stranded or a.never_left or not a.truck.in_service)
         for a in assignments
     )
+
+
+def _holds_up_next(assignments: list[Assignment], moment: datetime) -> bool:
+    """A sheet that is still to be signed off does not: that can be done after the cycle."""
+    return _on_the_road([each for each in assignments if not each.awaits_sign_off(moment)])
 
 
 def _has_waited(plan: Plan, moment: datetime) -> bool:

@@ -3,26 +3,31 @@
 import logging
 from datetime import datetime, time, timedelta
 
+from django.db.models import Q, QuerySet
+
 from common.clock import now
+from common.db.prepared import prepared
 from common.errors import Refused
+from routing.events import announce_zone
 from routing.hours import read_times, within
-from routing.models import Cycle, Reason, Zone
-from routing.models.hotspots import open_hotspots
+from routing.models import Assignment, Cycle, Hotspot, Reason, Start, Zone
 from routing.planning.causes import answered
-from routing.planning.cycles import close_cycle, plan_cycle
+from routing.planning.cycles import AHEAD, GRACE, close_cycle, plan_cycle
+from routing.planning.demand import sprayable_hotspots
 from routing.planning.fleet_size import spare_trucks
+from routing.planning.passes_a_day import owed_at
+from routing.planning.programmes import Timetable
 
 logger = logging.getLogger(__name__)
-AHEAD = timedelta(minutes=30)
-# A start time that the cycle before has overrun by more than this is given up.
-GRACE = timedelta(hours=2)
+Obstacle = Start.Obstacle
 
 
-def off_shift(zone: Zone, moment: datetime) -> bool:
+def off_shift(zone: Zone, moment: datetime, timetable: Timetable | None = None) -> bool:
     """From the end of the shift to the first start time after it, or else to midnight."""
     if zone.shift_end is None:
         return False
-    starts = read_times(zone.start_times) or [time()]
+    day = (timetable or Timetable.around(zone, moment)).day_at(moment)
+    starts = read_times(day.start_times) or [time()]
     resumes = next((start for start in starts if start > zone.shift_end), starts[0])
     return within(moment.astimezone(zone.tzinfo).time(), zone.shift_end, resumes)
 
@@ -34,31 +39,70 @@ def callout_obstacle(zone: Zone) -> Reason | None:
     return None if spare_trucks(zone, now()) else Reason.NO_TRUCK
 
 
-def start_what_is_due(zone: Zone, idle: Cycle | None, moment: datetime) -> None:
-    """Propose the next cycle, or a call-out. `idle` is an open cycle with no truck on the road."""
-    try:
-        if start := _start_due(zone, moment):
-            if idle:
+def start_what_is_due(zone: Zone, moment: datetime, *, on_the_road: bool) -> None:
+    """Propose the next cycle or a call-out, or note why a start time must wait."""
+    timetable = Timetable.around(zone, moment)
+    start = _start_due(timetable, moment)
+    if start and off_shift(zone, max(start.at, moment), timetable):
+        _hold(start, start.obstacle or Obstacle.OFF_SHIFT, start.detail)
+    elif start and on_the_road:
+        _hold(start, Obstacle.OVERRUN)
+    elif start:
+        try:
+            if idle := Cycle.open_in(zone):
                 close_cycle(idle)
-            plan_cycle(zone=zone, starts_at=start, scheduled_for=start)
-        elif idle is None and (hotspots := open_hotspots(zone.pk)):
-            new = {hotspot.cause for hotspot in hotspots} - answered(zone.pk, hotspots, moment)
-            if new and callout_obstacle(zone) is None:
-                plan_cycle(zone=zone, callout=True)
+            plan_cycle(zone=zone, starts_at=start.at, scheduled_for=start.at)
+            return
+        except Refused as refusal:
+            logger.warning("No cycle can be planned for %s: %s", zone, refusal)
+            _hold(start, Obstacle.REFUSED, str(refusal))
+    if not on_the_road and (hotspots := sprayable_hotspots(zone, moment)):
+        _call_out(zone, hotspots, moment)
+
+
+def _call_out(zone: Zone, hotspots: list[Hotspot], moment: datetime) -> None:
+    if Cycle.open_in(zone):
+        return
+    new = {hotspot.cause for hotspot in hotspots} - answered(zone.pk, hotspots, moment)
+    try:
+        if new and callout_obstacle(zone) is None:
+            plan_cycle(zone=zone, callout=True)
     except Refused as refusal:
         logger.warning("No cycle can be planned for %s: %s", zone, refusal)
 
 
-def _start_due(zone: Zone, moment: datetime) -> datetime | None:
-    today = moment.astimezone(zone.tzinfo).date()
-    starts = [
-        datetime.combine(today + timedelta(days=days), start, zone.tzinfo)
-        for days in (-1, 0, 1)
-        for start in read_times(zone.start_times)
-    ]
-    start = max((start for start in starts if start - AHEAD <= moment), default=None)
-    if start is None or moment > start + GRACE or off_shift(zone, max(start, moment)):
+def _hold(start: Start, obstacle: str, detail: str = "") -> None:
+    if (start.obstacle, start.detail) != (obstacle, detail):
+        Start.objects.filter(pk=start.pk).update(obstacle=obstacle, detail=detail)
+        announce_zone(start.zone_id)
+
+
+def _start_due(timetable: Timetable, moment: datetime) -> Start | None:
+    """Note the start times that have fallen due. Returns the last, if it still needs a cycle."""
+    zone = timetable.zone
+    if not (slots := [slot for slot in timetable.slots(moment) if slot.at - AHEAD <= moment]):
         return None
-    full = zone.cycles.filter(callout=False)
-    by_hand = full.filter(scheduled_for=None, starts_at__gte=start - AHEAD)
-    return None if (full.filter(scheduled_for=start) | by_hand).exists() else start
+    last = _last_start.first(zone.pk)
+    # Those that went by while the server was down are owed, but none from before the first.
+    since = last.at if last else max(slots[-1].at - timedelta(seconds=1), moment - GRACE)
+    for slot in slots:
+        if slot.at > since:
+            full = zone.cycles.filter(callout=False, start=None)
+            by_hand = full.filter(scheduled_for=None, starts_at__gte=slot.at - AHEAD)
+            # One that was given up before any truck left has not taken the start time's place.
+            by_hand = by_hand.filter(
+                Q(ended_at=None) | Q(pk__in=Assignment.objects.values("cycle"))
+            )
+            last = zone.starts.create(
+                at=slot.at,
+                owed=owed_at(slot, zone),
+                cycle=(full.filter(scheduled_for=slot.at) | by_hand).last(),
+            )
+            announce_zone(zone.pk)
+    waits = last and last.cycle_id is None and last.at == slots[-1].at
+    return last if last and waits and moment <= last.at + GRACE else None
+
+
+@prepared
+def _last_start(zone_id: int) -> QuerySet[Start]:
+    return Start.objects.filter(zone=zone_id).defer("owed").order_by("-at")[:1]

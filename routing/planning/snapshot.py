@@ -11,6 +11,7 @@ from routing.dispatch.frozen_prefix import FrozenPrefix, frozen_prefix, leads_ho
 from routing.dispatch.refills import MARGIN
 from routing.models import Assignment, Cycle, Miss, Plan, Reason
 from routing.network.check import SPILL_LITRES
+from routing.network.dry_streets import banned_throughout
 from routing.network.streets import Network
 from routing.network.zones import network_of
 from routing.planning.demand import (
@@ -23,7 +24,8 @@ from routing.planning.demand import (
 )
 from routing.planning.fleet_size import Spare, in_order_of_use, spare_trucks
 from routing.planning.options import Options
-from routing.planning.time_limits import curfew_after
+from routing.planning.programmes import Timetable
+from routing.planning.time_limits import curfew_after, longest_cycle
 from routing.progress.passes import bring_up_to_date
 from routing.progress.route_progress import followed_track, pending_sprays
 
@@ -68,6 +70,8 @@ class Snapshot:
     wanted: set[int] = field(default_factory=set)  # links for the solver to place
     lacked_water: set[int] = field(default_factory=set)  # left out by the plan in force
     listed: dict[int, str] = field(default_factory=dict)  # left out beforehand, with why
+    next_start: datetime | None = None  # the start time after that of a scheduled cycle
+    rationed: bool = False  # not all can be sprayed, so fixed demand has a price for leaving out
 
     @property
     def cycle(self) -> Cycle:
@@ -77,6 +81,11 @@ class Snapshot:
     def is_replan(self) -> bool:
         return bool(self.assignments)
 
+    @property
+    def required(self) -> set[int]:
+        """The wanted links for which another truck would be sent out."""
+        return self.wanted - self.demand.make_up
+
     def seconds_allowed(self, candidate: Candidate) -> float | None:
         """From now until the truck must be back. Only a full cycle with refills has a limit."""
         zone = self.network.zone
@@ -84,7 +93,13 @@ class Snapshot:
             return None
         leaves_at = self.moment + timedelta(seconds=candidate.prefix.seconds)
         start = self.cycle.starts_at if self.is_replan else leaves_at
-        back_by = start + timedelta(minutes=zone.cycle_minutes)
+        until_next = None
+        if self.next_start and self.cycle.scheduled_for:
+            # A cycle that leaves very late is not squeezed to nothing. The next one waits for it.
+            until_next = max(
+                self.next_start - start, (self.next_start - self.cycle.scheduled_for) / 2
+            )
+        back_by = start + longest_cycle(zone, until_next)
         if candidate.assignment:
             # A truck that is late, or was sent to water, keeps the streets that it has.
             due = max(candidate.assignment.finishes_at, candidate.assignment.sent.finishes_at)
@@ -106,6 +121,9 @@ def take_snapshot(plan: Plan) -> Snapshot:
         assignments=assignments,
         left_over=left_over_before(cycle),
     )
+    if cycle.scheduled_for and snapshot.network.water_points:
+        slots = Timetable.around(cycle.zone, snapshot.moment).slots(cycle.scheduled_for, (0, 1))
+        snapshot.next_start = next((s.at for s in slots if s.at > cycle.scheduled_for), None)
     taken: set[int] = set()
     lead = _lead_seconds(plan)
     for assignment in assignments:
@@ -115,6 +133,9 @@ def take_snapshot(plan: Plan) -> Snapshot:
     _note_planned(snapshot)
     leaves_at = max(snapshot.moment, cycle.starts_at)
     snapshot.spares = in_order_of_use(spares, snapshot.network, snapshot.wanted, leaves_at)
+    if snapshot.is_replan or cycle.callout:
+        # A tablet has its route at once, where a sheet must be printed and carried out.
+        snapshot.spares.sort(key=lambda spare: spare.truck.on_paper)
     return snapshot
 
 
@@ -152,16 +173,18 @@ def _place_truck(snapshot: Snapshot, assignment: Assignment, lead: float) -> set
 
 
 def _late_for(snapshot: Snapshot, assignment: Assignment) -> set[int]:
-    """Hotspot links that a truck out of reach will be late for, so that another should go."""
+    """Hotspot links that a truck out of reach will not serve in time, so that another should go."""
     track, hotspots = followed_track(assignment), snapshot.demand.hotspots
-    return {
-        link
-        for link, seconds in track.arrivals(
-            assignment.position, refilled_to=assignment.refilled_to
-        ).items()
-        if link in hotspots and seconds > 0
-        if assignment.position_at + timedelta(seconds=seconds) > hotspots[link].deadline
-    }
+    since = max(assignment.position_at, assignment.leaves_at)
+    arrivals = track.arrivals(assignment.position, refilled_to=assignment.refilled_to)
+    late = set()
+    for link in arrivals.keys() & hotspots.keys():
+        at, hotspot = since + timedelta(seconds=arrivals[link]), hotspots[link]
+        # Nothing may show where a truck on paper is, so it is taken to keep to its times.
+        gone_by = assignment.truck.on_paper and at < hotspot.received_at
+        if gone_by or (arrivals[link] > 0 and at > hotspot.deadline):
+            late.add(link)
+    return late
 
 
 def _sort_links(snapshot: Snapshot, links: set[int], *, standby: bool) -> None:
@@ -177,15 +200,26 @@ def _sort_links(snapshot: Snapshot, links: set[int], *, standby: bool) -> None:
         lacked_water = before.get(link) in SHORTAGES and link not in demand.hotspots
         if reason := obstacle(snapshot.network, link):
             snapshot.listed[link] = reason
+        elif _stays_dry(snapshot, link):
+            snapshot.listed[link] = Reason.DRY
         elif link in hopeless and Plan.Cause.SUPERVISOR not in causes:
             snapshot.listed[link] = Reason.MISSED
-        elif lacked_water and not standby and not causes & MORE_WATER:
+        elif lacked_water and (link in demand.make_up or not (standby or causes & MORE_WATER)):
             # A link dropped for lack of water stays dropped until more water arrives.
             # Planning it again now would use up the reserve that is kept for hotspots.
             snapshot.listed[link] = before[link]
         else:
             snapshot.wanted.add(link)
             snapshot.lacked_water |= {link} if lacked_water else set()
+
+
+def _stays_dry(snapshot: Snapshot, link: int) -> bool:
+    """Whether its dry hours leave no time for it. Those that may are judged on the routes."""
+    if link not in snapshot.network.dry_hours:
+        return False
+    zone, start = snapshot.network.zone, max(snapshot.moment, snapshot.cycle.starts_at)
+    minutes = zone.cycle_minutes if link in snapshot.demand.fixed else zone.window_minutes
+    return banned_throughout(snapshot.network, link, start, start + timedelta(minutes=minutes))
 
 
 def _note_planned(snapshot: Snapshot) -> None:

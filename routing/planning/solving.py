@@ -14,15 +14,16 @@ from django.utils.translation import gettext as _
 
 from common.clock import now
 from common.db.heartbeat import heartbeat
-from common.errors import Refused
+from common.errors import Conflict, Refused
 from common.messaging import enqueue
 from routing.events import announce_zone, announce_zone_and_hotspots, queue_review
 from routing.locks import lock_zone
 from routing.models import Cycle, Plan
-from routing.models.hotspots import open_hotspots
 from routing.planning.causes import Cause
+from routing.planning.demand import sprayable_hotspots
 from routing.planning.options import Options
-from routing.planning.proposals import draft_plan, propose
+from routing.planning.proposals import draft_plan
+from routing.planning.routes import propose
 from routing.planning.snapshot import take_snapshot
 from solver import InstanceError
 
@@ -38,10 +39,15 @@ def request_plan(cycle: Cycle, causes: Iterable[Cause], options: Options | None 
 
     The caller holds the zone's lock.
     """
+    if cycle.called_in_at:
+        raise Conflict(_("The trucks have been called in. Plan a new cycle once they are back."))
     pending = Plan.pending_in(cycle)
     wanted = [tuple(cause) for cause in pending.causes] if pending else []
     if Plan.active_in(cycle) is None:
-        wanted += [(Plan.Cause.START.value, ""), *(h.cause for h in open_hotspots(cycle.zone_id))]
+        wanted += [
+            (Plan.Cause.START.value, ""),
+            *(h.cause for h in sprayable_hotspots(cycle.zone, now())),
+        ]
     stored = options.stored() if options else pending.options if pending else {}
     fields = {"causes": list(dict.fromkeys([*wanted, *causes])), "options": stored}
     announce_zone_and_hotspots(cycle.zone_id)

@@ -21,3 +21,11 @@ def curfew_after(zone: Zone, start: datetime) -> datetime | None:
     """The end of the shift or the start of no-spray hours, whichever comes first."""
     ends = [next_time(zone, begins, start) for begins, _ends in read_periods(zone.no_spray_hours)]
     return min(filter(None, [*ends, shift_end_after(zone, start)]), default=None)
+
+
+def longest_cycle(zone: Zone, until_next: timedelta | None) -> timedelta:
+    """`until_next` is from the trucks' leaving to the next start time, if they should meet it."""
+    longest = timedelta(minutes=zone.cycle_minutes)
+    if until_next is None:
+        return longest
+    return min(longest, max(until_next - timedelta(minutes=zone.refill_minutes), until_next / 2))

@@ -1,6 +1,7 @@
 """When a zone may not spray: frost, rain, and hours that it keeps trucks off the road."""
 
 import math
+from collections.abc import Sequence
 from datetime import datetime, timedelta
 
 from django.utils.translation import gettext as _
@@ -33,9 +34,8 @@ def record_weather(
     return reading
 
 
-def spraying_bans(zone: Zone, at: datetime, until: datetime | None = None) -> list[str]:
-    """Why the zone may not spray at that time, or at some time up to `until`."""
-    recent = zone.weather.filter(at__gte=now() - COUNTS_FOR).values_list("celsius", "rain_mm")
+def weather_bans(zone: Zone, recent: Sequence[tuple[float | None, float | None]]) -> list[str]:
+    """Frost and rain, from the zone's recent temperatures and rainfalls, newest first."""
     celsius = next((celsius for celsius, _rain in recent if celsius is not None), None)
     rain_mm = next((rain for _celsius, rain in recent if rain is not None), None)
     found = []
@@ -46,7 +46,13 @@ def spraying_bans(zone: Zone, at: datetime, until: datetime | None = None) -> li
         )
     if rain_mm is not None and zone.rain_mm is not None and rain_mm >= zone.rain_mm:
         found.append(_("Rain: %(mm)g mm an hour is falling.") % {"mm": rain_mm})
+    return found
 
+
+def spraying_bans(zone: Zone, at: datetime, until: datetime | None = None) -> list[str]:
+    """Why the zone may not spray at that time, or at some time up to `until`."""
+    recent = zone.weather.filter(at__gte=now() - COUNTS_FOR).values_list("celsius", "rain_mm")
+    found = weather_bans(zone, list(recent))
     local = at.astimezone(zone.tzinfo)
     for start, end in read_periods(zone.no_spray_hours):
         begins = next_time(zone, start, at)

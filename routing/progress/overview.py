@@ -50,6 +50,7 @@ def _overview(assignment: Assignment, zone_id: int, moment: datetime) -> TruckOv
     truck, state = assignment.truck, getattr(assignment.truck, "state", None)
     seen_at = max(state.at, assignment.leaves_at) if state else assignment.leaves_at
     out = assignment.finished_at is None and truck.in_service
+    untracked = truck.on_paper and seen_at == assignment.leaves_at
     return TruckOverview(
         assignment=assignment,
         truck=truck,
@@ -59,7 +60,7 @@ def _overview(assignment: Assignment, zone_id: int, moment: datetime) -> TruckOv
         finishes_at=assignment.finishes_at,
         unacknowledged=assignment.unacknowledged(moment),
         off_route=out and assignment.off_route_since is not None,
-        silent=out and moment - seen_at > SILENT_AFTER,
+        silent=out and not untracked and moment - seen_at > SILENT_AFTER,
         low_on_water=out and assignment.short_of_water,
         stranded=out and assignment.stranded,
         finished=assignment.finished_at is not None,

@@ -1,4 +1,4 @@
-"""The only module that writes passes and misses, from pings and from drivers' taps.
+"""The only module that writes passes and misses, from pings, drivers' taps and sheets.
 
 But for `bring_up_to_date`, callers hold the assignments' locks and save them afterwards.
 """
@@ -20,13 +20,15 @@ from routing.models.cycles import GAUGE_ERROR
 from routing.network.track import Track
 from routing.progress import tank
 from routing.progress.evidence import Verdict
-from routing.progress.refills import record_rises, record_stops
+from routing.progress.refills import record_from_sheet, record_rises, record_stops
 from routing.progress.route_progress import (
     Progress,
     advance,
     change_route,
+    finish_at,
     followed_track,
     from_epoch,
+    pending_refills,
     pings_after,
     step_past,
     tally_of,
@@ -124,6 +126,51 @@ def record_answer(assignment: Assignment, link: Link, at: datetime, *, done: boo
         _store(visits)
         assignment.drop_work({visit.link_id for visit in visits})
     record_progress([assignment])
+
+
+def without_evidence(assignment: Assignment) -> dict[int, int]:
+    """The links that the route sprays and no ping or tap has judged, each with its step."""
+    own = {"cycle": assignment.cycle_id, "truck": assignment.truck_id}
+    misses = Miss.objects.filter(**own).exclude(cause=Miss.Cause.UNSEEN)
+    judged = {
+        link
+        for rows in (Pass.objects.filter(**own), misses)
+        for link in rows.values_list("link", flat=True)
+    }
+    steps = enumerate(followed_track(assignment).steps)
+    return {step.link: index for index, step in steps if step.serve and step.link not in judged}
+
+
+def record_sheet(
+    assignment: Assignment, *, not_sprayed: Collection[int], back_at: datetime
+) -> None:
+    """Finish a route on a supervisor's word. The plan's times are stretched to `back_at`."""
+    track, position = followed_track(assignment), assignment.position
+    pace = (back_at - assignment.leaves_at) / max(track.seconds(0), 1)
+
+    def time_at(metres: float) -> datetime:
+        return assignment.leaves_at + pace * track.seconds(0, metres)
+
+    visits: list[Pass | Miss] = []
+    last_spray = position
+    for link, index in without_evidence(assignment).items():
+        start, end = map(float, track.starts[index : index + 2])
+        visit = {"cycle_id": assignment.cycle_id, "truck_id": assignment.truck_id, "link_id": link}
+        times = {"started_at": time_at(start), "at": time_at(end)}
+        if link in not_sprayed:
+            visits.append(Miss(**visit, **times, litres=0, cause=Miss.Cause.SKIPPED))
+        else:
+            litres, last_spray = track.litres(start, end), max(last_spray, end)
+            visits.append(Pass(**visit, **times, litres=litres, evidence=Pass.Evidence.SHEET))
+    signed = [visit.link_id for visit in visits]
+    own = Miss.objects.filter(cycle=assignment.cycle_id, truck=assignment.truck_id)
+    own.filter(link__in=signed, cause=Miss.Cause.UNSEEN).delete()
+    _store(visits)
+    for stop in pending_refills(assignment):
+        if stop.position < last_spray:
+            record_from_sheet(assignment, stop, time_at(stop.position))
+    finish_at(assignment, back_at)
+    assignment.work = []
 
 
 def _hear_tablet(assignment: Assignment, pings: Sequence[Ping]) -> None:

@@ -1,4 +1,4 @@
-"""The only module that writes refills: from a gauge, a driver's tap, or a stop at a water point.
+"""The only module that writes refills: from a gauge, a tap, a stop at a water point or a sheet.
 
 Callers hold the assignments' locks and save them afterwards.
 """
@@ -78,6 +78,19 @@ def record_rises(assignment: Assignment) -> None:
         gauged = Source.SENSOR in map(sources.get, times)
         refill.evidence = Refill.Evidence.GAUGE if gauged else Refill.Evidence.TAP
         refill.save()
+
+
+def record_from_sheet(assignment: Assignment, stop: RefillStop, at: datetime) -> None:
+    """A signed-off sheet shows spraying after this refill, so it is taken to be as planned."""
+    _refills_of(assignment).create(
+        cycle_id=assignment.cycle_id,
+        truck_id=assignment.truck_id,
+        water_point=WaterPoint.objects.filter(pk=stop.planned.point).first(),
+        started_at=at,
+        at=at,
+        litres=round(stop.planned.litres),
+        evidence=Refill.Evidence.SHEET,
+    )
 
 
 def confirm_stop(truck: Truck, at: datetime) -> None:

@@ -69,6 +69,15 @@ def step_past(assignment: Assignment, index: int, at: datetime) -> list[Verdict]
     return verdicts
 
 
+def finish_at(assignment: Assignment, at: datetime) -> None:
+    """Put the truck at the end of its route, with no ping to show it."""
+    track = followed_track(assignment)
+    _move(assignment, track, track.length, at)
+    assignment.tally = asdict(Tally(track.length, at.timestamp()))
+    assignment.finished_at, assignment.off_route_since = at, None
+    update_forecast(assignment)
+
+
 def update_forecast(assignment: Assignment) -> None:
     """Work out the water, spraying and time that the rest of the route takes."""
     track, position = followed_track(assignment), assignment.position
@@ -211,7 +220,7 @@ def _in_yard_of(stop: RefillStop, track: Track, ping: Matched) -> bool:
     if abs(ping.metres - stop.position) > YARD_M:
         return False
     point, kerb = track.place(*stop.planned.place), track.place(*track.point(stop.position))
-    return abs(ping.fix.place - point) <= abs(point - kerb) + ARRIVED_M
+    return bool(abs(ping.fix.place - point) <= abs(point - kerb) + ARRIVED_M)
 
 
 def _first_position(assignment: Assignment, track: Track, at: datetime) -> float:

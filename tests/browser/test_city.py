@@ -116,7 +116,7 @@ def test_links_are_edited_on_the_map(page, town):
 
     page.get_by_role("button", name="Whole street").click()
     expect(page.locator("#facts")).to_contain_text("4 sections")
-    page.get_by_label("Sprayed every cycle").select_option("no")
+    page.get_by_label("In fixed demand").select_option("no")
     page.get_by_label("Traffic").select_option(label="One-way, heading west")
     edit()
     street = Link.objects.current().filter(name=hostile, demanded=False)

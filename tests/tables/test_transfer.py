@@ -21,6 +21,11 @@ SAMPLES = {
         ["车场名称", "纬度", "经度"],
         ["城东车场", 30.631, 104.0625],
     ],
+    "water-points": [
+        ["name", "lat", "lon", "filling rate", "status"],
+        ["加水点名称", "纬度", "经度", "加水速度（升/分钟）", "状态"],
+        ["河边加水点", 30.6301, 104.051, 750, "停用"],
+    ],
     "trucks": [
         ["plate", "depot", "tank_litres"],
         ["车牌号", "所属车场", "水箱容量（升）"],
@@ -40,6 +45,7 @@ SAMPLES = {
 }
 STORED = {
     "depots": ["城东车场", 30.631, 104.0625],
+    "water-points": ["河边加水点", 30.6301, 104.051, 750, "closed"],
     "trucks": ["川A10001", "Town south", 8000, None, None, "in_service"],
     "drivers": ["=驾驶员", "+86 28 0000", "T1", "zh-hans"],
     "sensors": ["一号点", 30.64, 104.051, None],

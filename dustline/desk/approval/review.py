@@ -7,11 +7,12 @@ from typing import Any, NamedTuple
 
 from dustline.desk.approval.hotspots import NOT_ASKED, arrivals
 from fleet.models import Truck
-from routing.models import Link, Plan, Reason, Route
+from routing.models import Link, Plan, Route
 from routing.network.steps import Step, links_sprayed, read_steps, refills_in
 from routing.network.streets import StreetSet
 from routing.network.track import Track
 from routing.network.water_points import water_point_names
+from routing.planning.importance import left_out
 from routing.planning.time_limits import shift_end_after
 
 COLOURS = 6  # --truck-1 and so on, in tokens.css
@@ -88,8 +89,9 @@ class Review:
         self.finishes_at = max((route.finishes_at for route in self.routes), default=None)
         self.on_time = sum(arrival.on_time for arrival in self.arrivals)
         self.to_reach = sum(bool(arrival.at or arrival.reasons) for arrival in self.arrivals)
+        self.left_out = left_out(self.zone, plan.unserved)
         self.unserved = self._grouped(
-            (str(Reason(left["reason"]).label), left["link"]) for left in plan.unserved
+            (street.why, link) for street in self.left_out for link in street.link_ids
         )
         trucks = Truck.objects.in_bulk({move[end] for move in plan.moved for end in ("from", "to")})
         self.moved = self._grouped(

@@ -3,7 +3,7 @@
 from collections import Counter
 from dataclasses import dataclass
 
-from routing.models import Cycle, HotspotLink, Link, Pass, Plan
+from routing.models import Cycle, CycleDemand, HotspotLink, Link, Pass, Plan
 
 
 @dataclass
@@ -21,7 +21,11 @@ def coverage(cycles: list[Cycle]) -> Coverage:
     zones = [cycle.zone_id for cycle in cycles if not cycle.callout]
     demand = Link.objects.filter(zone__in=zones, demanded=True, retired=False)
     found = Coverage({}, Counter(), Counter())
+    narrowed = CycleDemand.objects.filter(cycle__in=cycles).values_list("not_due", flat=True)
+    not_due = {link for links in narrowed for link in links}
     for link, zone, length in demand.values_list("pk", "zone", "length"):
+        if link in not_due:
+            continue
         found.states[link] = "waiting"
         found.demanded_metres[zone] += length
         if link in sprayed:

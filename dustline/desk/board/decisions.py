@@ -1,23 +1,31 @@
 """What needs the supervisor now, in the words and with the buttons that the board shows."""
 
+from collections import defaultdict
 from collections.abc import Iterator
-from datetime import datetime
+from datetime import datetime, timedelta
 from typing import Any
 
+from django.db.models import QuerySet
 from django.urls import reverse
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy, ngettext
 
+from common.clock import now
 from fleet.admin.base import page_of
 from fleet.models import Truck, WaterPoint
 from inspections.models import Alert, Report, Sensor
-from routing.models import Plan
+from routing.admin.cycles import sign_off_page
+from routing.models import Assignment, Plan, Weather, Zone
+from routing.planning.weather import COUNTS_FOR, weather_bans
 from routing.progress.overview import TruckOverview
 
 Item = dict[str, Any]
 State = Plan.State
 # The board sorts by these, lowest first.
-PROPOSAL, FAILURE, SOLVE, REPORT, ALERT, TRUCK, WATER, SENSORS = range(8)
+WEATHER, PROPOSAL, FAILURE, SOLVE, REPORT, ALERT, TRUCK, WATER, SHEET, SENSORS = range(10)
+# The board offers a sheet for printing until this long after its truck should have left.
+PRINT_WITHIN = timedelta(minutes=10)
+SIGN_WITHIN = timedelta(days=7)
 MOST_REPORTS = 100
 TROUBLES = {
     "stranded": gettext_lazy("Cannot get back to its route"),
@@ -105,6 +113,59 @@ def truck_items(overviews: list[TruckOverview]) -> Iterator[tuple[str, Item]]:
                 "actions": [],
             }
             yield f"truck.{overview.truck.pk}", item
+
+
+def weather_items(zones: list[Zone], active: QuerySet[Plan]) -> Iterator[tuple[str, Item]]:
+    """Frost or rain over trucks that are still spraying, unless their plan was approved in it."""
+    readings = defaultdict(list)
+    recent = Weather.objects.filter(at__gte=now() - COUNTS_FOR)
+    for zone_id, celsius, rain_mm in recent.values_list("zone", "celsius", "rain_mm"):
+        readings[zone_id].append((celsius, rain_mm))
+    spraying = active.filter(
+        reason="", cycle__called_in_at=None, cycle__assignments__to_spray__gt=0
+    )
+    cycles = dict(spraying.values_list("cycle__zone", "cycle"))
+    for zone in zones:
+        if zone.pk in cycles and (bans := weather_bans(zone, readings[zone.pk])):
+            url = reverse("admin:routing_cycle_recall", args=[cycles[zone.pk]])
+            item = {
+                "rank": WEATHER,
+                "tone": "bad",
+                "zone": zone.pk,
+                "title": _("%(zone)s: trucks are still spraying") % {"zone": zone},
+                "detail": " ".join(bans),
+                "actions": [
+                    {"label": _("Call the trucks in"), "url": url, "post": True, "primary": True}
+                ],
+            }
+            yield f"weather.{zone.pk}", item
+
+
+def sheet_items() -> Iterator[tuple[str, Item]]:
+    """Sheets to print for trucks that are driven from paper, and sheets to sign off."""
+    moment = now()
+    out = Assignment.objects.filter(
+        truck__on_paper=True, finished_at=None, leaves_at__gt=moment - SIGN_WITHIN
+    )
+    for each in out.select_related("truck", "cycle").defer("work", "cycle__left_over"):
+        if each.awaits_sign_off(moment) or not each.open:
+            action = {"label": _("Sign off the sheet"), "url": sign_off_page(each)}
+        elif moment < each.leaves_at + PRINT_WITHIN:
+            action = {
+                "label": _("Print the sheet"),
+                "url": reverse("driver:print", args=[each.sent_id]),
+            }
+        else:
+            continue
+        item = {
+            "rank": SHEET,
+            "tone": "water",
+            "zone": each.cycle.zone_id,
+            "title": each.truck.plate,
+            "detail": _("Driven from paper"),
+            "actions": [action],
+        }
+        yield f"sheet.{each.pk}", item
 
 
 def water_items(points: list[WaterPoint]) -> Iterator[tuple[str, Item]]:

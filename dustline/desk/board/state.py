@@ -20,6 +20,8 @@ from fleet.models import Driver, WaterPoint
 from inspections.models import Alert
 from routing.admin.hotspots import street_names
 from routing.models import Cycle, Hotspot, HotspotLink, Plan, Route, Zone
+from routing.network.dry_streets import is_dry_at
+from routing.planning.today import TodaysCycle, today_in
 from routing.progress.overview import TruckOverview, truck_overviews
 
 Rows = dict[Any, Any]
@@ -30,7 +32,7 @@ MOST_ALERTS = 500
 
 def board_state() -> Sections:
     newest_cycle = Cycle.objects.filter(zone=OuterRef("pk")).values("pk")[:1]
-    zones = Zone.objects.only("name", "time_zone").annotate(cycle=Subquery(newest_cycle))
+    zones = Zone.objects.defer("boundary").annotate(cycle=Subquery(newest_cycle))
     since = now() - SHOWN_FOR
     recent = Q(ended_at=None) | Q(ended_at__gt=since)
     newest_plan = Plan.objects.filter(cycle=OuterRef("pk")).order_by("-number").values("pk")[:1]
@@ -63,6 +65,8 @@ def board_state() -> Sections:
         "alerts": {alert.pk: _alert(alert) for alert in alerts},
         "decisions": {
             **dict(decisions.plan_items(plans, running)),
+            **dict(decisions.weather_items(list(zones), active)),
+            **dict(decisions.sheet_items()),
             **dict(decisions.alert_items(alerts)),
             **dict(decisions.truck_items(overviews)),
             **dict(decisions.water_items(water_points)),
@@ -76,6 +80,7 @@ def _zones(zones: list[Zone], cycles: list[Cycle], plans: list[Plan], covered: C
     open_cycles = {cycle.zone_id: cycle for cycle in cycles if cycle.ended_at is None}
     latest = {plan.cycle.zone_id: plan for plan in plans}
     new_cycle = reverse("admin:routing_cycle_add")
+    switch, days = reverse("admin:routing_programme_switch"), today_in(zones)
     return {
         zone.pk: {
             "name": zone.name,
@@ -85,8 +90,22 @@ def _zones(zones: list[Zone], cycles: list[Cycle], plans: list[Plan], covered: C
             "cycle": page_of(open_cycles[zone.pk]) if zone.pk in open_cycles else None,
             "plan": page_of(latest[zone.pk]) if zone.pk in latest else None,
             "newCycle": f"{new_cycle}?zone={zone.pk}",
+            "programme": days[zone.pk].programme,
+            "until": _minute(days[zone.pk].until),
+            "switch": f"{switch}?zone={zone.pk}",
+            "today": [_todays_cycle(each) for each in days[zone.pk].cycles],
         }
         for zone in zones
+    }
+
+
+def _todays_cycle(cycle: TodaysCycle) -> dict[str, Any]:
+    return {
+        "at": cycle.at.timestamp(),
+        "state": cycle.state.value,
+        "label": str(cycle.state.label),
+        "why": cycle.why,
+        "url": cycle.cycle and page_of(Cycle(pk=cycle.cycle)),
     }
 
 
@@ -110,6 +129,7 @@ def _trucks(overviews: list[TruckOverview]) -> Rows:
             "refilling": overview.assignment.refilling_since is not None,
             "refills": _minute(overview.assignment.next_refill_at),
             "troubles": decisions.troubles_of(overview),
+            "paper": truck.on_paper,
             "drivers": drivers[truck.pk],
             "revision": overview.assignment.followed_id,
         }
@@ -118,7 +138,12 @@ def _trucks(overviews: list[TruckOverview]) -> Rows:
 
 def _hotspots() -> Rows:
     links = HotspotLink.objects.select_related("link").defer("link__geometry").order_by("pk")
-    hotspots = Hotspot.objects.filter(closed_at=None).prefetch_related(Prefetch("links", links))
+    hotspots = (
+        Hotspot.objects.filter(closed_at=None)
+        .select_related("zone")
+        .defer("zone__boundary")
+        .prefetch_related(Prefetch("links", links))
+    )
     routes = Route.objects.filter(
         plan__state=Plan.State.ACTIVE,
         plan__cycle__ended_at=None,
@@ -130,7 +155,9 @@ def _hotspots() -> Rows:
         waiting = [p.link_id for p in hotspot.links.all() if p.state == HotspotLink.State.WAITING]
         planned = waiting and all(link in reached for link in waiting)
         due, plate = max(reached[link] for link in waiting) if planned else (None, "")
+        streets = [p.link for p in hotspot.links.all() if p.link_id in waiting]
         rows[hotspot.pk] = {
+            "dry": any(is_dry_at(link, hotspot.zone, now()) for link in streets if link.stay_dry),
             "title": street_names(hotspot),
             "zone": hotspot.zone_id,
             "place": [hotspot.lat, hotspot.lon],

@@ -1,12 +1,14 @@
 """The proof as tables. Column names are the same in every language, for programs to read."""
 
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import astuple
 from functools import cached_property
 
 from django.utils.translation import gettext as _
 
 from common.errors import BadInput
 from dustline.desk.proof.coverage import PROPERTIES, covered_streets, percent_covered
+from dustline.desk.proof.owed import Account, passes_owed
 from dustline.desk.proof.period import Period
 from dustline.desk.proof.refills import by_truck, by_water_point, refills_in
 from dustline.desk.proof.responses import Response, punctuality, responses_to
@@ -28,6 +30,10 @@ class Proof:
     @cached_property
     def work(self) -> Work:
         return work_in(self.period)
+
+    @cached_property
+    def owed(self) -> list[Account]:
+        return passes_owed(self.period)
 
     @cached_property
     def responses(self) -> list[Response]:
@@ -53,6 +59,8 @@ def summary(proof: Proof) -> Sheet:
     drawn = by_truck(period)
     yield "refills", sum(row.refills for row in drawn)
     yield "refill_litres", sum(row.litres for row in drawn)
+    yield "passes_owed", sum(each.owed for each in proof.owed)
+    yield "passes_owed_and_made", sum(each.made for each in proof.owed)
 
 
 def days(proof: Proof) -> Sheet:
@@ -126,11 +134,16 @@ def refills_by_truck(proof: Proof) -> Sheet:
     yield from by_truck(proof.period)
 
 
+def owed(proof: Proof) -> Sheet:
+    yield "zone", "street", "sections", "length_m", "passes_owed", "passes_made", "short_m"
+    yield from map(astuple, proof.owed)
+
+
 SHEETS: dict[str, Callable[[Proof], Sheet]] = {
     sheet.__name__: sheet
     for sheet in (
         *(summary, days, cycles, streets, hotspots, passes),
-        *(refills, refills_by_water_point, refills_by_truck),
+        *(refills, refills_by_water_point, refills_by_truck, owed),
     )
 }
 

@@ -16,6 +16,7 @@ from common.tabular.downloads import csv_download, download, xlsx_download
 from dustline.desk.proof import sheets
 from dustline.desk.proof.charts import charts_of
 from dustline.desk.proof.coverage import coverage_geojson, percent_covered
+from dustline.desk.proof.owed import Account
 from dustline.desk.proof.period import Period, PeriodForm, recent
 from dustline.desk.proof.refills import by_truck, by_water_point
 from dustline.desk.proof.replay import replay_of
@@ -28,6 +29,7 @@ SHORTCUTS = {1: _("Today"), 7: _("7 days"), 30: _("30 days")}
 CSV_TITLES = {
     "passes": _("Passes"),
     "streets": _("Streets"),
+    "owed": _("Passes made and owed"),
     "hotspots": _("Hotspots"),
     "refills": _("Refills"),
     "refills_by_water_point": _("Refills by water point"),
@@ -77,6 +79,10 @@ def index(request: HttpRequest, proof: sheets.Proof) -> HttpResponse:
         ],
         charts=charts_of(period, work, proof.responses),
         trucks=sorted(work.trucks.items()),
+        owed=proof.owed[:ROWS_SHOWN],
+        owed_in_all=Account(
+            "", "", owed=sum(a.owed for a in proof.owed), made=sum(a.made for a in proof.owed)
+        ),
         refills=[
             (CSV_TITLES["refills_by_water_point"], by_water_point(period)),
             (CSV_TITLES["refills_by_truck"], by_truck(period)),

@@ -8,6 +8,6 @@ urlpatterns = [
     path("", supervisors_page(views.index), name="index"),
     path("preview/", supervisors_page(views.preview), name="preview"),
     re_path(
-        r"^(?P<kind>[a-z]+)\.(?P<suffix>csv|xlsx)$", supervisors_page(views.export), name="export"
+        r"^(?P<kind>[a-z-]+)\.(?P<suffix>csv|xlsx)$", supervisors_page(views.export), name="export"
     ),
 ]

@@ -26,7 +26,7 @@ const CLASSES = {
       .sort()
       .map((plate, index) => [plate, truckColour(index), (street) => street.truck === plate]),
   evidence: () =>
-    Object.entries({ sprayer: "good", gps: "water", tap: "dust" }).map(([key, token]) => [
+    Object.entries({ sprayer: "good", gps: "water", tap: "dust", sheet: "truck-2" }).map(([key, token]) => [
       evidenceNames[key],
       colour(token),
       (street) => street.evidence === key,

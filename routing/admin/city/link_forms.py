@@ -9,6 +9,17 @@ from django.utils.translation import gettext_lazy as _
 from common.serializers import LARGEST_ID
 from routing.city.editing import MOST_LINKS
 from routing.city.streets.source import Traffic, clean_name
+from routing.hours import read_periods
+from routing.models.city.days import MOST_PASSES
+
+
+class LocalTimeField(forms.DateTimeField):
+    widget = forms.DateTimeInput({"type": "datetime-local"}, "%Y-%m-%dT%H:%M")
+
+    def validate(self, moment: datetime | None) -> None:
+        super().validate(moment)
+        if moment and not 2000 <= moment.year <= 2200:
+            raise forms.ValidationError(_("Check the year."))
 
 
 class BoxForm(forms.Form):
@@ -39,7 +50,7 @@ class EditForm(forms.Form):
     )
     name = forms.CharField(label=_("Name"), required=False, max_length=200)
     demanded = forms.TypedChoiceField(
-        label=_("Sprayed every cycle"),
+        label=_("In fixed demand"),
         required=False,
         choices=[("score", _("As its score says")), ("yes", _("Always")), ("no", _("Never"))],
         coerce={"yes": True, "no": False}.get,
@@ -48,6 +59,17 @@ class EditForm(forms.Form):
     litres_per_metre = forms.FloatField(
         label=_("Water (litres a metre)"), required=False, min_value=0.01, max_value=50
     )
+    passes_a_day = forms.IntegerField(
+        label=_("Passes a day"), required=False, min_value=1, max_value=MOST_PASSES
+    )
+    stay_dry = forms.BooleanField(label=_("Must stay dry, even for a hotspot"), required=False)
+    dry_hours = forms.CharField(
+        label=_("Dry during"),
+        required=False,
+        max_length=200,
+        validators=[read_periods],  # type: ignore[list-item]
+    )
+    dry_reason = forms.CharField(label=_("Why it must stay dry"), required=False, max_length=200)
     traffic = forms.TypedChoiceField(
         label=_("Traffic"),
         required=False,
@@ -60,11 +82,9 @@ class EditForm(forms.Form):
         empty_value=None,
     )
     heading = forms.FloatField(required=False, min_value=0, max_value=360)
-    closed_until = forms.DateTimeField(
-        label=_("Closed until"),
-        required=False,
-        widget=forms.DateTimeInput({"type": "datetime-local"}),
-    )
+    closed_from = LocalTimeField(label=_("Closed from"), required=False)
+    closed_until = LocalTimeField(label=_("Closed until"), required=False)
+    closed_reason = forms.CharField(label=_("Why it is closed"), required=False, max_length=200)
     no_trucks = forms.BooleanField(label=_("No trucks"), required=False)
     max_weight = forms.FloatField(
         label=_("Weight limit (t)"), required=False, min_value=0.1, max_value=1000
@@ -78,12 +98,6 @@ class EditForm(forms.Form):
 
     def clean_name(self) -> str:
         return clean_name(self.cleaned_data["name"])
-
-    def clean_closed_until(self) -> datetime | None:
-        moment = self.cleaned_data["closed_until"]
-        if moment and not 2000 <= moment.year <= 2200:
-            raise forms.ValidationError(_("Check the year."))
-        return moment
 
     def link_values(self) -> dict[str, Any]:
         sent = self.cleaned_data.keys() & self.data.keys() - {"links", "traffic", "heading"}

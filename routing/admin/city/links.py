@@ -23,14 +23,15 @@ from routing.admin.city.link_forms import BoxForm, EditForm, FindForm, PlaceForm
 from routing.city.editing import MOST_LINKS, edit_links
 from routing.city.streets.features import features_of, streets_geojson
 from routing.city.streets.nearby import links_near
-from routing.city.streets.road_classes import MAIN_CLASSES, main_class
 from routing.city.zones.vehicles import TruckSize, truck_size_by_zone
 from routing.models import Link
 from routing.network.streets import DEPOT_REACH_M
+from routing.road_classes import MAIN_CLASSES, main_class
 
 EDITOR_FIELDS = (
     *("length", "zone_id", "demanded", "litres_per_metre", "opposite_id", "closed_until"),
-    *("no_trucks", "max_weight", "max_height", "reachable", "edited"),
+    *("no_trucks", "max_weight", "max_height", "reachable", "edited", "passes_a_day"),
+    *("closed_from", "closed_reason", "stay_dry", "dry_hours", "dry_reason"),
 )
 
 
@@ -41,6 +42,7 @@ class StateFilter(admin.SimpleListFilter):
     def lookups(self, request: HttpRequest, model_admin: Any) -> list[tuple[str, Any]]:
         return [
             ("closed", _("Closed")),
+            ("dry", _("Must stay dry")),
             ("no_trucks", _("No trucks")),
             ("limited", _("Weight or height limit")),
             ("unreachable", _("A truck cannot reach and leave it")),
@@ -50,10 +52,11 @@ class StateFilter(admin.SimpleListFilter):
     def queryset(self, request: HttpRequest, queryset: QuerySet[Link]) -> QuerySet[Link]:
         conditions = {
             "closed": Q(closed_until__gt=now()),
+            "dry": Q(stay_dry=True),
             "no_trucks": Q(no_trucks=True),
             "limited": ~Q(max_weight=None, max_height=None),
             "unreachable": Q(reachable=False),
-            "edited": ~Q(edited=[], litres_per_metre=None),
+            "edited": ~Q(edited=[], litres_per_metre=None, passes_a_day=None),
         }
         return queryset.filter(conditions.get(self.value() or "", Q()))
 
@@ -153,14 +156,19 @@ def add_states(features: list[dict[str, Any]]) -> list[dict[str, Any]]:
         link = feature["properties"]
         until = link["closed_until"]
         closed = bool(until and until > moment)
-        link["closed_until"] = f"{timezone.localtime(until):%Y-%m-%dT%H:%M}" if closed else None
+        begun = not link["closed_from"] or link["closed_from"] <= moment
+        for name in ("closed_from", "closed_until"):
+            shown = closed and link[name]
+            link[name] = f"{timezone.localtime(shown):%Y-%m-%dT%H:%M}" if shown else None
+        link["closed_reason"] = link["closed_reason"] if closed else ""
         states = {
-            "closed": closed,
+            "closed": closed and begun,
             "no_trucks": link["no_trucks"],
             "too_big": sizes.get(link["zone_id"], TruckSize()).exceeds(
                 link["max_weight"], link["max_height"]
             ),
             "unreachable": not link["reachable"],
+            "dry": link["stay_dry"],
             "sprayed": link["demanded"],
         }
         link["state"] = next((state for state, holds in states.items() if holds), "driven")

@@ -7,6 +7,7 @@ from django.utils.translation import gettext_lazy as _
 
 from common.errors import Refused
 from routing.admin.city.base import LimitedFile, system_field
+from routing.admin.city.day_forms import WorkingDayForm
 from routing.city.streets import limits
 from routing.city.zones.actions import check_idle
 from routing.city.zones.boundaries import as_geojson, read_boundary
@@ -25,7 +26,7 @@ class GuardedDecoder(json.JSONDecoder):
             raise json.JSONDecodeError(str(error), s, 0) from error
 
 
-class ZoneForm(forms.ModelForm[Zone]):
+class ZoneForm(WorkingDayForm):
     boundary = forms.JSONField(
         decoder=GuardedDecoder,
         widget=forms.HiddenInput,

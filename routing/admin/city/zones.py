@@ -19,6 +19,7 @@ from common.errors import Refused
 from fleet.admin.base import badge, column, never
 from routing.admin.base import supervisor_of
 from routing.admin.city.base import CityAdmin, city_map, cleaned
+from routing.admin.city.day_forms import DAY_FIELDS
 from routing.admin.city.zone_forms import ImportForm, ScoringForm, SplitForm, ZoneForm
 from routing.city.streets.features import extent_of
 from routing.city.zones.actions import delete_zones, depots_inside, save_zone, with_totals
@@ -52,14 +53,8 @@ class ZoneAdmin(CityAdmin[Zone]):
             _("Spraying"),
             *("litres_per_metre", "reserve_percent", "spray_kmh", "travel_kmh", "balance_minutes"),
         ),
-        folded(
-            _("Working day"),
-            "start_times",
-            "shift_end",
-            "cycle_minutes",
-            "refill_minutes",
-            "no_spray_hours",
-        ),
+        folded(_("Normal programme"), *DAY_FIELDS),
+        folded(_("Working day"), "shift_end", "cycle_minutes", "refill_minutes", "no_spray_hours"),
         folded(_("Weather"), "frost_celsius", "rain_mm"),
         folded(
             _("Hotspots and replans"),

@@ -84,8 +84,8 @@ def _state(link: Link) -> tuple[Any, ...]:
 
 def _row(link: Link) -> list[Any]:
     values = list(_plain_values(link))
-    if link.closed_until:
-        stored = connection.ops.adapt_datetimefield_value(link.closed_until)
-        values[PLAIN.index("closed_until")] = stored
+    for name in ("closed_from", "closed_until"):
+        if moment := getattr(link, name):
+            values[PLAIN.index(name)] = connection.ops.adapt_datetimefield_value(moment)
     geometry, edited = json.dumps(link.geometry), json.dumps(link.edited)
     return [link.from_node, link.to_node, link.length, geometry, *values, edited]

@@ -15,7 +15,9 @@ from routing.models import Link
 SAMPLES = np.linspace(0.05, 0.95, 9)
 NEAR_METRES = 12
 PARALLEL_COSINE = 0.8
-SETTINGS = ("zone_id", "demanded", "litres_per_metre", "closed_until")
+SETTINGS = ("zone_id", "demanded", "litres_per_metre", "passes_a_day")
+CLOSURE = ("closed_from", "closed_until", "closed_reason")
+DRY_BAN = ("stay_dry", "dry_hours", "dry_reason")
 
 
 class Overlap(NamedTuple):
@@ -58,11 +60,15 @@ def overlaps(sections: list[Section], links: list[Link]) -> dict[Section, list[O
 
 
 def inherit(link: Link, earlier: list[Link]) -> None:
-    """Take the first one's settings, and any closure or edited limit of the others."""
+    """Take the first one's settings, and any closure, ban or edited limit of the others."""
     main = earlier[0]
     for name in SETTINGS:
         setattr(link, name, getattr(main, name))
-    link.closed_until = max(filter(None, (old.closed_until for old in earlier)), default=None)
+    closed = max(earlier, key=lambda old: old.closed_until.timestamp() if old.closed_until else 0)
+    dry = max(earlier, key=lambda old: (old.always_dry, old.stay_dry))
+    for names, old in ((CLOSURE, closed), (DRY_BAN, dry)):
+        for name in names:
+            setattr(link, name, getattr(old, name))
     link.edited = [name for name in main.edited if name != "traffic"]
     for name in link.edited:
         setattr(link, name, getattr(main, name))

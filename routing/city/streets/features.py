@@ -6,8 +6,8 @@ from typing import Any
 
 from django.db.models import Count, Max, Min, QuerySet
 
-from routing.city.streets.road_classes import MAIN_CLASSES, main_class
 from routing.models import Link
+from routing.road_classes import MAIN_CLASSES, main_class
 
 MOST_FEATURES = 6000
 

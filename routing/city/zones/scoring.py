@@ -11,9 +11,9 @@ from django.utils.translation import gettext as _
 
 from common.errors import BadInput
 from routing.city.streets.changes import BATCH, changing_streets, update_links
-from routing.city.streets.road_classes import main_class
 from routing.city.streets.source import name_key
 from routing.models import Link, Score, Zone
+from routing.road_classes import main_class
 
 MEASURES = ("dust", "traffic", "population")
 SETTINGS = ("dust_weight", "traffic_weight", "population_weight", "score_cutoff")
@@ -55,8 +55,8 @@ class Scorer:
 
 
 def sprayable(link: Link) -> bool:
-    """Whether scoring may put it in fixed demand: no connector, tunnel or motorway."""
-    barred = link.connector or link.no_trucks or link.layer < 0
+    """Whether scoring may put it in fixed demand: no connector, tunnel, motorway or ban."""
+    barred = link.connector or link.no_trucks or link.layer < 0 or link.always_dry
     return link.reachable and not barred and main_class(link.road_class) != "motorway"
 
 

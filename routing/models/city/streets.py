@@ -1,9 +1,11 @@
 from typing import Self
 
-from django.core.validators import MinValueValidator
+from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
 from django.utils.translation import gettext_lazy as _
 
+from routing.hours import read_periods
+from routing.models.city.days import MOST_PASSES
 from routing.models.city.zones import Zone
 
 
@@ -56,10 +58,27 @@ class Link(models.Model):
     zone = models.ForeignKey(
         Zone, models.SET_NULL, null=True, blank=True, related_name="links", verbose_name=_("zone")
     )
-    demanded = models.BooleanField(_("sprayed every cycle"), default=False)
+    demanded = models.BooleanField(_("in fixed demand"), default=False)
     litres_per_metre = models.FloatField(
         _("water (litres a metre)"), null=True, blank=True, validators=[MinValueValidator(0.01)]
     )
+    passes_a_day = models.PositiveSmallIntegerField(
+        _("passes a day"),
+        null=True,
+        blank=True,
+        validators=[MinValueValidator(1), MaxValueValidator(MOST_PASSES)],
+    )
+    # A ban on spraying, which hotspots obey too: during `dry_hours`, or with none always.
+    stay_dry = models.BooleanField(_("must stay dry"), default=False)
+    dry_hours = models.CharField(
+        _("dry during"),
+        max_length=200,
+        blank=True,
+        validators=[read_periods],  # type: ignore[list-item]
+    )
+    dry_reason = models.CharField(_("why it must stay dry"), max_length=200, blank=True)
+    closed_from = models.DateTimeField(_("closed from"), null=True, blank=True)
+    closed_reason = models.CharField(_("why it is closed"), max_length=200, blank=True)
     closed_until = models.DateTimeField(_("closed until"), null=True, blank=True, db_index=True)
     no_trucks = models.BooleanField(_("no trucks"), default=False)
 
@@ -76,6 +95,10 @@ class Link(models.Model):
 
     def __str__(self) -> str:
         return self.name or str(_("Unnamed street"))
+
+    @property
+    def always_dry(self) -> bool:
+        return self.stay_dry and not read_periods(self.dry_hours)
 
 
 class TurnRestriction(models.Model):

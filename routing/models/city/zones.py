@@ -9,7 +9,8 @@ from django.db import models
 from django.utils.translation import gettext_lazy as _
 
 from fleet.models import Depot, Truck
-from routing.hours import read_periods, read_times
+from routing.hours import read_periods
+from routing.models.city.days import WorkingDay
 
 MINUTES_A_DAY = 1440
 
@@ -34,7 +35,7 @@ def between(low: float, high: float) -> list[MinValueValidator | MaxValueValidat
     return [MinValueValidator(low), MaxValueValidator(high)]
 
 
-class Zone(models.Model):
+class Zone(WorkingDay):
     """An area planned as one problem. Its trucks are those stationed at its depots."""
 
     name = models.CharField(_("name"), max_length=100, unique=True)
@@ -116,13 +117,6 @@ class Zone(models.Model):
         validators=between(0, 86_400),
     )
 
-    start_times = models.CharField(
-        _("cycles start at"),
-        max_length=200,
-        blank=True,
-        validators=[read_times],  # type: ignore[list-item]
-        help_text=_("Such as 06:00, 13:30. Leave empty to plan cycles by hand."),
-    )
     shift_end = models.TimeField(_("end of shift"), null=True, blank=True)
     cycle_minutes = models.PositiveSmallIntegerField(
         _("longest cycle with refills (minutes)"),

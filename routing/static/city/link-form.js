@@ -13,13 +13,25 @@ const COMPASS = [
   gettext("One-way, heading west"),
   gettext("One-way, heading north-west"),
 ];
-const PLAIN = ["name", "litres_per_metre", "closed_until", "max_weight", "max_height", "no_trucks"];
+const PLAIN = [
+  ...["name", "litres_per_metre", "passes_a_day", "stay_dry", "dry_hours", "dry_reason"],
+  ...["closed_from", "closed_until", "closed_reason", "max_weight", "max_height", "no_trucks"],
+];
+const UNSET = {
+  litres_per_metre: gettext("The zone's"),
+  passes_a_day: gettext("The zone's"),
+  dry_hours: gettext("Always, or 07:00-09:00"),
+};
 
 export function linkForm(form) {
   const touched = new Set();
   let [chosen, forward] = [[], 0];
   form.addEventListener("input", ({ target }) => {
     touched.add(target.name);
+    // The form shows no closure that is over, so its old start and reason must not be left behind.
+    if (target.name === "closed_until" && !chosen.some(({ properties }) => properties.closed_until)) {
+      touched.add("closed_from").add("closed_reason");
+    }
     byId("save").disabled = false;
   });
 
@@ -44,7 +56,7 @@ export function linkForm(form) {
     const [first, ...others] = chosen.map(valuesOf);
     for (const [name, value] of Object.entries(first)) {
       const [input, mixed] = [form.elements[name], others.some((other) => other[name] !== value)];
-      const unset = name === "litres_per_metre" ? gettext("The zone's") : "";
+      const unset = UNSET[name] ?? "";
       if (input.type === "checkbox") Object.assign(input, { checked: value && !mixed, indeterminate: mixed });
       else Object.assign(input, { value: mixed ? "" : value, placeholder: mixed ? gettext("Various") : unset });
     }

@@ -7,7 +7,8 @@ import { askLatest, urls } from "./page.js";
 
 export const STATES = {
   driven: { token: "map-street", label: gettext("Not sprayed") },
-  sprayed: { token: "water", label: gettext("Sprayed every cycle") },
+  sprayed: { token: "water", label: gettext("In fixed demand") },
+  dry: { token: "truck-4", label: gettext("Must stay dry") },
   unreachable: { token: "truck-2", label: gettext("A truck cannot reach and leave it") },
   too_big: { token: "truck-5", label: gettext("The zone's trucks are too heavy or tall") },
   no_trucks: { token: "ink", label: gettext("No trucks") },

@@ -1,6 +1,9 @@
+from datetime import timedelta
+
 import pytest
 from rest_framework.test import APIClient
 
+from common.clock import now
 from dustline.desk.tables.transfer import BadRows, export_table, import_table
 from fleet.access.tokens import issue_token
 from fleet.models import WaterPoint
@@ -94,3 +97,32 @@ def test_a_zone_is_added_with_the_depots_inside_it(api, town):
     added = api("post", "zones", name="Again", boundary=town.zone.boundary, cycle_minutes=60).json()
 
     assert (sorted(added["depots"]), added["cycle_minutes"]) == ([d.pk for d in town.depots], 60)
+
+
+def test_a_programme_is_added_previewed_and_switched_to(api, town):
+    programme = {
+        "name": "Alert",
+        "start_times": "06:00, 08:00",
+        "passes_by_class": {"residential": 1},
+    }
+    assert api("post", "programmes", **programme).status_code == 201
+    assert api("post", "programmes", **programme).status_code == 400
+    assert api("post", "programmes", **programme, zone=town.zone.pk).status_code == 201
+
+    preview = api("get", "programmes/preview", programme="Alert", zone=town.zone.pk).json()
+    assert [(cycle["km"], cycle["trucks_needed"]) for cycle in preview["cycles"]] == [(2, 1)] * 2
+
+    until = (now() + timedelta(hours=3)).isoformat()
+    [day] = api("post", "programmes/switch", programme="Alert", until=until).json()
+    assert (day["zone"], day["programme"]) == (town.zone.pk, "Alert")
+    api("post", "programmes/switch", programme="Normal", zones=[town.zone.pk])
+    assert api("get", f"zones/{town.zone.pk}/today").json()["programme"] == "Normal"
+
+
+def test_a_links_passes_and_ban_are_set(api, town):
+    path = f"links/{town.link((0, 0), (1, 0)).pk}"
+
+    assert api("patch", path, dry_hours="07:00-09:00").status_code == 400
+    link = api("patch", path, passes_a_day=3, stay_dry=True, dry_reason="Market").json()
+
+    assert (link["passes_a_day"], link["dry_reason"], link["demanded"]) == (3, "Market", False)

@@ -26,3 +26,16 @@ def set_level(town, truck, litres):
     town.wait(seconds=1)
     record_level(truck=truck, litres=litres, at=now(), source=TankLevel.Source.DRIVER)
     follow_truck(truck_id=truck.pk)
+
+
+def configure(town, **settings):
+    vars(town.zone).update(settings)
+    town.zone.save()
+
+
+def row(town, y):
+    return {town.link((x, y), (x + 1, y)).pk for x in range(town.size - 1)}
+
+
+def sprayed_by(plan):
+    return {step[0] for route in plan.routes.all() for step in route.steps if step[2]}

@@ -2,31 +2,14 @@ from datetime import UTC, datetime, time, timedelta
 
 import pytest
 
-from common.clock import now, set_clock
+from common.clock import now
 from common.errors import BadInput
 from routing.models import Cycle, Pass, Plan
 from routing.planning.approval import SprayingBarred, approve_plan, reject_plan
 from routing.planning.cycles import end_cycle
 from routing.planning.hotspot_status import hotspot_status
 from routing.planning.weather import record_weather
-
-
-@pytest.fixture
-def at(town):
-    """Sets the clock to a time of day in the town, eight hours ahead of UTC."""
-    town.zone.time_zone = "Asia/Shanghai"
-    town.zone.save()
-
-    def set_time(hour, minute=0, day=1):
-        set_clock(moment := datetime(2030, 6, day, hour, minute, tzinfo=town.zone.tzinfo))
-        return moment
-
-    return set_time
-
-
-def configure(town, **settings):
-    vars(town.zone).update(settings)
-    town.zone.save()
+from tests.routing.planning.shorthand import configure
 
 
 def test_a_cycle_is_proposed_ahead_of_each_start_time_and_only_once(town, at, supervisor):

@@ -92,7 +92,7 @@ def test_the_check_refuses_a_dry_tank_and_a_refill_from_the_far_side(town):
     def check(*steps):
         check_route(network, steps, new_from=0, depot_node=link.from_node, litres=100, tank=100)
 
-    check(north._replace(refill=refill), south)
+    check(north.with_refill(refill), south)
     with pytest.raises(RouteFault, match="sprays 160 litres of 100"):
         check(north, south)
     with pytest.raises(RouteFault, match="no open water point on this side"):

@@ -4,6 +4,7 @@ import { ago, countdown, now, timeOfDay } from "./clock.js";
 
 const revisions = document.getElementById("map").dataset.revisions;
 export const percent = (share) => `${Math.floor(100 * share)}%`;
+const CYCLE_TONES = { done: "good", running: "water", proposed: "dust", held: "dust", not_started: "bad" };
 const title = (text, href) => el("b", href ? el("a", { href }, text) : text);
 
 function row(tone, focus, ...children) {
@@ -32,7 +33,9 @@ export const decisionRow = (item) =>
 export function hotspotRow(spot, key, timeZone) {
   const due = spot.due
     ? interpolate(gettext("%s is due at %s"), [spot.truck, timeOfDay(spot.due, timeZone)])
-    : gettext("Not yet in an approved route");
+    : spot.dry
+      ? gettext("Must stay dry")
+      : gettext("Not yet in an approved route");
   const late = spot.deadline < Math.max(now(), spot.due);
   return row(
     "",
@@ -62,7 +65,21 @@ export function zoneRow(zone, key) {
       ? zone.plan && action({ label: gettext("See the plan"), url: zone.plan })
       : action({ label: gettext("Plan a cycle"), url: zone.newCycle }),
     zone.cycle && zone.demanded && bar(zone.sprayed / zone.demanded),
+    ...today(zone),
   );
+}
+
+/** The programme in force, today's cycles, and why any of them did not start. */
+function today({ programme, until, switch: href, today: cycles, timeZone }) {
+  const day = (at) => new Intl.DateTimeFormat("en-CA", { timeZone }).format(at * 1000);
+  const time = (at) => (day(at) === day(now()) ? "" : `${day(at)} `) + timeOfDay(at, timeZone);
+  const name = programme ? interpolate(gettext("%s until %s"), [programme, time(until)]) : gettext("Normal");
+  const chip = ({ at, state, label, url }) =>
+    el(`${url ? "a" : "span"}.badge.${CYCLE_TONES[state] ?? "neutral"}`, url ? { href: url } : {}, `${time(at)} ${label}`);
+  return [
+    el("span.cycles", el(`a.badge.${programme ? "dust" : "neutral"}`, { href, title: gettext("Switch programme") }, `${name} ▾`), ...cycles.map(chip)),
+    ...cycles.filter(({ why }) => why).map(({ at, why }) => el("p.why", `${time(at)} · ${why}`)),
+  ];
 }
 
 export function truckRow(truck, key, timeZone) {
@@ -80,7 +97,7 @@ export function truckRow(truck, key, timeZone) {
     el(
       "div",
       title(truck.plate, `${revisions}${truck.revision}/change/`),
-      el("p", [...truck.troubles, ...doing, ...truck.drivers].filter(Boolean).join(" · ")),
+      el("p", [...truck.troubles, truck.paper && gettext("Driven from paper"), ...doing, ...truck.drivers].filter(Boolean).join(" · ")),
     ),
     el("span.tank", litres, bar(truck.litres / truck.tank)),
   );

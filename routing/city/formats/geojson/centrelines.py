@@ -14,8 +14,8 @@ from routing.city.formats.geojson.noding import close_gaps
 from routing.city.formats.geojson.systems import Converter
 from routing.city.formats.osm import tags
 from routing.city.streets import limits
-from routing.city.streets.road_classes import UNKNOWN
 from routing.city.streets.source import LeftOut, Place, Source, Street, Traffic, Way
+from routing.road_classes import UNKNOWN
 
 # A node's id is made from the low bits of its coordinates. With this many bits, ids are unique
 # within MOST_DEGREES and stay exact as JSON numbers.

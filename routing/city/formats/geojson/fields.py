@@ -9,8 +9,8 @@ from django.utils.translation import gettext as _
 
 from common.errors import BadInput
 from routing.city.formats.geojson.document import Feature
-from routing.city.streets.road_classes import DRIVABLE
 from routing.city.streets.source import Traffic, clean_name
+from routing.road_classes import DRIVABLE
 
 NAME_FIELDS = (
     *("name", "fullname", "street", "streetname", "roadname", "stname", "label"),

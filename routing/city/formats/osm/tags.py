@@ -3,8 +3,8 @@
 import re
 from collections.abc import Mapping
 
-from routing.city.streets.road_classes import DRIVABLE, UNKNOWN
 from routing.city.streets.source import LeftOut, Street, Traffic, clean_name
+from routing.road_classes import DRIVABLE, UNKNOWN
 
 Tags = Mapping[str, str]
 

@@ -1,0 +1,39 @@
+from typing import Any
+
+from drf_spectacular.utils import extend_schema_view
+from rest_framework import mixins, serializers
+
+from common.serializers import Identifier
+from fleet.api.base import SupervisorViewSet, action_schema, read_schema
+from routing.city.editing import edit_links
+from routing.city.streets.conflation import CLOSURE, DRY_BAN
+from routing.models import Link
+
+
+class LinkSerializer(serializers.ModelSerializer[Link]):
+    class Meta:
+        model = Link
+        read_only_fields = ("id", "zone", "name", "road_class", "length", "demanded")
+        fields = (*read_only_fields, "passes_a_day", *DRY_BAN, *CLOSURE)
+
+    def update(self, link: Link, values: dict[str, Any]) -> Link:
+        return edit_links(link_ids=[link.pk], values=values)[0]
+
+
+class LinkQuery(serializers.Serializer[Any]):
+    zone = Identifier(required=False)
+    name = serializers.CharField(required=False)
+
+
+@extend_schema_view(
+    list=read_schema("List links", LinkSerializer(many=True), LinkQuery),
+    retrieve=read_schema("Read a link", LinkSerializer),
+    partial_update=action_schema(
+        "Set a link's passes a day, ban or closure", LinkSerializer, body=LinkSerializer
+    ),
+)
+class LinkViewSet(mixins.UpdateModelMixin, SupervisorViewSet[Link]):
+    http_method_names = ["get", "patch", "head", "options"]
+    queryset = Link.objects.current().defer("geometry").order_by("pk")
+    serializer_class = LinkSerializer
+    query = LinkQuery

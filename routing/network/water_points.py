@@ -1,10 +1,12 @@
 """Finds the street, and the side of it, from which a truck reaches each water point."""
 
 from collections.abc import Callable, Collection, Iterable
+from functools import cache
 from typing import Any
 
 from django.db.models import QuerySet
 from django.utils.translation import gettext as _
+from shapely import MultiPoint, intersects_xy
 
 from common.db.prepared import prepared
 from common.errors import BadInput
@@ -19,6 +21,8 @@ Place = tuple[float, float]
 REACH_M = 100
 # Nearer the street's line than this, a place is on neither side of it.
 MIDDLE_M = 2
+# The streets are searched only for water points this near the box around a network.
+NEAR_DEGREES = 0.01
 
 
 def street_beside(
@@ -53,10 +57,14 @@ def water_point_names(refills: Iterable[PlannedRefill]) -> dict[int, str]:
 def water_points_on(network: Network, depots: Collection[Place]) -> dict[int, WaterStop]:
     """The open water points on the network, unless all of its points are other zones'."""
     stops, has_own = {}, False
+    extent = cache(lambda: MultiPoint(list(network.places.values())).envelope.buffer(NEAR_DEGREES))
     for pk, lon, lat, rate, is_open, depot in _water_points():
         key = lon, lat, depot is not None, network.zone.left_hand_traffic
         if key not in network.kerbs:
-            network.kerbs[key] = _kerb_at(network, (lon, lat), at_depot=depot is not None)
+            near = intersects_xy(extent(), lon, lat)
+            network.kerbs[key] = (
+                _kerb_at(network, (lon, lat), at_depot=bool(depot)) if near else None
+            )
         if kerb := network.kerbs[key]:
             has_own |= kerb.zone in (None, network.zone.pk) or (lon, lat) in depots
             if is_open and network.is_open(kerb.link):

@@ -4,6 +4,7 @@ import logging
 from datetime import datetime, time, timedelta
 
 from django.db.models import Q, QuerySet
+from django.utils.translation import gettext as _
 
 from common.clock import now
 from common.db.prepared import prepared
@@ -20,6 +21,8 @@ from routing.planning.programmes import Timetable
 
 logger = logging.getLogger(__name__)
 Obstacle = Start.Obstacle
+# After a longer time with no start, the zone is taken to have had none set meanwhile.
+LONGEST_BREAK = timedelta(days=4)
 
 
 def off_shift(zone: Zone, moment: datetime, timetable: Timetable | None = None) -> bool:
@@ -45,6 +48,8 @@ def start_what_is_due(zone: Zone, moment: datetime, *, on_the_road: bool) -> Non
     start = _start_due(timetable, moment)
     if start and off_shift(zone, max(start.at, moment), timetable):
         _hold(start, start.obstacle or Obstacle.OFF_SHIFT, start.detail)
+    elif start and _planned_for_later(zone, start):
+        _hold(start, Obstacle.REFUSED, _("%(zone)s already has an open cycle.") % {"zone": zone})
     elif start and on_the_road:
         _hold(start, Obstacle.OVERRUN)
     elif start:
@@ -58,6 +63,13 @@ def start_what_is_due(zone: Zone, moment: datetime, *, on_the_road: bool) -> Non
             _hold(start, Obstacle.REFUSED, str(refusal))
     if not on_the_road and (hotspots := sprayable_hotspots(zone, moment)):
         _call_out(zone, hotspots, moment)
+
+
+def _planned_for_later(zone: Zone, start: Start) -> bool:
+    """Whether a supervisor has planned a later cycle by hand, which a start time must not end."""
+    cycle = Cycle.open_in(zone)
+    by_hand = cycle and not cycle.callout and cycle.scheduled_for is None
+    return bool(cycle and by_hand and cycle.starts_at >= start.at - AHEAD)
 
 
 def _call_out(zone: Zone, hotspots: list[Hotspot], moment: datetime) -> None:
@@ -84,11 +96,15 @@ def _start_due(timetable: Timetable, moment: datetime) -> Start | None:
         return None
     last = _last_start.first(zone.pk)
     # Those that went by while the server was down are owed, but none from before the first.
-    since = last.at if last else max(slots[-1].at - timedelta(seconds=1), moment - GRACE)
+    since = max(slots[-1].at - timedelta(seconds=1), moment - GRACE)
+    if last and moment - last.at < LONGEST_BREAK:
+        since = last.at
     for slot in slots:
         if slot.at > since:
             full = zone.cycles.filter(callout=False, start=None)
-            by_hand = full.filter(scheduled_for=None, starts_at__gte=slot.at - AHEAD)
+            by_hand = full.filter(
+                scheduled_for=None, starts_at__range=(slot.at - AHEAD, slot.at + GRACE)
+            )
             # One that was given up before any truck left has not taken the start time's place.
             by_hand = by_hand.filter(
                 Q(ended_at=None) | Q(pk__in=Assignment.objects.values("cycle"))

@@ -127,7 +127,7 @@ def _trucks(overviews: list[TruckOverview]) -> Rows:
             "finishes": _minute(overview.finishes_at),
             "finished": overview.finished,
             "refilling": overview.assignment.refilling_since is not None,
-            "refills": _minute(overview.assignment.next_refill_at),
+            "refills": None if truck.on_paper else _minute(overview.assignment.next_refill_at),
             "troubles": decisions.troubles_of(overview),
             "paper": truck.on_paper,
             "drivers": drivers[truck.pk],

@@ -36,7 +36,7 @@ class WaterPointForm(forms.ModelForm[WaterPoint]):
 class WaterPointAdmin(CityAdmin[WaterPoint]):
     form = WaterPointForm
     fields = ["name", "lat", "lon", "litres_per_minute", "open"]
-    list_display = ["name", "state", "litres_per_minute", "lat", "lon"]
+    list_display = ["name", "state", "litres_per_minute"]
     list_filter = ["open"]
     list_select_related = ["found_dry_by"]
     search_fields = ["name"]

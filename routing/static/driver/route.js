@@ -71,7 +71,8 @@ export class Route {
   /** The direction to show. It stays for a few metres, until the truck is through the junction. */
   directionIndexAt(position) {
     if (position < Math.min(DEPARTING_METRES, (this.directions[1]?.position ?? 0) / 2)) return 0;
-    const index = firstIndex(this.directions, (line) => line.position + PASSED_METRES > position);
+    const stays = (line) => (line.type === "refill" ? clamp(line.distance / 2, PASSED_METRES, AT_REFILL_METRES) : PASSED_METRES);
+    const index = firstIndex(this.directions, (line) => line.position + stays(line) > position);
     return clamp(index, 1, this.directions.length - 1);
   }
 

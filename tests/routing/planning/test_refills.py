@@ -1,5 +1,6 @@
 """The town has 4 km to spray, which takes 1,600 litres. A tank of 800 plans 680 at a time."""
 
+import csv
 import uuid
 from datetime import timedelta
 
@@ -231,3 +232,21 @@ def test_streets_that_lacked_water_are_proposed_when_a_point_opens(db):
 
     assert town.start().unserved == []
     assert town.pending() is None
+
+
+def test_proof_counts_refills_by_water_point_and_by_truck(town, truck, admin_client):
+    town.finish(truck)
+    litres = round(sum(Refill.objects.values_list("litres", flat=True)))
+
+    def rows(sheet):
+        text = admin_client.get(f"/admin/proof/{sheet}.csv").getvalue().decode("utf-8-sig")
+        return list(csv.reader(text.splitlines()))[1:]
+
+    assert rows("refills_by_truck") == [[truck.plate, "2", str(litres)]]
+    assert sum(int(row[2]) for row in rows("refills_by_water_point")) == litres
+    assert (
+        len(
+            admin_client.get(f"/admin/proof/cycles/{Cycle.objects.get().pk}.json").json()["refills"]
+        )
+        == 2
+    )

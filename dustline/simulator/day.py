@@ -58,7 +58,7 @@ def _await_start(run: Run, start: datetime) -> None:
 
 
 def _run_cycle(run: Run, start: datetime, actions: list[Action]) -> None:
-    run.say(f"The cycle of {start:%H:%M} is due.")
+    run.say(f"The cycle of {start.astimezone(run.city.zone.tzinfo):%H:%M} is due.")
     planned = False
     while (entry := _entry(run, start))["state"] not in OVER and now() < start + 2 * OVERRUN:
         if entry["state"] == "running" and not planned:

@@ -1,5 +1,6 @@
 from typing import Any
 
+from django.utils.translation import gettext as _
 from drf_spectacular.utils import extend_schema_view
 from rest_framework import mixins, serializers
 
@@ -15,6 +16,12 @@ class LinkSerializer(serializers.ModelSerializer[Link]):
         model = Link
         read_only_fields = ("id", "zone", "name", "road_class", "length", "demanded")
         fields = (*read_only_fields, "passes_a_day", *DRY_BAN, *CLOSURE)
+
+    def validate(self, given: dict[str, Any]) -> dict[str, Any]:
+        for name in ("closed_from", "closed_until"):
+            if given.get(name) and not 2000 <= given[name].year <= 2200:
+                raise serializers.ValidationError({name: _("Check the year.")})
+        return given
 
     def update(self, link: Link, values: dict[str, Any]) -> Link:
         return edit_links(link_ids=[link.pk], values=values)[0]

@@ -76,7 +76,11 @@ def preview_programme(zone: Zone, day: WorkingDay) -> ProgrammePreview:
         )
         cycles.append(
             CyclePreview(
-                slot.at.time(), round(km, 1), needed, round(seconds / 3600, 1), round(left_km, 1)
+                slot.at.astimezone(zone.tzinfo).time(),
+                round(km, 1),
+                needed,
+                round(seconds / 3600, 1),
+                round(left_km, 1),
             )
         )
     short = sum(

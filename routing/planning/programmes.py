@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from datetime import date, datetime, timedelta
+from datetime import UTC, date, datetime, timedelta
 from typing import NamedTuple
 
 from django.db.models import F, Q, QuerySet
@@ -22,7 +22,7 @@ REACH = timedelta(days=2)
 class Slot(NamedTuple):
     """One start time of a working day."""
 
-    at: datetime
+    at: datetime  # in UTC: a local time in the hour that the clocks change equals no other
     day: WorkingDay
     number: int  # from 0
     of: int
@@ -31,7 +31,7 @@ class Slot(NamedTuple):
 def slots_of(day: WorkingDay, zone: Zone, on: date) -> list[Slot]:
     times = read_times(day.start_times)
     return [
-        Slot(datetime.combine(on, time, zone.tzinfo), day, number, len(times))
+        Slot(datetime.combine(on, time, zone.tzinfo).astimezone(UTC), day, number, len(times))
         for number, time in enumerate(times)
     ]
 

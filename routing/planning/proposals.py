@@ -1,5 +1,6 @@
 """Solves a snapshot, and checks the routes."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import timedelta
@@ -47,13 +48,17 @@ def draft_plan(
     while too_few_trucks(snapshot) and call_out_next(snapshot):
         pass
     snapshot.rationed = too_few_trucks(snapshot) and can_ration(snapshot)
+    short_before = math.inf
     while True:
         draft = _solve(snapshot, on_progress, should_stop)
         # The litres may add up and still not pack into the tanks, or the hours into the cycle.
         short = [link for link in snapshot.required if draft.unserved.get(link) in SHORTAGES]
         if not short or should_stop():
             break
-        if call_out_for(snapshot, short):
+        # If the last truck added was of no help, as at the end of a shift, nor would the next be.
+        helped = len(short) < short_before or not snapshot.network.water_points
+        short_before = len(short)
+        if helped and call_out_for(snapshot, short):
             continue
         if (
             snapshot.rationed

@@ -104,6 +104,9 @@ class Snapshot:
             # A truck that is late, or was sent to water, keeps the streets that it has.
             due = max(candidate.assignment.finishes_at, candidate.assignment.sent.finishes_at)
             back_by = max(back_by, due + OVERTIME_GRACE)
+        if self.is_replan and self.wanted & self.demand.hotspots.keys():
+            # Dust that is confirmed late in a cycle has its window, and as long for the way home.
+            back_by = max(back_by, self.moment + 2 * timedelta(minutes=zone.window_minutes))
         back_by = min(back_by, curfew_after(zone, start) or back_by)
         return max(0, (back_by - self.moment).total_seconds())
 

@@ -1,11 +1,12 @@
 """Row 2 is a main road and row 0 a through road. The other twelve sections are side streets."""
 
 from collections import Counter
-from datetime import date
+from datetime import UTC, date, datetime
 
 import pytest
 from django.core.exceptions import ValidationError
 
+from common.clock import set_clock
 from common.errors import BadInput
 from dustline.desk.proof.owed import passes_owed
 from dustline.desk.proof.period import Period
@@ -136,6 +137,13 @@ def test_the_day_says_why_a_cycle_did_not_start(town, day, at, supervisor):
         ("not_started", "The cycle before was still out"),
         ("held", "Town has no truck that is in service and free."),
     ]
+
+
+def test_a_start_in_the_hour_that_the_clocks_go_back_has_one_cycle(town):
+    configure(town, time_zone="Europe/Helsinki", start_times="03:30")
+    set_clock(datetime(2030, 10, 27, 0, 10, tzinfo=UTC))
+
+    assert town.pending() == town.pending() == town.zone.starts.get().cycle.plans.get()
 
 
 def test_no_cycle_starts_on_a_day_off(town, day, at):

@@ -223,6 +223,14 @@ def test_a_hotspot_is_served_after_a_refill(town, truck):
     assert Pass.objects.count() == 24
 
 
+def test_dust_that_is_confirmed_as_the_cycles_time_runs_out_is_still_served(town, truck):
+    Zone.objects.update(cycle_minutes=10)
+    town.drive(truck, 300, sprayer=True)
+    town.report(*(avenue(town, 0, y) for y in range(4)))
+
+    assert town.propose().unserved == []
+
+
 def test_streets_that_lacked_water_are_proposed_when_a_point_opens(db):
     town = Town(trucks=1, tank=800)
     point = town.add_water_point(1.03, 1.5, open=False)

@@ -24,12 +24,21 @@ class People:
     def cycle(self, cycle_id: int) -> Json:
         return self._ask("GET", f"cycles/{cycle_id}/")
 
+    def cycles(self) -> list[Json]:
+        return list(self._ask("GET", f"cycles/?zone={self.city.zone.pk}")["results"])
+
+    def today(self) -> Json:
+        return self._ask("GET", f"zones/{self.city.zone.pk}/today/")
+
     def approve(self, plan: Json) -> bool:
         """Approve the plan, or return False if it has gone stale."""
         return "detail" not in self._ask("POST", f"plans/{plan['id']}/approve/", allow=409, json={})
 
     def end_cycle(self, cycle_id: int) -> None:
         self._ask("POST", f"cycles/{cycle_id}/end/", allow=409)
+
+    def raise_hotspot(self, link: int, lon: float, lat: float) -> Json:
+        return self._ask("POST", "hotspots/", json={"lon": lon, "lat": lat, "links": [link]})
 
     def report_dust(self, lon: float, lat: float, severity: int) -> Json:
         report = {"id": str(uuid.uuid4()), "lon": lon, "lat": lat, "severity": severity}

@@ -20,6 +20,7 @@ from routing.planning.approval import (
     solve_again,
     stop_solve,
 )
+from routing.planning.importance import left_out
 from routing.planning.options import Options
 
 MOST_TRUCKS = 1000
@@ -30,10 +31,28 @@ class UnservedSerializer(serializers.Serializer[Any]):
     reason = serializers.ChoiceField(Reason.choices)
 
 
+class StreetSerializer(serializers.Serializer[Any]):
+    name = serializers.CharField()
+    score = serializers.FloatField()
+    km = serializers.FloatField()
+    links = serializers.ListField(source="link_ids", child=serializers.IntegerField())
+
+
+class LeftOutSerializer(StreetSerializer):
+    reason = serializers.ChoiceField(Reason.choices)
+
+
 class StepSerializer(serializers.Serializer[Any]):
     link = serializers.IntegerField()
     forward = serializers.BooleanField(help_text="Driven the way that the link is drawn.")
     serve = serializers.BooleanField(help_text="Sprayed, not only driven.")
+
+
+class PlannedRefillSerializer(serializers.Serializer[Any]):
+    step = serializers.IntegerField(help_text="Its index. Any spraying on it comes first.")
+    water_point = serializers.IntegerField()
+    litres = serializers.FloatField()
+    seconds = serializers.FloatField()
 
 
 class RouteSerializer(serializers.ModelSerializer[Route]):
@@ -50,15 +69,24 @@ class RouteSerializer(serializers.ModelSerializer[Route]):
 
 class RouteStepsSerializer(RouteSerializer):
     steps = serializers.SerializerMethodField()
+    refills = serializers.SerializerMethodField()
 
     class Meta:
         model = Route
-        fields = (*RouteSerializer.Meta.fields, "steps")
+        fields = (*RouteSerializer.Meta.fields, "steps", "refills")
         read_only_fields = fields
 
     @extend_schema_field(StepSerializer(many=True))
     def get_steps(self, route: Route) -> list[dict[str, Any]]:
-        return [step._asdict() for step in read_steps(route.steps)]
+        return [{"link": link, "forward": way, "serve": on} for link, way, on, *_ in route.steps]
+
+    @extend_schema_field(PlannedRefillSerializer(many=True))
+    def get_refills(self, route: Route) -> list[dict[str, Any]]:
+        return [
+            {"step": n, "water_point": stop.point, "litres": stop.litres, "seconds": stop.seconds}
+            for n, step in enumerate(read_steps(route.steps))
+            if (stop := step.refill)
+        ]
 
 
 class PlanSerializer(serializers.ModelSerializer[Plan]):
@@ -85,6 +113,16 @@ class PlanSerializer(serializers.ModelSerializer[Plan]):
 
 class PlanStepsSerializer(PlanSerializer):
     routes = RouteStepsSerializer(many=True)
+    left_out = serializers.SerializerMethodField(help_text="By street, the most important first.")
+
+    class Meta:
+        model = Plan
+        fields = (*PlanSerializer.Meta.fields, "left_out")
+        read_only_fields = fields
+
+    @extend_schema_field(LeftOutSerializer(many=True))
+    def get_left_out(self, plan: Plan) -> Any:
+        return LeftOutSerializer(left_out(plan.cycle.zone, plan.unserved), many=True).data
 
 
 class PlanQuery(serializers.Serializer[Any]):

@@ -1,24 +1,32 @@
-from routing.models.city import Link, Score, StreetImport, TurnRestriction, Zone
+from routing.models.city import Hydrant, Link, Score, StreetImport, TurnRestriction, Zone
 from routing.models.cycles import Assignment, Cycle, Weather
 from routing.models.hotspots import Hotspot, HotspotLink
 from routing.models.passes import Miss, Pass, Tap
 from routing.models.plans import Plan, Reason, Route
+from routing.models.programmes import CycleDemand, Programme, Start, Switch
+from routing.models.refills import Refill
 from routing.models.revisions import Revision
 
 __all__ = [
     "Assignment",
     "Cycle",
+    "CycleDemand",
     "Hotspot",
     "HotspotLink",
+    "Hydrant",
     "Link",
     "Miss",
     "Pass",
     "Plan",
+    "Programme",
     "Reason",
+    "Refill",
     "Revision",
     "Route",
     "Score",
+    "Start",
     "StreetImport",
+    "Switch",
     "Tap",
     "TurnRestriction",
     "Weather",

@@ -17,7 +17,7 @@ GAUGE_ERROR = 0.005
 
 
 class Cycle(models.Model):
-    """One tankful: the trucks leave together, spray, and return to their depots."""
+    """One outing: the trucks leave together, spray, and return to their depots."""
 
     zone = models.ForeignKey(Zone, models.PROTECT, related_name="cycles", verbose_name=_("zone"))
     callout = models.BooleanField(_("hotspots only"), default=False)
@@ -32,6 +32,10 @@ class Cycle(models.Model):
         blank=True,
         related_name="+",
         verbose_name=_("ended by"),
+    )
+    called_in_at = models.DateTimeField(_("trucks called in"), null=True, editable=False)
+    called_in_by = models.ForeignKey(
+        settings.AUTH_USER_MODEL, models.PROTECT, null=True, editable=False, related_name="+"
     )
     left_over = models.JSONField(default=list, editable=False)  # [{"link", "reason"}]
     follow_queued_at = models.DateTimeField(auto_now_add=True)  # wall time
@@ -88,13 +92,22 @@ class Assignment(models.Model):
     tapped = models.JSONField(default=list)  # indexes of steps that the driver has answered for
     matched_until = models.DateTimeField()
     off_route_since = models.DateTimeField(null=True)
+    # The planned refills up to this many metres along `followed` are made, or were passed by.
+    refilled_to = models.FloatField(default=0)
+    refilling_since = models.DateTimeField(null=True)
     stranded = models.BooleanField(default=False)  # no legal way leads home
     finished_at = models.DateTimeField(null=True)
+    # Of the printed sheet of a truck that is driven from paper.
+    signed_off_at = models.DateTimeField(null=True)
+    signed_off_by = models.ForeignKey(
+        settings.AUTH_USER_MODEL, models.PROTECT, null=True, related_name="+"
+    )
 
     # As of `position`. Kept here so that the live board need not read any route.
     litres = models.FloatField(default=0)
     measured_level = models.BigIntegerField(null=True)  # the TankLevel that `litres` starts from
-    litres_needed = models.FloatField(default=0)
+    litres_needed = models.FloatField(default=0)  # until the next refill, or else the end
+    next_refill_at = models.DateTimeField(null=True)
     driven = models.FloatField(default=0)
     sprayed = models.FloatField(default=0)
     to_spray = models.FloatField(default=0)
@@ -120,7 +133,7 @@ class Assignment(models.Model):
     @property
     def never_left(self) -> bool:
         """Its tablet has taken no route in this cycle, and the truck has not set out."""
-        return self.followed.acknowledged_at is None and not self.position
+        return not (self.truck.on_paper or self.followed.acknowledged_at or self.position)
 
     @property
     def has_moved(self) -> bool:
@@ -137,6 +150,10 @@ class Assignment(models.Model):
         whole = self.sprayed + self.to_spray
         return self.sprayed / whole if whole else 1
 
+    def awaits_sign_off(self, moment: datetime) -> bool:
+        """It is driven from paper and should be back, but nothing has shown that it is."""
+        return self.truck.on_paper and self.finished_at is None and moment >= self.finishes_at
+
     def drop_work(self, links: Collection[int]) -> None:
         self.work = [step for step in self.work if step[0] not in links]
 
@@ -145,12 +162,14 @@ class Assignment(models.Model):
 
     def unacknowledged(self, moment: datetime) -> bool:
         """The latest revision has waited too long for its tablet's answer."""
-        return self.sent.acknowledged_at is None and (
+        return not (self.truck.on_paper or self.sent.acknowledged_at) and (
             moment - max(self.sent.created_at, self.leaves_at) > ACKNOWLEDGE_WITHIN
         )
 
     def within_reach(self, moment: datetime) -> bool:
         """Whether a new route can be expected to get to the tablet before it matters."""
+        if self.truck.on_paper:
+            return False
         if moment < self.leaves_at:
             return True
         just_sent_out = self.heard_at is None and moment - self.leaves_at <= ACKNOWLEDGE_WITHIN

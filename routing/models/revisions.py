@@ -17,6 +17,8 @@ class Revision(models.Model):
         RECONNECTED = "reconnected", _("The route now starts from where you are")
         LED_BACK = "led_back", _("Back to the route")
         DETOUR = "detour", _("A street ahead is closed")
+        WATER = "water", _("Your refills have changed")
+        CALLED_IN = "called_in", _("Stop spraying and return to the depot")
 
     truck = models.ForeignKey(
         Truck, models.PROTECT, related_name="revisions", verbose_name=_("truck")

@@ -12,8 +12,9 @@ from django.db.models import QuerySet
 from common.db.prepared import prepared
 from fleet.models import TankLevel
 from routing.models import Assignment, Cycle, Hotspot, Miss, Plan, Reason, Revision
+from routing.network.dry_streets import ban_spans, banned_throughout
 from routing.network.streets import Network
-from routing.planning.demand import Demand, links_in_work, obstacle, reasons_in
+from routing.planning.demand import SHORTAGES, Demand, links_in_work, obstacle, reasons_in
 from routing.planning.fleet_size import spare_trucks
 from routing.planning.options import Options
 from routing.progress.route_progress import pending_sprays
@@ -21,7 +22,7 @@ from routing.progress.route_progress import pending_sprays
 Kind = Plan.Cause
 Cause = tuple[str, str]
 # These wait until a pending plan is decided. Any other cause replaces that plan.
-NOT_URGENT = {Kind.MISSED, Kind.BEHIND, Kind.REFILL, Kind.AVAILABLE}
+NOT_URGENT = {Kind.MISSED, Kind.BEHIND, Kind.REFILL, Kind.AVAILABLE, Kind.WATER_POINT}
 LEAST_DELAY = timedelta(minutes=15)
 # With less than this to spray, a replan could change nothing in time.
 LEAST_WORK_M = 300
@@ -49,13 +50,22 @@ def causes_on_road(
         link: why for link, why in reasons_in(active.unserved).items() if link in demand.links
     }
     causes = list(_of_streets(active, assignments, network, demand, listed))
+    if lifted := {
+        link
+        for link in listed
+        if listed[link] == Reason.DRY and _ban_is_over(active, network, link, moment)
+    }:
+        causes.append((Kind.MISSED, _key(active, lifted)))
+    listed = {link: why for link, why in listed.items() if link not in demand.make_up}
     left_alone = Options.read(active.options).leave_alone
     for assignment in assignments:
-        kind = _trouble(assignment, moment, alone=len(assignments) == 1)
+        kind = _trouble(assignment, network, moment, alone=len(assignments) == 1)
         if kind and (kind == Kind.BREAKDOWN or assignment.truck_id not in left_alone):
             causes.append((kind, f"{assignment.truck_id}:{active.pk}"))
-    if {Reason.NO_WATER, Reason.NO_TRUCK} & set(listed.values()):
+    if {*SHORTAGES, Reason.NO_TRUCK} & set(listed.values()):
         causes += _of_new_water(active, assignments, network, moment)
+    if network.water_points and Reason.NO_WATER in listed.values():
+        causes.append((Kind.WATER_POINT, f"{active.cycle_id}:{sorted(network.water_points)}"))
     return [(str(kind), about) for kind, about in causes]
 
 
@@ -70,7 +80,7 @@ def _of_streets(
     loose = demand.links - links_in_work(assignments) - listed.keys()
     if loose:
         loose -= _never_approved(cycle, demand)
-    shut = {link for link in loose if obstacle(network, link)}
+    shut = {link for link in loose if obstacle(network, link) not in (None, Reason.DRY)}
     if shut or _detours(active.pk):
         newly_closed = network.closed - set(active.closures)
         yield Kind.CLOSURE, _key(active, shut | newly_closed)
@@ -88,6 +98,16 @@ def _detours(plan_id: int) -> QuerySet[Revision, int]:
     return detours.values_list("pk", flat=True)
 
 
+def _ban_is_over(active: Plan, network: Network, link: int, moment: datetime) -> bool:
+    """Whether the ban for which the plan left the link out has been lifted, or its hours ended."""
+    ended = any(
+        active.created_at < end <= moment for _start, end in ban_spans(network, link, moment)
+    )
+    return (ended or link not in network.dry_hours) and not banned_throughout(
+        network, link, moment, moment
+    )
+
+
 def _never_approved(cycle: Cycle, demand: Demand) -> set[int]:
     """Links that only a hotspot asks for, whose own proposal is waiting or was rejected."""
     lists = cycle.plans.filter(state__in=Plan.APPROVED).values_list("causes", flat=True)
@@ -100,7 +120,9 @@ def _key(active: Plan, links: set[int] | frozenset[int]) -> str:
     return f"{active.pk}:{len(links)}:{sum(links)}"
 
 
-def _trouble(assignment: Assignment, moment: datetime, *, alone: bool) -> str | None:
+def _trouble(
+    assignment: Assignment, network: Network, moment: datetime, *, alone: bool
+) -> str | None:
     if assignment.work and not assignment.truck.in_service:
         return Kind.BREAKDOWN
     if not assignment.work or moment < assignment.leaves_at:
@@ -111,7 +133,8 @@ def _trouble(assignment: Assignment, moment: datetime, *, alone: bool) -> str | 
     settled = assignment.in_sync and assignment.within_reach(moment)
     if not settled or assignment.to_spray < LEAST_WORK_M:
         return None
-    if assignment.short_of_water:
+    # With water points, it is sent to one and keeps its streets.
+    if assignment.short_of_water and not network.water_points:
         return Kind.LOW_WATER
     allowed = max(LEAST_DELAY, timedelta(minutes=assignment.cycle.zone.balance_minutes))
     behind = assignment.finishes_at - assignment.due_at > allowed
@@ -134,7 +157,7 @@ def _of_new_water(
 
     expected = dict(active.routes.values_list("truck", "litres_left"))
     refills = TankLevel.objects.filter(refill=True, at__gte=active.cycle.starts_at)
-    for assignment in ready:
+    for assignment in [] if network.water_points else ready:
         gained = assignment.litres - assignment.litres_needed - expected.get(assignment.truck_id, 0)
         fuller = assignment.in_sync and gained > REFILL_SHARE * assignment.truck.tank_litres
         if fuller and (refill := refills.filter(truck=assignment.truck_id).order_by("at").last()):

@@ -1,6 +1,7 @@
 """When a zone may not spray: frost, rain, and hours that it keeps trucks off the road."""
 
 import math
+from collections.abc import Sequence
 from datetime import datetime, timedelta
 
 from django.utils.translation import gettext as _
@@ -10,6 +11,7 @@ from common.errors import BadInput
 from routing.events import announce_zone
 from routing.hours import read_periods, within
 from routing.models import Weather, Zone
+from routing.planning.time_limits import next_time
 
 COUNTS_FOR = timedelta(hours=3)
 CLOCK_ERROR = timedelta(minutes=10)
@@ -32,9 +34,8 @@ def record_weather(
     return reading
 
 
-def spraying_bans(zone: Zone, at: datetime, until: datetime | None = None) -> list[str]:
-    """Why the zone may not spray at that time, or at some time up to `until`."""
-    recent = zone.weather.filter(at__gte=now() - COUNTS_FOR).values_list("celsius", "rain_mm")
+def weather_bans(zone: Zone, recent: Sequence[tuple[float | None, float | None]]) -> list[str]:
+    """Frost and rain, from the zone's recent temperatures and rainfalls, newest first."""
     celsius = next((celsius for celsius, _rain in recent if celsius is not None), None)
     rain_mm = next((rain for _celsius, rain in recent if rain is not None), None)
     found = []
@@ -45,11 +46,16 @@ def spraying_bans(zone: Zone, at: datetime, until: datetime | None = None) -> li
         )
     if rain_mm is not None and zone.rain_mm is not None and rain_mm >= zone.rain_mm:
         found.append(_("Rain: %(mm)g mm an hour is falling.") % {"mm": rain_mm})
+    return found
 
+
+def spraying_bans(zone: Zone, at: datetime, until: datetime | None = None) -> list[str]:
+    """Why the zone may not spray at that time, or at some time up to `until`."""
+    recent = zone.weather.filter(at__gte=now() - COUNTS_FOR).values_list("celsius", "rain_mm")
+    found = weather_bans(zone, list(recent))
     local = at.astimezone(zone.tzinfo)
     for start, end in read_periods(zone.no_spray_hours):
-        begins = datetime.combine(local.date(), start, zone.tzinfo)
-        begins += timedelta(days=begins <= local)
+        begins = next_time(zone, start, at)
         if within(local.time(), start, end) or (until is not None and begins < until):
             found.append(
                 _("The zone allows no spraying from %(start)s to %(end)s.")

@@ -2,17 +2,26 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
-from typing import Any
+from datetime import datetime, timedelta
+from typing import Any, NamedTuple
 
 from dustline.desk.approval.hotspots import NOT_ASKED, arrivals
 from fleet.models import Truck
-from routing.models import Link, Plan, Reason, Route
-from routing.network.steps import Step, links_sprayed, read_steps
+from routing.models import Link, Plan, Route
+from routing.network.steps import Step, links_sprayed, read_steps, refills_in
 from routing.network.streets import StreetSet
 from routing.network.track import Track
-from routing.planning.schedule import shift_end_after
+from routing.network.water_points import water_point_names
+from routing.planning.importance import left_out
+from routing.planning.time_limits import shift_end_after
 
 COLOURS = 6  # --truck-1 and so on, in tokens.css
+
+
+class RefillShown(NamedTuple):
+    at: datetime
+    name: str
+    litres: float
 
 
 @dataclass
@@ -25,6 +34,7 @@ class TruckChange:
     changed: bool
     same_streets: bool
     after_shift: bool
+    refills: list[RefillShown]
 
     @property
     def tank_percent(self) -> int:
@@ -67,6 +77,9 @@ class Review:
         self.links = Link.objects.in_bulk(wanted)
         self._streets = StreetSet.of(self.zone, self.links.values())
 
+        self._refills = [r for route in self.routes for r in refills_in(read_steps(route.steps))]
+        self._water_points = water_point_names(self._refills)
+
         earlier = plan.cycle.plans.filter(number__lt=plan.number)
         self.replan = earlier.filter(state__in=Plan.APPROVED).exists()
         self.trucks = [self._change(route, n) for n, route in enumerate(self.routes)]
@@ -76,8 +89,9 @@ class Review:
         self.finishes_at = max((route.finishes_at for route in self.routes), default=None)
         self.on_time = sum(arrival.on_time for arrival in self.arrivals)
         self.to_reach = sum(bool(arrival.at or arrival.reasons) for arrival in self.arrivals)
+        self.left_out = left_out(self.zone, plan.unserved)
         self.unserved = self._grouped(
-            (str(Reason(left["reason"]).label), left["link"]) for left in plan.unserved
+            (street.why, link) for street in self.left_out for link in street.link_ids
         )
         trucks = Truck.objects.in_bulk({move[end] for move in plan.moved for end in ("from", "to")})
         self.moved = self._grouped(
@@ -95,6 +109,10 @@ class Review:
             "shapes": {pk: link.geometry for pk, link in self.links.items()},
             "routes": list(self._drawn_routes()),
             "depots": list(self.zone.depots.values("name", "lat", "lon")),
+            "waterPoints": [
+                {"name": self._water_points[refill.point], "lat": refill.lat, "lon": refill.lon}
+                for refill in {refill.point: refill for refill in self._refills}.values()
+            ],
             "hotspots": [
                 {"name": str(one.hotspot), "lat": one.hotspot.lat, "lon": one.hotspot.lon}
                 for one in self.arrivals
@@ -128,6 +146,15 @@ class Review:
             changed=before.steps != after.steps,
             same_streets=links_sprayed(before.steps) == links_sprayed(after.steps),
             after_shift=shift_end is not None and route.finishes_at > shift_end,
+            refills=[
+                RefillShown(
+                    route.finishes_at
+                    - timedelta(seconds=after.seconds(stop.position) + stop.planned.seconds),
+                    self._water_points[stop.planned.point],
+                    stop.planned.litres,
+                )
+                for stop in after.refills
+            ],
         )
 
     def _grouped(self, labelled: Iterable[tuple[str, int]]) -> list[Streets]:

@@ -9,7 +9,8 @@ from django.db import models
 from django.utils.translation import gettext_lazy as _
 
 from fleet.models import Depot, Truck
-from routing.hours import read_periods, read_times
+from routing.hours import read_periods
+from routing.models.city.days import WorkingDay
 
 MINUTES_A_DAY = 1440
 
@@ -34,7 +35,7 @@ def between(low: float, high: float) -> list[MinValueValidator | MaxValueValidat
     return [MinValueValidator(low), MaxValueValidator(high)]
 
 
-class Zone(models.Model):
+class Zone(WorkingDay):
     """An area planned as one problem. Its trucks are those stationed at its depots."""
 
     name = models.CharField(_("name"), max_length=100, unique=True)
@@ -107,7 +108,7 @@ class Zone(models.Model):
         _("search time for a plan (seconds)"), default=3, validators=between(0.05, 300)
     )
     replan_seconds = models.FloatField(
-        _("search time for a replan (seconds)"), default=1, validators=between(0.05, 60)
+        _("search time for a replan (seconds)"), default=0.5, validators=between(0.05, 60)
     )
     auto_approve_seconds = models.PositiveIntegerField(
         _("approve replans automatically after (seconds)"),
@@ -116,14 +117,12 @@ class Zone(models.Model):
         validators=between(0, 86_400),
     )
 
-    start_times = models.CharField(
-        _("cycles start at"),
-        max_length=200,
-        blank=True,
-        validators=[read_times],  # type: ignore[list-item]
-        help_text=_("Such as 06:00, 13:30. Leave empty to plan cycles by hand."),
-    )
     shift_end = models.TimeField(_("end of shift"), null=True, blank=True)
+    cycle_minutes = models.PositiveSmallIntegerField(
+        _("longest cycle with refills (minutes)"),
+        default=240,
+        validators=between(10, MINUTES_A_DAY),
+    )
     refill_minutes = models.PositiveSmallIntegerField(
         _("refill time (minutes)"), default=30, validators=between(0, MINUTES_A_DAY)
     )
@@ -165,6 +164,11 @@ class Zone(models.Model):
     def u_turn_seconds(self) -> float:
         """A U-turn takes as long as driving its price in metres, as it does in the solver."""
         return self.u_turn_cost * 3.6 / self.travel_kmh
+
+    @property
+    def usable_share(self) -> float:
+        """Of a tank, after the reserve for hotspots."""
+        return 1 - self.reserve_percent / 100
 
     def trucks(self) -> models.QuerySet[Truck]:
         return Truck.objects.filter(depot__zones=self)

@@ -3,6 +3,8 @@
 const METRES_PER_DEGREE = 111_195;
 const DEPARTING_METRES = 15;
 const PASSED_METRES = 4;
+// A truck that stands at a water point may be placed this far beyond it.
+const AT_REFILL_METRES = 30;
 
 export const clamp = (value, low, high) => Math.min(high, Math.max(low, value));
 export const gap = (one, other) => Math.hypot(one.x - other.x, one.y - other.y);
@@ -18,6 +20,12 @@ export class Route {
     this.length = 0;
     this.steps = document.steps.map((step) => this.#measure(step));
     this.points = this.steps.flatMap((step) => step.points);
+    // A route stored by an earlier release has no `refills`.
+    this.refills = (document.refills ?? []).map((refill) => ({
+      ...refill,
+      link: this.steps[refill.step].link,
+      position: this.directions.find((line) => line.type === "refill" && line.step === refill.step).position,
+    }));
   }
 
   #measure(step) {
@@ -63,8 +71,14 @@ export class Route {
   /** The direction to show. It stays for a few metres, until the truck is through the junction. */
   directionIndexAt(position) {
     if (position < Math.min(DEPARTING_METRES, (this.directions[1]?.position ?? 0) / 2)) return 0;
-    const index = firstIndex(this.directions, (line) => line.position + PASSED_METRES > position);
+    const stays = (line) => (line.type === "refill" ? clamp(line.distance / 2, PASSED_METRES, AT_REFILL_METRES) : PASSED_METRES);
+    const index = firstIndex(this.directions, (line) => line.position + stays(line) > position);
     return clamp(index, 1, this.directions.length - 1);
+  }
+
+  /** The refill that the truck is at, or comes to next. */
+  refillAt(position) {
+    return this.refills.find((refill) => refill.position + AT_REFILL_METRES > position);
   }
 
   /** Whether to spray at a position, and where that next changes, if it does. */
@@ -94,7 +108,8 @@ export class Route {
       if (step.start >= position) turning += step.turn_seconds ?? 0;
     }
     const metres = Math.max(0, this.length - position);
-    return { metres, spray, seconds: spray / service + (metres - spray) / travel + turning };
+    const filling = this.refills.reduce((sum, refill) => sum + (refill.position > position ? refill.seconds : 0), 0);
+    return { metres, spray, seconds: spray / service + (metres - spray) / travel + turning + filling };
   }
 
   /** For each stretch between two points that comes within `metres`, its nearest place. */

@@ -183,7 +183,8 @@ def test_buttons_stand_in_when_location_is_denied(town, server, browser):
 
     tablet.until(Tap.objects.filter(kind=Tap.Kind.BREAKDOWN).exists)
     assert done.evidence == Pass.Evidence.TAP
-    assert set(Tap.objects.values_list("kind", flat=True)) == set(Tap.Kind.values)
+    offered = set(Tap.Kind.values) - {Tap.Kind.NO_WATER}  # This route has no refill.
+    assert set(Tap.objects.values_list("kind", flat=True)) == offered
     assert Tap.objects.filter(kind=Tap.Kind.REFILLED).count() == 1
     assert tablet.errors == []
 

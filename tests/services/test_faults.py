@@ -49,6 +49,7 @@ class City:
         return self.holding("LOCK routing_revision IN SHARE MODE")
 
     def wait_until_blocked(self, *processes, at=""):
+        """`at` must come early in the query, since PostgreSQL shows only its first kilobyte."""
         names = {process.log.stem for process in processes}
         blocked = (
             "SELECT application_name FROM pg_stat_activity WHERE wait_event_type = 'Lock'"
@@ -254,7 +255,7 @@ def test_two_supervisors_approving_at_once_put_the_plan_in_force_once(city, scen
             meanwhile(scene.approve, plan, token=token, web=web)
             for web, token in enumerate(city.seeded["supervisors"])
         ]
-        city.wait_until_blocked(*city.webs, at='FROM "routing_zone"')
+        city.wait_until_blocked(*city.webs, at='SELECT "routing_zone"')
 
     assert sorted(approval.result().status_code for approval in approvals) == [200, 409]
     assert [made_by for _, _, made_by, _ in scene.revisions()].count(plan["id"]) == 2
@@ -268,7 +269,7 @@ def test_a_report_that_lands_during_an_approval_gets_the_next_plan(city, scene, 
         city.wait_until_blocked(city.webs[1], at="routing_revision")
         scene.spots.reverse()
         report = meanwhile(scene.send, scene.new_report(), web=0)
-        city.wait_until_blocked(city.webs[0], at='FROM "routing_zone"')
+        city.wait_until_blocked(city.webs[0], at='SELECT "routing_zone"')
 
     assert approval.result().status_code == 200
     assert report.result().json()["hotspot"] in scene.wait_for_plan("proposed")["hotspots"]

@@ -99,7 +99,7 @@ def test_a_transaction_is_priced_exactly_and_can_be_undone():
             params["scanned_neighbours"] = rng.choice([0, 5])
             before, route_lists = bench.recomputed_cost(), list(bench.route_lists())
             was = bench.plan.routes["refills"].sum(), bench.plan.totals["skipped"]
-            seed = rng.randrange(len(bench.task))
+            missing, seed = bench.plan.missing.tolist(), rng.randrange(len(bench.task))
             call(transaction.begin_transaction)(search)
             call(repair.add_nearby)(search, seed)
             call(string_removal.remove_strings)(search, seed)
@@ -113,6 +113,8 @@ def test_a_transaction_is_priced_exactly_and_can_be_undone():
                 changes["refills", np.sign(bench.plan.routes["refills"].sum() - was[0])] += 1
                 changes["skipped", np.sign(bench.plan.totals["skipped"] - was[1])] += 1
                 assert bench.recomputed_cost() == pytest.approx(before + predicted, abs=1e-3)
+            elif predicted < 0:
+                assert bench.plan.missing.tolist() < missing
             else:
                 assert [s.visits for s in bench.route_lists()] == [s.visits for s in route_lists]
                 assert bench.recomputed_cost() == pytest.approx(before)

@@ -140,7 +140,9 @@ def test_a_cycle_ends_when_its_trucks_are_home(town):
 def test_what_an_ended_cycle_left_over_goes_first_in_the_next(db, supervisor):
     town = Town(trucks=1, tank=2000)
     truck, first = town.trucks[0], town.start()
-    town.drive(truck, first.distance * 0.6)
+    town.zone.window_minutes = 10
+    town.zone.save()
+    town.drive(truck, first.distance * 0.8)
 
     end_cycle(cycle=first.cycle, supervisor=supervisor)
     town.wait(minutes=31)
@@ -152,7 +154,8 @@ def test_what_an_ended_cycle_left_over_goes_first_in_the_next(db, supervisor):
     )
     order = [step[0] for step in second.routes.get().steps if step[2]]
     assert len(order) == 20
-    assert left <= set(order[: len(left) + 5])
+    assert 0 < len(left) < 8
+    assert left <= set(order[: 2 * len(left)])  # They are due in twice their spraying time.
     assert town.assignment(truck).sent.number == 2
 
 

@@ -195,9 +195,8 @@ class Run:
     def _run_point_dry(self) -> None:
         """One that a truck is on its way to, if there is one. The last never runs dry."""
         trucks = self.fleet.trucks
-        wet = {stop.place for stop in self.fleet.network.water_points.values()} - trucks[
-            0
-        ].dry_places
+        places = {stop.place for stop in self.fleet.network.water_points.values()}
+        wet = places - trucks[0].dry_places
         ahead = {r.place for truck in trucks for r in refills_in(truck.route[truck.index + 1 :])}
         in_use = {truck.step.refill.place for truck in trucks if truck.step and truck.step.refill}
         if len(wet) > 1 and (choices := (ahead - in_use) & wet or wet - in_use):

@@ -59,13 +59,17 @@ def streets_of(zone: Zone, link_ids: Collection[int]) -> list[Street]:
 
 
 def left_out(zone: Zone, listing: list[dict[str, Any]]) -> list[Street]:
-    """A plan's `unserved` or a cycle's `left_over`, by street and reason."""
+    """A plan's `unserved` or a cycle's `left_over`, by street and reason.
+
+    A street that changes class on its way is listed once, where its most important part belongs.
+    """
     reasons = reasons_in(listing)
-    return _ranked(
-        Street([link for link in street.links if reasons[link.pk] == reason], street.score, reason)
-        for street in streets_of(zone, reasons)
-        for reason in dict.fromkeys(reasons[link.pk] for link in street.links)
-    )
+    listed: dict[tuple[str | int, str], Street] = {}
+    for rank, street in enumerate(streets_of(zone, reasons)):
+        for link in street.links:
+            entry = Street([], street.score, reasons[link.pk])
+            listed.setdefault((link.name or rank, entry.reason), entry).links.append(link)
+    return _ranked(listed.values())
 
 
 def _ranked(streets: Iterable[Street]) -> list[Street]:

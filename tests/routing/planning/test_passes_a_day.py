@@ -222,6 +222,15 @@ def test_short_of_water_the_main_road_is_sprayed_whole_and_the_rest_is_listed(to
     assert listed == [(f"Row {y}", 0.8, "no water") for y in (0, 1, 3, 4)]
 
 
+def test_a_street_that_changes_class_is_listed_once(town):
+    Link.objects.filter(pk=min(row(town, 4))).update(road_class="secondary")
+    listing = [{"link": link, "reason": "no time"} for link in row(town, 0) | row(town, 4)]
+
+    listed = [(s.name, s.km) for s in left_out(town.zone, listing)]
+
+    assert listed == [("Row 4", 0.8), ("Row 0", 0.8)]
+
+
 def test_a_street_that_is_left_out_again_and_again_gets_its_turn(town):
     Truck.objects.update(tank_litres=400)
     Truck.objects.exclude(plate="T1").update(status="withdrawn")

@@ -9,8 +9,10 @@ from routing.network.check import SPILL_LITRES
 from routing.network.steps import Step
 from routing.network.streets import Network, WaterStop
 
-# The share of each tank that is left unplanned, since levels are estimates.
-MARGIN = 0.02
+# The share of each tank that is left unplanned, since levels are estimates: a street that was
+# sprayed but taken for missed has used water that is not counted. With water points, more can be
+# left at no cost in streets.
+MARGIN, MARGIN_WITH_REFILLS = 0.02, 0.06
 # Hooking up takes about as long as driving this far.
 STOP_COST_M = 1000
 # A refill's litres are an estimate, and a smaller change than this is not worth a revision.
@@ -19,9 +21,14 @@ SAME_SHARE = 0.05
 Gaps = dict[int, Step | None]
 
 
+def margin(network: Network, tank: float) -> float:
+    """The litres that are left unplanned."""
+    return tank * (MARGIN_WITH_REFILLS if network.water_points else MARGIN)
+
+
 def tankful(network: Network, tank: float) -> float:
     """The water that may be planned between two refills."""
-    return tank * min(network.zone.usable_share, 1 - MARGIN)
+    return min(tank * network.zone.usable_share, tank - margin(network, tank))
 
 
 def is_needless(
@@ -62,7 +69,7 @@ def choose_gaps(
         STOP_COST_M + (0 if gap in kept else by_detour(network, ends[gap], step)[0][0])
         for gap, step in enumerate(work)
     ]
-    first = max(0, litres - MARGIN * tank)
+    first = max(0, litres - margin(network, tank))
     return {gap: kept.get(gap) for gap in _cheapest(totals, costs, first, tankful(network, tank))}
 
 

@@ -8,7 +8,7 @@ from django.db.models import Count
 from common.clock import now
 from fleet.models import Depot, Truck
 from routing.dispatch.frozen_prefix import FrozenPrefix, frozen_prefix, leads_home
-from routing.dispatch.refills import MARGIN
+from routing.dispatch.refills import margin
 from routing.models import Assignment, Cycle, Miss, Plan, Reason
 from routing.network.check import SPILL_LITRES
 from routing.network.dry_streets import banned_throughout
@@ -233,7 +233,7 @@ def _note_planned(snapshot: Snapshot) -> None:
         free -= set(candidate.planned)
         # Keep the margin only if the truck can still do the work that it has.
         has = sum(map(snapshot.network.water, candidate.planned)) + SPILL_LITRES / 4
-        spare = candidate.capacity - MARGIN * candidate.truck.tank_litres
+        spare = candidate.capacity - margin(snapshot.network, candidate.truck.tank_litres)
         if snapshot.network.water_points:
             # Its work up to its next refill, which the plan in force has allowed for.
             has = min(has, _water_before_refill(candidate) + SPILL_LITRES / 4)

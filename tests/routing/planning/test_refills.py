@@ -10,6 +10,7 @@ from common.clock import now
 from common.errors import BadInput
 from fleet.models import TankLevel, WaterPoint
 from fleet.tanks import record_level
+from routing.dispatch.refills import choose_gaps
 from routing.dispatch.tracking import follow_truck
 from routing.driver.taps import record_tap
 from routing.guidance.document import route_document
@@ -142,6 +143,16 @@ def test_a_truck_that_is_low_is_sent_to_water_and_keeps_its_streets(town, truck)
     assert work(town, truck) == before
     assert len(points_ahead(town, truck)) == 3
     assert not town.assignment(truck).short_of_water
+
+
+def test_a_truck_that_is_sent_to_water_arrives_with_some_to_spare(town, truck):
+    network, todo = network_of(town.zone), read_steps(town.assignment(truck).work)
+    start = network.tail(todo[0].way)
+
+    for litres in range(50, 800, 10):
+        gaps = choose_gaps(network, todo, {}, start=start, litres=litres, tank=800)
+
+        assert litres - network.litres(todo[: min(gaps)]) >= 0.06 * 800
 
 
 def test_a_driver_who_drives_past_a_refill_is_sent_to_water_again(town, truck):

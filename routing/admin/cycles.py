@@ -132,6 +132,8 @@ class CycleAdmin(RecordAdmin[Cycle]):
         passes = reverse("admin:routing_pass_changelist", query={"cycle__id__exact": row.pk})
         replay = reverse("proof:replay", args=[row.pk])
         tools = [Tool(gettext("Passes"), passes), Tool(gettext("Replay"), replay)]
+        if row.assignments.exists():
+            tools.append(Tool(gettext("Print all sheets"), reverse("driver:sheets", args=[row.pk])))
         if row.ended_at is None:
             tools.append(Tool(gettext("Add a truck"), page_of(row, "join")))
             tools.append(Tool(gettext("Call the trucks in"), page_of(row, "recall")))

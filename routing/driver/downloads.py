@@ -1,5 +1,7 @@
 """A revision in each of its forms: any for a supervisor, and its own truck's for a tablet."""
 
+from typing import Any
+
 from django.contrib.admin.views.decorators import staff_member_required
 from django.core.exceptions import PermissionDenied
 from django.http import HttpRequest, HttpResponse, JsonResponse
@@ -18,9 +20,9 @@ from fleet.access.roles import is_supervisor
 from fleet.access.views import TabletView
 from routing.guidance.document import route_document
 from routing.guidance.exports import to_geojson, to_gpx
-from routing.guidance.sheet import sheet_context
+from routing.guidance.sheet import sheet_of_revision
 from routing.guidance.surroundings import streets_around
-from routing.models import Revision
+from routing.models import Cycle, Revision
 
 
 @require_safe
@@ -31,6 +33,20 @@ def for_supervisor(request: HttpRequest, pk: int, form: str) -> HttpResponse:
     if not is_supervisor(request.user):
         raise PermissionDenied
     return _answer(request, get_object_or_404(Revision, pk=pk), form)
+
+
+@require_safe
+@never_cache
+@staff_member_required
+@in_asked_language
+def cycle_sheets(request: HttpRequest, pk: int) -> HttpResponse:
+    """The latest route of each truck in the cycle."""
+    if not is_supervisor(request.user):
+        raise PermissionDenied
+    cycle = get_object_or_404(Cycle, pk=pk)
+    revisions = [each.sent for each in cycle.assignments.order_by("truck__plate")]
+    sheets = [sheet_of_revision(each, route_document(each)) for each in revisions]
+    return _print(request, sheets, title=str(cycle))
 
 
 @extend_schema(exclude=True)  # It serves the tablet app alone, and may change with it.
@@ -48,7 +64,8 @@ def _answer(request: HttpRequest, revision: Revision, form: str) -> HttpResponse
     if form == "document":
         return JsonResponse(document)
     if form == "print":
-        return render(request, "driver/print.html", sheet_context(revision, document))
+        sheets = [sheet_of_revision(revision, document)]
+        return _print(request, sheets, title=f"{revision.truck} · {revision}")
 
     response: HttpResponse
     if form == "gpx":
@@ -59,3 +76,7 @@ def _answer(request: HttpRequest, revision: Revision, form: str) -> HttpResponse
     name = f"{slugify(revision.truck.plate, allow_unicode=True)}-{revision.number}.{form}"
     response["Content-Disposition"] = content_disposition_header(True, name) or ""
     return response
+
+
+def _print(request: HttpRequest, sheets: list[dict[str, Any]], *, title: str) -> HttpResponse:
+    return render(request, "driver/print.html", {"title": title, "sheets": sheets})

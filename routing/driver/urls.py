@@ -31,4 +31,5 @@ urlpatterns = [
         path(f"revisions/<int:pk>/{form}/", downloads.for_supervisor, {"form": form}, name=form)
         for form in EXPORTS
     ),
+    path("cycles/<int:pk>/print/", downloads.cycle_sheets, name="sheets"),
 ]

@@ -5,7 +5,10 @@ import pytest
 from django.urls import reverse
 
 from fleet.access.tokens import add_device
-from fleet.models import Truck
+from fleet.models import Driver, Truck
+from routing.guidance.document import route_document
+from routing.guidance.sheet import sheet_of_revision
+from tests.world import Town
 
 GPX = {"": "http://www.topografix.com/GPX/1/1"}
 NAME = 'Fish & <b>"Chips"</b>\x0b 街'
@@ -58,6 +61,68 @@ def test_sheet_lists_every_direction_and_keeps_names_as_text(get):
     assert page.count('<tr class="spraying">') == 1
     assert "&lt;b&gt;" in page
     assert "<b>" not in page
+
+
+def test_sheet_names_the_driver_and_has_a_box_for_each_stretch_to_spray(get, revision):
+    Driver.objects.create(name="<i>Driver</i>", truck=revision.truck)
+
+    page = get("print").text
+
+    assert "<dd>&lt;i&gt;Driver&lt;/i&gt;</dd>" in page
+    assert page.count('class="box"') == 1
+
+
+@pytest.mark.parametrize("keeps_left", [False, True])
+def test_map_has_names_beside_streets_and_arrows_on_the_driving_side(revision, keeps_left):
+    revision.plan.cycle.zone.left_hand_traffic = keeps_left
+    [tankful] = sheet_of_revision(revision, route_document(revision))["tankfuls"]
+    drawn = tankful["map"]
+    start, turn, _end = drawn["numbers"]
+
+    assert [(abs(name.degrees), name.text[:4]) for name in drawn["names"]] == [
+        (90, "High"),
+        (0, "Fish"),
+    ]
+    north = [arrow for arrow in drawn["arrows"] if arrow.y > turn.y + 10]
+    east = [arrow for arrow in drawn["arrows"] if arrow.x > turn.x + 10]
+    assert {(arrow.degrees, arrow.x < start.x) for arrow in north} == {(-90, keeps_left)}
+    assert {(arrow.degrees, arrow.y < turn.y) for arrow in east} == {(0, keeps_left)}
+
+
+def test_each_tankful_has_its_own_map_and_directions(db):
+    town = Town(tank=800)
+    point = town.add_water_point(1.03, 1.5)
+    town.start()
+    revision = town.assignments()[0].sent
+    document = route_document(revision)
+
+    sheet = sheet_of_revision(revision, document)
+
+    tankfuls, depot = sheet["tankfuls"], sheet["depot"]
+    ends = [
+        (t["start"], t["end"], t["lines"][-1]["type"], len(t["map"]["refills"])) for t in tankfuls
+    ]
+    assert ends == [
+        (depot, point.name, "refill", 1),
+        (point.name, point.name, "refill", 2),
+        (point.name, depot, "arrive", 1),
+    ]
+    listed = [line["text"] for tankful in tankfuls for line in tankful["lines"]]
+    assert listed == [line["text"] for line in document["directions"]]
+    assert sum(tankful["spray_km"] for tankful in tankfuls) == pytest.approx(4)
+    assert all(400 * tankful["spray_km"] <= 800 for tankful in tankfuls)
+
+
+def test_all_of_a_cycles_sheets_print_at_once(client, supervisor):
+    town = Town()
+    cycle = town.start().cycle
+    client.force_login(supervisor)
+    address = reverse("driver:sheets", args=[cycle.pk])
+
+    assert address in client.get(reverse("admin:routing_cycle_change", args=[cycle.pk])).text
+    plates = re.findall("<h1>(.*)</h1>", client.get(address).text)
+    assert plates == sorted(each.truck.plate for each in town.assignments())
+    assert len(plates) > 1
 
 
 def test_sheet_in_chinese(get):

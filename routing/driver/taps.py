@@ -28,7 +28,7 @@ from routing.models.passes import BLOCKED_FOR
 from routing.network.steps import read_steps
 from routing.network.zones import network_of
 from routing.progress.passes import GPS_LOST, record_answer, record_progress
-from routing.progress.refills import confirm_stop, withdraw_stop
+from routing.progress.refills import confirm_stop, reopen_dry_stop, withdraw_stop
 from routing.progress.route_progress import followed_track, update_forecast
 
 CLOCK_ERROR = timedelta(minutes=2)
@@ -73,6 +73,8 @@ def record_tap(
         withdraw_stop(truck, point_id, at)
     on_the_road = lock_assignment_of(truck.pk) if open_zone else []
     for assignment in [found for found in on_the_road if found.cycle.zone_id == open_zone]:
+        if kind == Tap.Kind.NO_WATER:
+            reopen_dry_stop(assignment)
         record_progress([assignment])
         if link and kind == Tap.Kind.BLOCKED:
             _block(assignment, link, at)

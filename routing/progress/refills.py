@@ -105,6 +105,19 @@ def withdraw_stop(truck: Truck, point_id: int, at: datetime) -> None:
         refill.delete()
 
 
+def reopen_dry_stop(assignment: Assignment) -> None:
+    """Count a refill as still to make if the truck stands at it and its point has closed.
+
+    A tablet that was offline sends its pings before its taps, so the wait has passed for a refill.
+    """
+    stops = followed_track(assignment).refills
+    made = [stop for stop in stops if stop.position <= assignment.refilled_to]
+    if made and abs(assignment.position - made[-1].position) <= GONE_M:
+        dry = WaterPoint.objects.filter(pk=made[-1].planned.point, open=False)
+        if dry.exists():
+            assignment.refilled_to = made[-2].position if len(made) > 1 else 0
+
+
 def _stops_around(truck: Truck, at: datetime) -> QuerySet[Refill]:
     stops = Refill.objects.filter(truck=truck, evidence=Refill.Evidence.STOP)
     return stops.filter(started_at__lte=at + LOOK_BACK, at__gte=at - SAME_STOP)

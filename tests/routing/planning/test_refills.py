@@ -212,6 +212,19 @@ def test_no_water_here_closes_the_point_and_sends_the_truck_to_another(town, tru
     assert Pass.objects.count() == 20
 
 
+def test_no_water_that_is_heard_of_late_still_takes_the_stop_off_the_route(town, truck):
+    planned, tapped_at = town.drive_to_refill(truck, sprayer=True), now()
+    town.stand(truck, planned.seconds + 30)
+    assert Refill.objects.exists()
+
+    record_tap(truck=truck, tap_id=uuid.uuid4(), kind="no_water", at=tapped_at)
+    town.review()
+
+    stops = refills_in(read_steps(town.assignment(truck).sent.steps))
+    assert {stop.point for stop in stops} == {town.west.pk, town.east.pk} - {planned.point}
+    assert not Refill.objects.exists()
+
+
 def test_a_driver_cannot_close_a_water_point_that_is_not_on_the_route(town, truck):
     with pytest.raises(BadInput, match="no refill there"):
         tap(town, truck, "no_water", link=Link.objects.filter(name="Row 0").first())

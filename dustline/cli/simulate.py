@@ -5,7 +5,7 @@ from dataclasses import fields
 from pathlib import Path
 
 from dustline.cli import between
-from dustline.server.lifetime import stop_on_terminate
+from dustline.server.lifetime import stop_on_terminate, tune_interpreter
 from dustline.simulator.scratch import scratch_installation
 
 DEMAND_UNSERVED = 3
@@ -67,6 +67,7 @@ def run(arguments: Namespace) -> int:
         )
         _say(f"{len(city.demanded)} street sections to spray, and {len(city.trucks)} trucks.")
         with running() as web:
+            tune_interpreter()
             simulate = simulate_day if arguments.day else simulate_cycle
             summary = simulate(city, web.url, conditions, _say)
     if arguments.json:

@@ -88,7 +88,7 @@ class Migration(migrations.Migration):
             model_name="zone",
             name="replan_seconds",
             field=models.FloatField(
-                default=0.5,
+                default=0.3,
                 validators=[
                     django.core.validators.MinValueValidator(0.05),
                     django.core.validators.MaxValueValidator(60),

@@ -108,7 +108,7 @@ class Zone(WorkingDay):
         _("search time for a plan (seconds)"), default=3, validators=between(0.05, 300)
     )
     replan_seconds = models.FloatField(
-        _("search time for a replan (seconds)"), default=0.5, validators=between(0.05, 60)
+        _("search time for a replan (seconds)"), default=0.3, validators=between(0.05, 60)
     )
     auto_approve_seconds = models.PositiveIntegerField(
         _("approve replans automatically after (seconds)"),

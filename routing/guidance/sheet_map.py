@@ -57,7 +57,8 @@ class Paper:
     def claim(self, shape: Geometry) -> bool:
         """Take the room for a mark, if it is free."""
         free = self.frame.contains(shape) and not shapely.intersects(shape, self.taken).any()
-        self.taken += [shape] if free else []
+        if free:
+            self.taken.append(shape)
         return free
 
 

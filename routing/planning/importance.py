@@ -67,8 +67,9 @@ def left_out(zone: Zone, listing: list[dict[str, Any]]) -> list[Street]:
     listed: dict[tuple[str | int, str], Street] = {}
     for rank, street in enumerate(streets_of(zone, reasons)):
         for link in street.links:
-            entry = Street([], street.score, reasons[link.pk])
-            listed.setdefault((link.name or rank, entry.reason), entry).links.append(link)
+            reason = reasons[link.pk]
+            key = link.name or rank, reason  # Unnamed streets stay apart by class.
+            listed.setdefault(key, Street([], street.score, reason)).links.append(link)
     return _ranked(listed.values())
 
 

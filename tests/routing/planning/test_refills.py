@@ -146,13 +146,13 @@ def test_a_truck_that_is_low_is_sent_to_water_and_keeps_its_streets(town, truck)
 
 
 def test_a_truck_that_is_sent_to_water_arrives_with_some_to_spare(town, truck):
-    network, todo = network_of(town.zone), read_steps(town.assignment(truck).work)
-    start = network.tail(todo[0].way)
+    network, sprays = network_of(town.zone), read_steps(town.assignment(truck).work)
+    start = network.tail(sprays[0].way)
 
     for litres in range(50, 800, 10):
-        gaps = choose_gaps(network, todo, {}, start=start, litres=litres, tank=800)
+        gaps = choose_gaps(network, sprays, {}, start=start, litres=litres, tank=800)
 
-        assert litres - network.litres(todo[: min(gaps)]) >= 0.06 * 800
+        assert litres - network.litres(sprays[: min(gaps)]) >= 0.06 * 800
 
 
 def test_a_driver_who_drives_past_a_refill_is_sent_to_water_again(town, truck):

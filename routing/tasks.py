@@ -7,6 +7,7 @@ from django.dispatch import receiver
 
 from fleet.events import pings_stored, sweep
 from routing.city import uploads
+from routing.comparison import comparing
 from routing.dispatch import tracking
 from routing.planning import review, solving
 
@@ -31,6 +32,11 @@ def import_streets(upload_id: int) -> None:
     uploads.run_import(upload_id)
 
 
+@shared_task(name=comparing.TASK)
+def compare(comparison_id: int) -> None:
+    comparing.run_comparison(comparison_id)
+
+
 @receiver(pings_stored)
 def follow_pings(truck_ids: list[int], **_signal: Any) -> None:
     tracking.queue_follows(truck_ids)
@@ -39,5 +45,6 @@ def follow_pings(truck_ids: list[int], **_signal: Any) -> None:
 @receiver(sweep)
 def sweep_routing(**_signal: Any) -> None:
     solving.requeue_stuck()
+    comparing.requeue_stuck_comparisons()
     tracking.queue_overdue_follows()
     review.queue_reviews()

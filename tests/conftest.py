@@ -28,12 +28,13 @@ def repeatable_plans(monkeypatch):
     """Small towns have many equally good plans. Counted iterations always pick the same one."""
 
     def solve(instance, *, seconds, **options):
-        limit = {"iterations": 600} if seconds <= 0.2 else {"seconds": seconds}
+        limit = {"iterations": 600} if 0 < seconds <= 0.2 else {"seconds": seconds}
         return solver.solve(instance, **limit, **options)
 
     planner = SimpleNamespace(**{name: getattr(solver, name) for name in solver.__all__})
     planner.solve = solve
     monkeypatch.setattr("routing.planning.proposals.solver", planner)
+    monkeypatch.setattr("routing.planning.drafting.BY_HAND_SECONDS", 0.2)
 
 
 @pytest.fixture(autouse=True)

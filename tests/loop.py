@@ -115,6 +115,14 @@ class Loop:
             self.stand(truck, self.drive_to_refill(truck, sprayer=True).seconds)
         self.drive(truck, sprayer=True)
 
+    def end_day(self):
+        """Every truck drives its route, and the next cycle finds the tanks full again."""
+        for assignment in self.assignments():
+            self.finish(assignment.truck)
+        self.review()
+        assert Cycle.open_in(self.zone) is None
+        self.wait(hours=4)
+
     def ping(self, truck, fixes, **fields):
         """Store (time, (lon, lat), spraying) fixes, set the clock to the last, and follow them."""
         device = self.tablet(truck)

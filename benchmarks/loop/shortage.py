@@ -35,14 +35,14 @@ def _plan(links: int, tank: int) -> str:
     from routing.city.zones.sample import sample_zone
     from routing.models import Link
     from routing.planning.cycles import plan_cycle
-    from routing.planning.proposals import draft_plan
+    from routing.planning.proposals import Watch, draft_plan
     from routing.planning.snapshot import take_snapshot
     from routing.road_classes import main_class
 
     zone = sample_zone(name="Centre", demanded_links=links)
     Truck.objects.create(plate="T", depot=zone.depots.all()[0], tank_litres=tank)
     snapshot = take_snapshot(plan_cycle(zone=zone))
-    draft = draft_plan(snapshot, on_progress=lambda _share: None, should_stop=lambda: False)
+    draft = draft_plan(snapshot, Watch())
     [steps] = draft.onward.values()
     streets = Link.objects.in_bulk({step.link for step in steps})
     wet = [streets[step.link] for step in steps if step.serve]

@@ -10,11 +10,10 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from dustline.simulator.scratch import scratch_installation
-from routing.dispatch.plans import send_out
-from routing.dispatch.revisions import ConnectedRoute
 
 if TYPE_CHECKING:
     from routing.models import Zone
+    from routing.network.map_matching import MapMatcher
     from routing.network.steps import Way
 
 Trace = list[list[float]]
@@ -32,6 +31,16 @@ def read_traces(path: Path) -> Iterator[Trace]:
         yield from (trace for trace in traces if len(trace) >= LEAST_POINTS)
 
 
+def route_of(matcher: "MapMatcher", trace: Trace) -> "list[Way]":
+    """By the matcher for all streets, which shares nothing with the one for a known route."""
+    from routing.network.map_matching import TrackPoint
+
+    every = PING_EVERY.total_seconds()
+    drives = matcher.match([TrackPoint(n * every, *place) for n, place in enumerate(trace)])
+    explained = len(drives) == 1 and len(drives[0].fixes) >= PASSED_SHARE * len(trace)
+    return drives[0].ways if explained else []
+
+
 def is_followed(zone: "Zone", ways: "list[Way]", trace: Trace) -> bool:
     """Send a truck out to spray the route, and feed the trace to it a minute at a time."""
     from django.db import transaction
@@ -40,7 +49,9 @@ def is_followed(zone: "Zone", ways: "list[Way]", trace: Trace) -> bool:
     from common.clock import now
     from fleet.access.tokens import add_device
     from fleet.models import Ping, Truck
+    from routing.dispatch.connecting import ConnectedRoute
     from routing.dispatch.frozen_prefix import FrozenPrefix
+    from routing.dispatch.plans import send_out
     from routing.locks import open_assignments
     from routing.models import Route
     from routing.network.steps import Step
@@ -91,16 +102,16 @@ def main() -> None:
     parser.add_argument("--trips", type=int, default=200)
     arguments = parser.parse_args()
     with scratch_installation(sweep_seconds=60):
-        from benchmarks.loop.trace_routes import RouteMaker
         from routing.city.importing import import_streets
         from routing.city.zones.sample import sample_zone
+        from routing.network.map_matching import MapMatcher
         from routing.network.zones import network_of
 
         import_streets(path=arguments.streets)
         zone = sample_zone(name="City")
-        maker = RouteMaker(network_of(zone))
+        matcher = MapMatcher(network_of(zone))
         traces = list(islice(read_traces(arguments.traces), arguments.trips))
-        trips = [(w, t) for t in traces if (w := maker.route(t)) and len(w) >= LEAST_LINKS]
+        trips = [(w, t) for t in traces if len(w := route_of(matcher, t)) >= LEAST_LINKS]
         own = sum(is_followed(zone, ways, trace) for ways, trace in trips)
         other = sum(
             is_followed(zone, ways, another_trip(trips, n)) for n, (ways, _) in enumerate(trips)

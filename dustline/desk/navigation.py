@@ -12,7 +12,17 @@ from fleet.access.roles import is_supervisor
 PAGES = {"proof:index": _("Proof of work"), "tables:index": _("Import and export")}
 # A model that is not named joins the menu that names its app.
 MENUS = [
-    (_("Planning"), ["routing.Cycle", "routing.Plan", "routing.Programme", "routing.Weather"]),
+    (
+        _("Planning"),
+        [
+            "routing.Cycle",
+            "routing.Plan",
+            "routing.StandingRoutes",
+            "routing.Comparison",
+            "routing.Programme",
+            "routing.Weather",
+        ],
+    ),
     (_("Dust"), ["routing.Hotspot", "inspections"]),
     (_("Fleet"), ["fleet.Truck", "fleet.Driver", "fleet"]),
     (

@@ -31,7 +31,8 @@ class Desk(AdminSite):
         from dustline.desk.approval import views as approval
         from dustline.desk.board import views as board
 
-        decisions = ("approve", "reject", "again", "retry", "stop", "cancel")
+        decisions = ["approve", "reject", "again", "retry", "stop", "cancel"]
+        decisions += ["give", "untie", "undo", "afresh"]
         return [
             path("plans/<int:pk>/", self.admin_view(approval.page), name="approval"),
             *(

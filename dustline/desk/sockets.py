@@ -22,7 +22,7 @@ from dustline.desk.board.state import board_state
 from dustline.desk.updates import GROUP, NUDGE_SECONDS, Sections, Snapshot, SnapshotCache, changes
 from fleet.access.roles import is_supervisor
 from routing.city import uploads
-from routing.models import Plan, StreetImport
+from routing.models import Comparison, Plan, StreetImport
 
 logger = logging.getLogger(__name__)
 NOT_A_SUPERVISOR = 4401
@@ -125,7 +125,12 @@ class PlanSocket(DeskSocket):
     """How far one plan's solve has come, and whether the plan has been decided or replaced."""
 
     def snapshot(self, language: str) -> Snapshot:
-        return self.row_snapshot("plan", Plan.objects.values("state", "progress"))
+        return self.row_snapshot("plan", Plan.objects.values("state", "progress", "gap"))
+
+
+class ComparisonSocket(DeskSocket):
+    def snapshot(self, language: str) -> Snapshot:
+        return self.row_snapshot("comparison", Comparison.objects.values("state"))
 
 
 class StreetImportSocket(DeskSocket):
@@ -153,9 +158,14 @@ def _language(hello: str | None) -> str:
 
 socket_patterns: list[Any] = [
     path("ws/board/", cast(Any, CookieMiddleware(BoardSocket.as_asgi()))),
-    re_path(r"^ws/plans/(?P<pk>[0-9]{1,18})/$", cast(Any, CookieMiddleware(PlanSocket.as_asgi()))),
-    re_path(
-        r"^ws/street-imports/(?P<pk>[0-9]{1,18})/$",
-        cast(Any, CookieMiddleware(StreetImportSocket.as_asgi())),
+    *(
+        re_path(
+            rf"^ws/{name}/(?P<pk>[0-9]{{1,18}})/$", cast(Any, CookieMiddleware(socket.as_asgi()))
+        )
+        for name, socket in (
+            ("plans", PlanSocket),
+            ("comparisons", ComparisonSocket),
+            ("street-imports", StreetImportSocket),
+        )
     ),
 ]

@@ -216,7 +216,10 @@ class SimulatedTablet:
 
 
 def _steps_of(route: Message) -> list[Step]:
-    steps = [Step(step["link"], step["forward"], step["serve"]) for step in route["steps"]]
+    steps = [
+        Step(step["link"], step["forward"], step["serve"], stays_on="stays_on" in step)
+        for step in route["steps"]
+    ]
     starts = [0, *accumulate(step["length"] for step in route["steps"])]
     told = {line["step"]: line for line in route["directions"] if line["type"] == "refill"}
     for refill in route["refills"]:

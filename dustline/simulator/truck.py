@@ -11,6 +11,7 @@ import numpy as np
 from common.geo.geometry import bearing, distance
 from fleet.models.water import refill_seconds
 from routing.network.paths import can_drive, shortest_path, trail_after
+from routing.network.prices import Prices
 from routing.network.steps import PlannedRefill, Step, Way
 from routing.network.streets import Network
 
@@ -67,7 +68,7 @@ class SimulatedTruck:
 
     @property
     def spraying(self) -> bool:
-        return bool(self.step and self.step.serve and not self.dry_steps and not self.standing)
+        return bool(self.step and self.step.wet and not self.dry_steps and not self.standing)
 
     @property
     def standing(self) -> bool:
@@ -144,11 +145,11 @@ class SimulatedTruck:
         return left
 
     def _speed(self, step: Step) -> float:
-        zone = self.network.zone
-        return self.pace * (zone.spray_kmh if step.serve else zone.travel_kmh) / 3.6
+        street, prices = self.network.streets[step.link], Prices.of(self.network.zone)
+        return self.pace * street.length / prices.driving_seconds(street, wet=step.wet)
 
     def _finish(self, step: Step, at: datetime) -> None:
-        if self.spraying and self.litres >= -SPILL_LITRES:
+        if step.serve and self.spraying and self.litres >= -SPILL_LITRES:
             self.sprays.append(Spray(step.link, at))
         self.dry_steps -= bool(self.dry_steps and step.serve)
         self.trail.append(step.way)

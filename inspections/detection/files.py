@@ -12,8 +12,8 @@ from django.utils.translation import gettext as _
 
 from common.errors import BadInput
 from common.tabular import Column, Row, read_table
+from common.tabular.times import Stamp, read_stamp
 from inspections.detection.sensors import MOST_MICROGRAMS, Receipt, record_readings
-from inspections.detection.times import Stamp, read_stamp
 from inspections.models import Reading, Sensor
 from inspections.places import ZoneMap
 

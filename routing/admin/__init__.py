@@ -1,1 +1,11 @@
-from routing.admin import city, cycles, hotspots, passes, plans, programmes, weather  # noqa: F401
+from routing.admin import (  # noqa: F401
+    city,
+    comparisons,
+    cycles,
+    hotspots,
+    passes,
+    plans,
+    programmes,
+    standing,
+    weather,
+)

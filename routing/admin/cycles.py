@@ -47,6 +47,12 @@ class NewCycleForm(forms.Form):
         help_text=_("Send a truck to the open hotspots, and leave the fixed demand."),
     )
 
+    afresh = forms.BooleanField(
+        label=_("Plan afresh"),
+        required=False,
+        help_text=_("Look for new routes, and see what they would save on the standing ones."),
+    )
+
     def clean_starts_at(self) -> datetime | None:
         typed, zone = self.cleaned_data["starts_at"], self.cleaned_data.get("zone")
         if not typed or not zone:

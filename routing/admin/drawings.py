@@ -1,10 +1,11 @@
-"""What desk/record-map.js draws: lines by kind, and perhaps a point."""
+"""What desk/record-map.js draws: lines by kind, and perhaps a point or coloured routes."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from typing import Any
 
 from routing.models import Link
-from routing.network.steps import read_steps
+from routing.network.steps import links_sprayed, read_steps
+from routing.planning.standing import KnownRoute
 
 Line = list[list[float]]
 
@@ -26,3 +27,16 @@ def route_drawing(stored_steps: list[Any]) -> dict[str, Any] | None:
         "sprayed": [shapes[step.link] for step in steps if step.serve],
     }
     return {"lines": lines} if steps else None
+
+
+def routes_drawing(routes: Iterable[KnownRoute], missed: Collection[int] = ()) -> dict[str, Any]:
+    """What each route sprays, in its own colour."""
+    sprayed = [(route, links_sprayed(route.steps)) for route in routes]
+    shapes = shapes_of([*missed, *(link for _route, links in sprayed for link in links)])
+    return {
+        "lines": {"unserved": [shapes[link] for link in missed]},
+        "routes": [
+            {"colour": route.colour, "lines": [shapes[link] for link in links]}
+            for route, links in sprayed
+        ],
+    }

@@ -14,7 +14,7 @@ from routing.models import Link
 class LinkSerializer(serializers.ModelSerializer[Link]):
     class Meta:
         model = Link
-        read_only_fields = ("id", "zone", "name", "road_class", "length", "demanded")
+        read_only_fields = ("id", "zone", "name", "road_class", "length", "demanded", "tied_to")
         fields = (*read_only_fields, "passes_a_day", *DRY_BAN, *CLOSURE)
 
     def validate(self, given: dict[str, Any]) -> dict[str, Any]:

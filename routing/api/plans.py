@@ -8,7 +8,9 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from common.serializers import Identifier
-from fleet.api.base import LONGEST_REASON, SupervisorViewSet, action_schema, read_schema
+from fleet.api.base import LONGEST_REASON, Reference, SupervisorViewSet, action_schema, read_schema
+from fleet.models import Truck
+from routing.city.zones.boundaries import read_boundary
 from routing.models import Plan, Reason, Route
 from routing.network.steps import read_steps
 from routing.planning.approval import (
@@ -20,8 +22,18 @@ from routing.planning.approval import (
     solve_again,
     stop_solve,
 )
+from routing.planning.by_hand import (
+    broken_limits,
+    give_streets,
+    links_within,
+    plan_afresh,
+    undo_change,
+    untie_streets,
+)
+from routing.planning.figures import plan_figures
 from routing.planning.importance import left_out
 from routing.planning.options import Options
+from solver import MAX_DEMANDED_LINKS
 
 MOST_TRUCKS = 1000
 
@@ -63,6 +75,7 @@ class RouteSerializer(serializers.ModelSerializer[Route]):
         fields = (
             *("id", "truck", "plate", "depot", "kept", "standby", "distance", "spray_distance"),
             *("litres", "litres_left", "leaves_at", "finishes_at"),
+            *("name", "colour", "stands_in_for"),
         )
         read_only_fields = fields
 
@@ -102,7 +115,7 @@ class PlanSerializer(serializers.ModelSerializer[Plan]):
         fields = (
             *("id", "zone", "cycle", "number", "state", "progress", "causes", "hotspots"),
             *("created_at", "proposed_at", "decided_at", "decided_by", "reason"),
-            *("distance", "added_distance", "unserved", "routes"),
+            *("distance", "added_distance", "unserved", "routes", "unchanged", "gap"),
         )
         read_only_fields = fields
 
@@ -115,10 +128,15 @@ class PlanStepsSerializer(PlanSerializer):
     routes = RouteStepsSerializer(many=True)
     left_out = serializers.SerializerMethodField(help_text="By street, the most important first.")
 
+    warnings = serializers.SerializerMethodField(help_text="What a change by hand has broken.")
+
     class Meta:
         model = Plan
-        fields = (*PlanSerializer.Meta.fields, "left_out")
+        fields = (*PlanSerializer.Meta.fields, "left_out", "warnings")
         read_only_fields = fields
+
+    def get_warnings(self, plan: Plan) -> list[str]:
+        return broken_limits(plan)
 
     @extend_schema_field(LeftOutSerializer(many=True))
     def get_left_out(self, plan: Plan) -> Any:
@@ -157,7 +175,35 @@ class OptionsSerializer(serializers.Serializer[Any]):
     hotspots_first = serializers.BooleanField(default=False)
 
 
-PLANS = Plan.objects.select_related("cycle", "decided_by")
+class FiguresSerializer(serializers.Serializer[Any]):
+    trucks = serializers.IntegerField()
+    driven = serializers.IntegerField()
+    sprayed = serializers.IntegerField()
+    seconds = serializers.FloatField(help_text="Of all trucks together.")
+    cross_turns = serializers.IntegerField(help_text="Across traffic, by more than 45°.")
+    u_turns = serializers.IntegerField()
+    switches = serializers.IntegerField(help_text="Times that the sprayer goes on or off.")
+    lines = serializers.IntegerField(help_text="In the directions.")
+    overlap = serializers.FloatField(help_text="The share sprayed in another truck's convex hull.")
+    kept = serializers.FloatField(allow_null=True, help_text="The share that keeps its truck.")
+
+
+class ChoiceOfStreetsSerializer(serializers.Serializer[Any]):
+    links = serializers.ListField(child=Identifier(), default=list, max_length=MAX_DEMANDED_LINKS)
+    area = serializers.DictField(default=None, help_text="A GeoJSON Polygon: the links in it, too.")
+
+
+class GiftSerializer(ChoiceOfStreetsSerializer):
+    truck = Reference(queryset=Truck.objects.all())
+    tie = serializers.BooleanField(default=False, help_text="Keep them with it in later plans.")
+
+
+def _chosen(plan: Plan, given: dict[str, Any]) -> list[int]:
+    links, area = given.pop("links"), given.pop("area")
+    return [*links, *(links_within(plan.cycle.zone, read_boundary(area)) if area else ())]
+
+
+PLANS = Plan.objects.select_related("cycle", "decided_by").defer("standing")
 ROUTES = Route.objects.select_related("truck").defer("steps_before")
 
 
@@ -203,6 +249,35 @@ class PlanViewSet(SupervisorViewSet[Plan]):
         plan, given = self.get_object(), self.read(OptionsSerializer)
         options = Options(leave_alone=tuple(given.pop("leave_alone")), **given)
         return plan_answer(solve_again(plan=plan, options=options), 202)
+
+    @read_schema("Read how calm the plan's routes are", FiguresSerializer)
+    @action(["get"], detail=True)
+    def figures(self, request: Request, pk: str) -> Response:
+        return Response(FiguresSerializer(plan_figures(self.get_object())).data)
+
+    @action_schema("Give streets to a truck", PlanStepsSerializer, body=GiftSerializer, status=202)
+    @action(["post"], detail=True)
+    def give(self, request: Request, pk: str) -> Response:
+        plan, given = self.get_object(), self.read(GiftSerializer)
+        return plan_answer(give_streets(plan=plan, link_ids=_chosen(plan, given), **given), 202)
+
+    @action_schema(
+        "Undo the ties of streets", PlanStepsSerializer, body=ChoiceOfStreetsSerializer, status=202
+    )
+    @action(["post"], detail=True)
+    def untie(self, request: Request, pk: str) -> Response:
+        plan, given = self.get_object(), self.read(ChoiceOfStreetsSerializer)
+        return plan_answer(untie_streets(plan=plan, link_ids=_chosen(plan, given)), 202)
+
+    @action_schema("Undo the change that led to a proposal", PlanStepsSerializer, status=202)
+    @action(["post"], detail=True)
+    def undo(self, request: Request, pk: str) -> Response:
+        return plan_answer(undo_change(plan=self.get_object()), 202)
+
+    @action_schema("Plan with no regard for the standing routes", PlanStepsSerializer, status=202)
+    @action(["post"], detail=True)
+    def afresh(self, request: Request, pk: str) -> Response:
+        return plan_answer(plan_afresh(plan=self.get_object()), 202)
 
     @action_schema("Stop a solve, keeping its best so far", PlanStepsSerializer)
     @action(["post"], detail=True)

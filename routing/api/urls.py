@@ -6,6 +6,7 @@ from routing.api.links import LinkViewSet
 from routing.api.passes import PassViewSet
 from routing.api.plans import PlanViewSet
 from routing.api.programmes import ProgrammeViewSet
+from routing.api.standing import StandingRouteViewSet
 from routing.api.water import RefillViewSet, WaterPointViewSet
 from routing.api.zones import ZoneViewSet
 
@@ -18,6 +19,7 @@ router.register("hotspots", HotspotViewSet)
 router.register("water-points", WaterPointViewSet)
 router.register("refills", RefillViewSet)
 router.register("programmes", ProgrammeViewSet)
+router.register("standing-routes", StandingRouteViewSet)
 router.register("links", LinkViewSet)
 
 urlpatterns = router.urls

@@ -43,6 +43,7 @@ class ZoneSerializer(RowSerializer[Zone]):
 class NewCycleSerializer(serializers.Serializer[Any]):
     starts_at = NearbyTime(default=None, allow_null=True, help_text="Now, if left out.")
     callout = serializers.BooleanField(default=False, help_text="Spray only the open hotspots.")
+    afresh = serializers.BooleanField(default=False, help_text="Disregard the standing routes.")
 
 
 class WeatherSerializer(serializers.Serializer[Any]):

@@ -20,7 +20,7 @@ from routing.city.streets.storing import store_sections
 from routing.city.streets.turns import banned_runs
 from routing.city.zones.membership import assign_links
 from routing.city.zones.scoring import score_links
-from routing.models import Hydrant
+from routing.models import Hydrant, Link
 
 OnProgress = Callable[[str, float], None]  # the stage in words, and the share done
 
@@ -58,13 +58,21 @@ def import_streets(
     banned, turn_restrictions = banned_runs(source, sections)
     progress(_("Saving the streets"), 0.55)
     with changing_streets():
+        before = _kinds()
         stored = store_sections(sections, banned, replace=replace)
+        recast = {pk for pk, kind in _kinds().items() if before.get(pk, kind) != kind}
         opened = refresh_reachability()
-        score_links(opened | assign_links())
+        score_links(opened | recast | assign_links())
         if source.hydrants is not None:
             Hydrant.objects.all().delete()
             Hydrant.objects.bulk_create(Hydrant(lon=lon, lat=lat) for lon, lat in source.hydrants)
         return report_on(source, stored, turn_restrictions)
+
+
+def _kinds() -> dict[int, tuple[bool, bool]]:
+    """Whether each link is a connector, and whether it is a tunnel. Neither is sprayed."""
+    rows = Link.objects.current().values_list("pk", "connector", "layer")
+    return {pk: (connector, layer < 0) for pk, connector, layer in rows}
 
 
 def _read(path: Path, system: str, fields: FieldMap, progress: OnProgress) -> Source:

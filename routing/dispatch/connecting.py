@@ -4,9 +4,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from routing.dispatch.frozen_prefix import FrozenPrefix
-from routing.dispatch.refills import Gaps, by_detour, choose_gaps, with_amounts
+from routing.dispatch.junctions import sprayed_across
+from routing.dispatch.refills import Gaps, by_detour, choose_gaps
 from routing.network.check import SPILL_LITRES, check_route
 from routing.network.paths import Trail, can_drive, shortest_path, trail_after
+from routing.network.prices import route_price
 from routing.network.steps import Step, Way, sprays
 from routing.network.streets import Network
 
@@ -53,7 +55,7 @@ def connect_sprays(
             return None
         # No legal way leads home from the last spray, so try again without it.
         work = [step for step in work if step.link != onward[-1].link]
-    onward = with_amounts(network, onward + home, prefix.litres, tank)
+    onward = sprayed_across(network, prefix.steps, onward + home, prefix.litres, tank)
     connected = ConnectedRoute(prefix, onward, out_of_water)
     check_route(
         network,
@@ -67,7 +69,7 @@ def connect_sprays(
 
 
 class _Legs:
-    """Deadheads between stops: a known route's where still legal, or else shortest paths."""
+    """Deadheads between stops: a known route's where still legal, or else least-cost paths."""
 
     def __init__(self, network: Network, known: list[Step], depot_node: int) -> None:
         self.network, self.known, self.depot_node = network, known, depot_node
@@ -105,9 +107,9 @@ class _Legs:
         steps = self.known[span] + ([] if isinstance(goal, int) else [Step(*goal, serve=True)])
         if not can_drive(self.network, trail, steps):
             return False
-        start = self.network.tail(steps[0].way) if steps else node
-        end = self.network.head(steps[-1].way) if steps else node
-        return start == node and (end == goal or not isinstance(goal, int))
+        ends = [node, *(self.network.head(step.way) for step in steps)]
+        joined = [self.network.tail(step.way) for step in steps] == ends[:-1]
+        return joined and (ends[-1] == goal or not isinstance(goal, int))
 
 
 def _join(
@@ -163,4 +165,4 @@ def _by_water(
             break
         stops = (Step(*way, refill=point.refill(way[1])) for way in point.ways)
         routes += [route for stop in stops if (route := through(stop))]
-    return min(routes, key=lambda route: network.metres(route[len(steps) :]), default=None)
+    return min(routes, key=lambda route: route_price(network, route[len(steps) :]), default=None)

@@ -191,6 +191,8 @@ def send_out(route: Route, connected: ConnectedRoute, network: Network, moment: 
         cycle_id=route.plan.cycle_id,
         truck=truck,
         depot=route.depot,
+        route_name=route.name,
+        colour=route.colour,
         leaves_at=leaves_at,
         work=sprays(connected.steps),
         sent=revision,

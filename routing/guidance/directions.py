@@ -1,7 +1,7 @@
 """The turn-by-turn list: manoeuvres, and where to spray, as structured data."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import datetime
 from itertools import accumulate
 
@@ -24,6 +24,7 @@ class Direction:
     manoeuvre: Manoeuvre
     road: Road  # the one that it leads into
     towards: str = ""  # the next named street, if that road has no name
+    becomes: list[str] = field(default_factory=list)  # the street's names up to the next line
     spray: str = ""  # "on", "off" or "pause"
     pause: int = 0  # metres until the spray goes on again
     deadline: datetime | None = None  # of a hotspot that begins here
@@ -56,16 +57,16 @@ def find_directions(
             line(index, "hotspot").deadline = deadline
     resumes = -1
     for index, step in enumerate(steps):
-        was_on = index > 0 and steps[index - 1].serve
-        if step.serve and not was_on and (index != resumes or index in lines):
+        was_on = index > 0 and steps[index - 1].wet
+        if step.wet and not was_on and (index != resumes or index in lines):
             line(index, "spray on").spray = "on"
-        elif was_on and not step.serve:
+        elif was_on and not step.wet:
             off = line(index, "spray off")
             resumes = _resumes(steps, starts, index, manoeuvres)
             off.spray = "off" if resumes < 0 else "pause"
             off.pause = 0 if resumes < 0 else starts[resumes] - starts[index]
 
-    last_spray = max((index for index, step in enumerate(steps) if step.serve), default=-1)
+    last_spray = max((index for index, step in enumerate(steps) if step.wet), default=-1)
     if last_spray + 1 < len(steps):
         lines[last_spray + 1].homeward = True
     arrival = Direction(
@@ -79,10 +80,20 @@ def find_directions(
         for n, step in enumerate(steps)
         if (stop := step.refill)
     ]
-    return [
-        *sorted([*lines.values(), *refills], key=lambda line: (line.step, line.position)),
-        arrival,
-    ]
+    in_order = sorted([*lines.values(), *refills], key=lambda line: (line.step, line.position))
+    return [*_with_names_folded(in_order), arrival]
+
+
+def _with_names_folded(lines: list[Direction]) -> list[Direction]:
+    """A street that only changes its name asks nothing of the driver, so it gets no line."""
+    kept: list[Direction] = []
+    for line in lines:
+        only_a_name = line.manoeuvre.type == "new name" and not (line.spray or line.deadline)
+        if only_a_name and not kept[-1].refill:
+            kept[-1].becomes.append(line.road.name)
+        else:
+            kept.append(line)
+    return kept
 
 
 def _resumes(steps: Sequence[Step], starts: list[int], off: int, manoeuvres: Manoeuvres) -> int:

@@ -3,7 +3,6 @@
 import operator
 from collections.abc import Sequence
 from datetime import datetime, tzinfo
-from itertools import pairwise
 from typing import Any
 
 from django.db.models import QuerySet
@@ -16,6 +15,7 @@ from routing.guidance.directions import Direction, find_directions
 from routing.guidance.roads import Roads
 from routing.models import Assignment, HotspotLink, Link, Plan, Revision
 from routing.network.steps import Step, read_steps, refills_in
+from routing.network.track import Track
 from routing.network.water_points import water_point_names
 
 MOST_NAMES = 2
@@ -38,11 +38,13 @@ def route_document(revision: Revision) -> dict[str, Any]:
     )
     names = water_point_names(refills_in(steps))
     ends = [direction.position for direction in directions[1:] + directions[-1:]]
-    u_turns = [False, *(before.reverses(road) for before, road in pairwise(roads.route))]
+    track = Track(roads.streets, steps)
     return {
         "revision": revision.number,
         "base": revision.base.number if revision.base else None,
         "handover": sum(road.link.length for road in roads.route[: revision.handover]),
+        "name": assignment.route_name if assignment else "",
+        "colour": assignment.colour if assignment else 0,
         "why": revision.why,
         "change": describe_change(revision),
         "language": get_language(),
@@ -63,7 +65,9 @@ def route_document(revision: Revision) -> dict[str, Any]:
                 "geometry": road.points,
                 "name": road.name,
                 "hotspot": index in deadlines,
-                **({"turn_seconds": zone.u_turn_seconds} if u_turns[index] else {}),
+                "seconds": round(track.step_seconds[index], 2),
+                **({"turn_seconds": round(turn, 2)} if (turn := track.turn_seconds[index]) else {}),
+                **({"stays_on": True} if step.stays_on else {}),
             }
             for index, (step, road) in enumerate(zip(steps, roads.route, strict=True))
         ],
@@ -99,8 +103,8 @@ def _waiting_links() -> QuerySet[HotspotLink, tuple[int, datetime]]:
 
 @prepared
 def _assignments(cycle_id: int, truck_id: int) -> QuerySet[Assignment]:
-    assignments = Assignment.objects.select_related("depot").only("depot", "leaves_at")
-    return assignments.filter(cycle=cycle_id, truck=truck_id)
+    assignments = Assignment.objects.select_related("depot").filter(cycle=cycle_id, truck=truck_id)
+    return assignments.only("depot", "leaves_at", "route_name", "colour")
 
 
 def _line(

@@ -12,9 +12,13 @@ GPX_NAMESPACE = "http://www.topografix.com/GPX/1/1"
 NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 
 
+def is_wet(step: dict[str, Any]) -> bool:
+    return step["serve"] or "stays_on" in step
+
+
 def stretches(document: dict[str, Any]) -> Iterator[tuple[bool, list[Point]]]:
     """The route as lines that are by turns sprayed and only driven."""
-    for serve, group in groupby(document["steps"], key=lambda step: step["serve"]):
+    for serve, group in groupby(document["steps"], key=is_wet):
         first, *rest = (step["geometry"] for step in group)
         yield serve, [*first, *(point for points in rest for point in points[1:])]
 

@@ -89,7 +89,7 @@ def _u_turn(roads: Roads, index: int, keeps_left: bool) -> tuple[Manoeuvre, int]
     road, first = route[index - 1], route[index]
     if first.reverses(road):
         return Manoeuvre("continue", "uturn", side="right" if keeps_left else "left"), index
-    if not road.link.oneway or road.link.opposite_id:
+    if not road.link.oneway or road.link.opposite:
         return None
 
     angle = road.angle_to(first)

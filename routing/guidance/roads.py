@@ -4,40 +4,22 @@ import threading
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
-from itertools import pairwise, product
-from typing import NamedTuple
+from itertools import product
 from uuid import UUID
 
 from django.db.models import Q
 
 from common.db import id_list
-from common.geo.geometry import Point, bearing, distance
+from common.geo.geometry import Point, turn_angle
 from routing.models import Link, Zone
 from routing.network.steps import Step, Way, is_u_turn
+from routing.network.streets import STREET_FIELDS, Street, Streets, StreetSet
 from routing.network.zones import ZONES_KEPT
-
-# A road's bearing is measured over this distance: past the kerb's rounding, but before a ramp
-# curves.
-SIGHT_METRES = 15
-
-
-class LinkFacts(NamedTuple):
-    id: int
-    from_node: int
-    to_node: int
-    geometry: list[Point]
-    length: int
-    name: str
-    road_class: str
-    oneway: bool
-    roundabout: bool
-    opposite_id: int | None
-    retired: bool
 
 
 @dataclass(frozen=True, eq=False)
 class Road:
-    link: LinkFacts
+    link: Street
     forward: bool
 
     @property
@@ -63,24 +45,19 @@ class Road:
 
     @cached_property
     def points(self) -> list[Point]:
-        return self.link.geometry if self.forward else self.link.geometry[::-1]
+        return (self.link.shape if self.forward else self.link.shape[::-1]).tolist()
 
-    @cached_property
+    @property
     def bearing_out(self) -> float:
         """The heading on which it leaves its first junction."""
-        return _sight(self.points)
-
-    @cached_property
-    def bearing_in(self) -> float:
-        """The heading on which it reaches its last junction."""
-        return (_sight(self.points[::-1]) + 180) % 360
+        return self.link.bearing_out(self.forward)
 
     def angle_to(self, other: "Road") -> float:
         """Degrees off straight from this road into `other`; to the left is negative."""
-        return (other.bearing_out - self.bearing_in + 180) % 360 - 180
+        return turn_angle(self.link.bearing_in(self.forward), other.bearing_out)
 
     def reverses(self, other: "Road") -> bool:
-        return is_u_turn(self.way, other.way, self.link.opposite_id)
+        return is_u_turn(self.way, other.way, self.link.opposite)
 
 
 class Roads:
@@ -90,9 +67,10 @@ class Roads:
         self._junctions = _junctions_of(zone.pk, zone.streets_stamp)
         self.route = self._junctions.roads_of(steps)
         # The shared cache leaves retired links out, so a route that drives one needs its own.
-        if retired := {road.link.id for road in self.route if road.link.retired}:
+        if retired := {road.link.id for road in self.route if road.link.barred}:
             self._junctions = _JunctionCache(retired)
             self.route = self._junctions.roads_of(steps)
+        self.streets = StreetSet(zone, Streets((road.link.id, road.link) for road in self.route))
 
     def arms(self, road: Road) -> list[Road]:
         """The other roads at the end of `road`, from left to right, including no-entry ones."""
@@ -127,13 +105,13 @@ class _JunctionCache:
             self._arms[road] = sorted(others, key=road.angle_to)
         return self._arms[road]
 
-    def _add(self, links: list[LinkFacts]) -> None:
+    def _add(self, links: list[Street]) -> None:
         for link, forward in product(links, (True, False)):
             self._ways.setdefault((link.id, forward), Road(link, forward))
 
     def _read_junctions(self, nodes: set[int]) -> None:
         links = _read(Q(from_node__in=id_list(nodes)) | Q(to_node__in=id_list(nodes)))
-        links = [link for link in links if not link.retired or link.id in self._retired]
+        links = [link for link in links if not link.barred or link.id in self._retired]
         self._add(links)
         leaving: dict[int, list[Road]] = {node: [] for node in nodes}
         for link in links:
@@ -148,17 +126,10 @@ def _junctions_of(_zone_id: int, _streets_stamp: UUID) -> _JunctionCache:
     return _JunctionCache()
 
 
-def _read(which: Q) -> list[LinkFacts]:
-    rows = Link.objects.filter(which).order_by("pk").values_list(*LinkFacts._fields)
-    return [LinkFacts(*row) for row in rows]
-
-
-def _sight(points: Sequence[Point]) -> float:
-    left = float(SIGHT_METRES)
-    for one, other in pairwise(points):
-        length = distance(one, other)
-        if length >= left:
-            seen = [a + (b - a) * left / length for a, b in zip(one, other, strict=True)]
-            return bearing(points[0], seen)
-        left -= length
-    return bearing(points[0], points[-1])
+def _read(which: Q) -> list[Street]:
+    """Here only a retired link counts as barred: a driver sees the others, whoever may use them."""
+    rows = Link.objects.filter(which).order_by("pk")
+    return [
+        Street.of(row, barred=row.retired)
+        for row in rows.values_list(*STREET_FIELDS, "retired", named=True)
+    ]

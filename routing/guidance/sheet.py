@@ -6,6 +6,7 @@ from itertools import pairwise
 from typing import Any
 from zoneinfo import ZoneInfo
 
+from routing.guidance.exports import is_wet
 from routing.guidance.sheet_map import draw_map
 from routing.guidance.surroundings import streets_around
 from routing.models import Revision
@@ -24,6 +25,7 @@ def sheet_of_revision(revision: Revision, document: Json) -> Json:
         **times,
         **_kilometres(steps),
         "revision": revision,
+        "name": document["name"],
         "drivers": [driver.name for driver in revision.truck.drivers.all()],
         "depot": document["depot"]["name"],
         "refills": document["refills"],
@@ -72,7 +74,7 @@ def _lines(document: Json) -> list[Json]:
             "number": number,
             "km": line["position"] / 1000,
             "spraying": line["step"] < len(steps)
-            and (steps[line["step"]]["serve"] or "pause" in line),
+            and (is_wet(steps[line["step"]]) or "pause" in line),
         }
         for number, line in enumerate(document["directions"], 1)
     ]

@@ -12,6 +12,7 @@ import shapely
 from shapely import Geometry, LineString
 
 from common.geo.geometry import Point, offset
+from routing.guidance.exports import is_wet
 
 Json = dict[str, Any]
 
@@ -80,7 +81,7 @@ def draw_map(
     ]
     stretches = [
         (serve, _in_lane([shape for _step, shape in group], keeps_left))
-        for serve, group in groupby(route, key=lambda pair: pair[0]["serve"])
+        for serve, group in groupby(route, key=lambda pair: is_wet(pair[0]))
     ]
     drops = [paper.pixel(place) for place in refills]
     paper.taken += [shapely.Point(drop).buffer(DROP_RADIUS) for drop in drops]

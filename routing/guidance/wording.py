@@ -50,8 +50,16 @@ def word(
     street = depot if direction.manoeuvre.type == "arrive" else _street(direction)
     words = {"action": _action(direction), "street": street}
     notes = _notes(direction, depot, time_zone)
-    text = pgettext("between sentences", ". ").join([_movement(direction, words), *notes])
+    text = pgettext("between sentences", ". ").join(
+        [_movement(direction, words), *notes, *_becomes(direction)]
+    )
     return {**words, "notes": notes, "text": text}
+
+
+def _becomes(direction: Direction) -> list[str]:
+    untold = (name for name in direction.becomes if name != direction.towards)
+    names = pgettext("between names", ", ").join(untold)
+    return [_("It becomes %(streets)s") % {"streets": names}] if names else []
 
 
 def _refill(refill: PlannedRefill, name: str) -> dict[str, Any]:

@@ -1,15 +1,12 @@
 """Keeps dust waiting when its street is redrawn or split into two sides."""
 
-import shapely
 from django.db.models import F
 
-from common.geo.plane import Plane
-from routing.city.streets.nearby import links_near
+from routing.city.streets.nearby import links_lying_on
 from routing.hotspots.settling import close_if_done
-from routing.models import Hotspot, HotspotLink, Link
+from routing.models import Hotspot, HotspotLink
 
 State = HotspotLink.State
-NEAR_M = 8
 
 
 def follow_redrawn_streets(zone_id: int) -> None:
@@ -21,7 +18,7 @@ def follow_redrawn_streets(zone_id: int) -> None:
         hotspot__zone=zone_id, state=State.WAITING, link__retired=True
     )
     for row in gone.select_related("link"):
-        if not (successors := _lying_on(row.link)):
+        if not (successors := links_lying_on(row.link)):
             continue
         asked = {
             "state": State.WAITING,
@@ -37,15 +34,3 @@ def follow_redrawn_streets(zone_id: int) -> None:
         HotspotLink.objects.filter(pk=row.pk).update(state=State.REDRAWN)
         Hotspot.objects.filter(pk=row.hotspot_id).update(version=F("version") + 1)
         close_if_done(row.hotspot_id)
-
-
-def _lying_on(old: Link) -> list[Link]:
-    lon, lat = old.geometry[0]
-    near = [link for link, _away in links_near(lon=lon, lat=lat, metres=old.length + NEAR_M)]
-    before, *lines = Plane((lon, lat)).lines([link.geometry for link in (old, *near)])
-    shared = shapely.length(shapely.intersection(lines, before.buffer(NEAR_M, cap_style="flat")))
-    return [
-        link
-        for link, metres in zip(near, shared, strict=True)
-        if link.layer == old.layer and metres > min(link.length, old.length) / 2
-    ]

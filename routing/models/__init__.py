@@ -6,9 +6,11 @@ from routing.models.plans import Plan, Reason, Route
 from routing.models.programmes import CycleDemand, Programme, Start, Switch
 from routing.models.refills import Refill
 from routing.models.revisions import Revision
+from routing.models.standing import Comparison, StandingRoute, StandingRoutes
 
 __all__ = [
     "Assignment",
+    "Comparison",
     "Cycle",
     "CycleDemand",
     "Hotspot",
@@ -24,6 +26,8 @@ __all__ = [
     "Revision",
     "Route",
     "Score",
+    "StandingRoute",
+    "StandingRoutes",
     "Start",
     "StreetImport",
     "Switch",

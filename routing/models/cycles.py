@@ -24,6 +24,10 @@ class Cycle(models.Model):
     starts_at = models.DateTimeField(_("starts"))
     # The start time of the zone's day that this cycle answers, if any.
     scheduled_for = models.DateTimeField(null=True, editable=False)
+    # Which standing routes it drives. A call-out has none, nor a cycle that only makes up passes.
+    standing = models.ForeignKey(
+        "StandingRoutes", models.SET_NULL, null=True, editable=False, related_name="cycles"
+    )
     ended_at = models.DateTimeField(_("ended"), null=True, blank=True)
     ended_by = models.ForeignKey(
         settings.AUTH_USER_MODEL,
@@ -75,6 +79,8 @@ class Assignment(models.Model):
     truck = models.ForeignKey(Truck, models.PROTECT, related_name="assignments")
     depot = models.ForeignKey(Depot, models.PROTECT, related_name="+")
     open = models.BooleanField(default=True)
+    route_name = models.CharField(max_length=40, blank=True)
+    colour = models.PositiveSmallIntegerField(default=0)
     leaves_at = models.DateTimeField()
     # The approved sprays still to do, in order. Revisions are ways to drive them.
     work = models.JSONField(default=list)

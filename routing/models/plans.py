@@ -85,6 +85,12 @@ class Plan(models.Model):
     trucks_offered = models.JSONField(default=list)
     closures = models.JSONField(default=list)
 
+    # What the standing routes become if it is approved, unless they stay as they are.
+    standing = models.JSONField(null=True)  # see routing.planning.standing
+    unchanged = models.BooleanField(default=False)  # these very routes have been approved before
+    # Of a plan made afresh: the share by which its cost may be above the best possible.
+    gap = models.FloatField(null=True)
+
     decided_at = models.DateTimeField(_("decided"), null=True)
     outrun = models.BooleanField(default=False)  # stale because the trucks drove on meanwhile
     decided_by = models.ForeignKey(
@@ -136,12 +142,12 @@ class Plan(models.Model):
 
 @prepared
 def _active_plan(cycle_id: int) -> models.QuerySet[Plan]:
-    return Plan.objects.filter(cycle=cycle_id, state=Plan.State.ACTIVE)
+    return Plan.objects.filter(cycle=cycle_id, state=Plan.State.ACTIVE).defer("standing")
 
 
 @prepared
 def _pending_plan(cycle_id: int) -> models.QuerySet[Plan]:
-    return Plan.objects.filter(cycle=cycle_id, state__in=Plan.PENDING)
+    return Plan.objects.filter(cycle=cycle_id, state__in=Plan.PENDING).defer("standing")
 
 
 def _attached(plan: Plan | None, cycle: Cycle) -> Plan | None:
@@ -156,9 +162,14 @@ class Route(models.Model):
     plan = models.ForeignKey(Plan, models.CASCADE, related_name="routes")
     truck = models.ForeignKey(Truck, models.PROTECT, related_name="routes", verbose_name=_("truck"))
     depot = models.ForeignKey(Depot, models.PROTECT, related_name="+", verbose_name=_("depot"))
+    # Of the standing route that it is made from. With none, they are empty and 0.
+    name = models.CharField(_("name"), max_length=40, blank=True)
+    colour = models.PositiveSmallIntegerField(default=0)
+    stands_in_for = models.ForeignKey(Truck, models.SET_NULL, null=True, related_name="+")
     steps = models.JSONField()
     handover = models.PositiveIntegerField(default=0)  # how many leading steps were left alone
-    steps_before = models.JSONField(default=list)  # what the truck still had to drive
+    # What the truck still had to drive, or in a first plan the standing route.
+    steps_before = models.JSONField(default=list)
     driven_before = models.FloatField(default=0)  # metres that it had driven in the cycle
     kept = models.BooleanField(default=False)  # out of reach, or left alone by the supervisor
     standby = models.BooleanField(default=False)  # offered because water is short

@@ -31,7 +31,7 @@ def check_route(
         step, street = steps[index], network.streets[steps[index].link]
         if street.barred or street.id in network.closed:
             raise RouteFault(f"link {street.id} is closed to trucks")
-        if step.serve and network.dry_hours.get(street.id) == []:
+        if step.wet and network.dry_hours.get(street.id) == []:
             raise RouteFault(f"link {street.id} must stay dry")
         if street.oneway and not step.forward:
             raise RouteFault(f"link {street.id} is driven the wrong way")
@@ -50,7 +50,7 @@ def check_route(
 def _check_water(network: Network, steps: Sequence[Step], litres: float, tank: float) -> None:
     used = 0.0
     for step in steps:
-        used += network.water(step.link) if step.serve else 0
+        used += network.water(step.link) if step.wet else 0
         if used > max(litres, 0) + SPILL_LITRES:
             raise RouteFault(f"the route sprays {used:.0f} litres of {litres:.0f}")
         if step.refill:

@@ -1,4 +1,7 @@
-"""A step: one link of a route. Stored as `[link, forward, serve]`, and then any refill."""
+"""A step: one link of a route.
+
+Stored as `[link, forward, serve]`, and then any refill, or `null, true` if the sprayer stays on.
+"""
 
 from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
@@ -22,16 +25,20 @@ class PlannedRefill(NamedTuple):
 
 
 class Step(tuple[Any, ...]):
-    """Like a named tuple, but with no fourth item unless it refills, so it is stored as it is."""
+    """Like a named tuple, but with no items that it does not need, so it is stored as it is."""
 
     __slots__ = ()
 
     def __new__(
-        cls, link: int, forward: bool, serve: bool = False, refill: PlannedRefill | None = None
+        cls,
+        link: int,
+        forward: bool,
+        serve: bool = False,
+        refill: PlannedRefill | None = None,
+        stays_on: bool = False,
     ) -> "Step":
-        return super().__new__(
-            cls, (link, forward, serve, refill) if refill else (link, forward, serve)
-        )
+        rest = (refill,) if refill else (None, True) if stays_on else ()
+        return super().__new__(cls, (link, forward, serve, *rest))
 
     def __getnewargs__(self) -> tuple[Any, ...]:
         return tuple(self)
@@ -52,8 +59,18 @@ class Step(tuple[Any, ...]):
     def refill(self) -> PlannedRefill | None:
         return self[3] if len(self) > 3 else None
 
+    @property
+    def stays_on(self) -> bool:
+        """It crosses a junction beside a spray with the sprayer on, which makes no pass."""
+        return len(self) > 4
+
+    @property
+    def wet(self) -> bool:
+        """The sprayer is on."""
+        return self[2] or len(self) > 4
+
     def with_refill(self, refill: PlannedRefill | None) -> "Step":
-        return Step(self[0], self[1], self[2], refill)
+        return Step(self[0], self[1], self[2], refill, self.stays_on)
 
     @property
     def way(self) -> Way:
@@ -63,7 +80,9 @@ class Step(tuple[Any, ...]):
 
 def read_steps(stored: Iterable[Sequence[Any]]) -> list[Step]:
     return [
-        Step(link, forward, serve, PlannedRefill(*rest[0]) if rest else None)
+        Step(
+            link, forward, serve, PlannedRefill(*rest[0]) if len(rest) == 1 else None, len(rest) > 1
+        )
         for link, forward, serve, *rest in stored
     ]
 

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from common.db import id_list
 from common.errors import BadInput
-from common.geo.geometry import distance, offset
+from common.geo.geometry import bearing_over, distance, offset
 from fleet.models import Depot
 from fleet.models.water import refill_seconds
 from routing.models import Link, Zone
@@ -20,8 +20,12 @@ from routing.network.steps import PlannedRefill, Step, Way
 DEPOT_REACH_M = 300
 STREET_FIELDS = (
     *("pk", "from_node", "to_node", "length", "oneway", "opposite_id", "geometry"),
-    *("litres_per_metre", "reachable"),
+    *("litres_per_metre", "reachable", "name", "road_class", "roundabout", "layer", "max_speed"),
+    "width",
 )
+# A road's bearing is measured over this distance: past the kerb's rounding, but before a ramp
+# curves.
+SIGHT_METRES = 15
 
 
 class Street(NamedTuple):
@@ -35,6 +39,13 @@ class Street(NamedTuple):
     litres_per_metre: float | None
     reachable: bool
     barred: bool  # to the zone's trucks, for good
+    name: str
+    road_class: str
+    roundabout: bool
+    layer: int
+    max_speed: float | None
+    width: float | None
+    bearings: tuple[float, float]  # on which it leaves its first node, and its last
 
     @classmethod
     def of(cls, link: Any, *, barred: bool) -> "Street":
@@ -50,7 +61,25 @@ class Street(NamedTuple):
             link.litres_per_metre,
             link.reachable,
             barred,
+            link.name,
+            link.road_class,
+            link.roundabout,
+            link.layer,
+            link.max_speed,
+            link.width,
+            (
+                bearing_over(link.geometry, SIGHT_METRES),
+                bearing_over(link.geometry[::-1], SIGHT_METRES),
+            ),
         )
+
+    def bearing_out(self, forward: bool) -> float:
+        """The heading on which a truck enters it."""
+        return self.bearings[not forward]
+
+    def bearing_in(self, forward: bool) -> float:
+        """The heading on which a truck reaches its far end."""
+        return (self.bearings[forward] + 180) % 360
 
     def directions(self) -> tuple[bool, ...]:
         return (True,) if self.oneway else (True, False)
@@ -84,7 +113,7 @@ class StreetSet:
         return street.length * (street.litres_per_metre or self.zone.litres_per_metre)
 
     def litres(self, steps: Iterable[Step]) -> float:
-        return sum(self.water(step.link) for step in steps if step.serve)
+        return sum(self.water(step.link) for step in steps if step.wet)
 
 
 def streets_under(zone: Zone, steps: Iterable[Step]) -> StreetSet:
@@ -130,11 +159,14 @@ class Network(StreetSet):
     banned_paths: frozenset[tuple[int, ...]]
     path_beginnings: frozenset[tuple[int, ...]]
     depot_nodes: dict[tuple[float, float], int | None]
+    # The banned U-turns in mid-block, by the link beyond. If that closes, a truck turns there.
+    mid_block: dict[int, list[tuple[int, int, int]]]
     closed: frozenset[int] = frozenset()
     # Of each link that must stay dry: when, or no periods for always.
     dry_hours: dict[int, list[tuple[time, time]]] = field(default_factory=dict)
     water_points: dict[int, WaterStop] = field(default_factory=dict)
     kerbs: dict[tuple[Any, ...], Kerb | None] = field(default_factory=dict)  # a cache
+    turn_costs: dict[Any, dict[Any, int]] = field(default_factory=dict)  # a cache, by prices
 
     def always_dry(self, link_id: int) -> bool:
         return self.dry_hours.get(link_id) == []

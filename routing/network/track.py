@@ -9,7 +9,8 @@ from numpy.typing import ArrayLike, NDArray
 
 from common.geo.geometry import METRES_PER_DEGREE, metres_per_degree_east
 from routing.models import Revision, Zone
-from routing.network.steps import PlannedRefill, Step, is_u_turn, read_steps
+from routing.network.prices import Prices, turn_prices
+from routing.network.steps import PlannedRefill, Step, read_steps
 from routing.network.streets import StreetSet, streets_under
 
 GRID_M = 5
@@ -24,7 +25,7 @@ class Grid(NamedTuple):
     seconds: Floats
     place: NDArray[np.complex64]
     direction: NDArray[np.complex64]
-    serve: NDArray[np.bool_]
+    wet: NDArray[np.bool_]
 
 
 class RefillStop(NamedTuple):
@@ -45,16 +46,18 @@ class Track:
         ]
         lengths = np.array([street.length for street in streets], dtype=float)
         self.serve = np.array([step.serve for step in steps], dtype=bool)
-        kmh = np.where(self.serve, ground.zone.spray_kmh, ground.zone.travel_kmh)
+        self.wet = np.array([step.wet for step in steps], dtype=bool)
+        prices = Prices.of(ground.zone)
+        self.step_seconds = [
+            prices.driving_seconds(street, wet=step.wet)
+            for street, step in zip(streets, steps, strict=True)
+        ]
+        self.turn_seconds = [prices.seconds(price) for price in turn_prices(ground, self.steps)]
         # Running totals at the start of each step, and at the end of the last.
         self.starts = _running(lengths)
-        self._driving = _running(lengths * 3.6 / kmh)
-        u_turns = [
-            is_u_turn(before.way, after.way, street.opposite)
-            for before, after, street in zip(steps, steps[1:], streets, strict=False)
-        ]
+        self._driving = _running(self.step_seconds)
         # Of the turns onto earlier steps: a step's own turn comes after its start.
-        self._turning = _running([False, *u_turns][: len(steps)]) * ground.zone.u_turn_seconds
+        self._turning = _running(self.turn_seconds)
         self._sprayed = _running(lengths * self.serve)
         self._litres = _running([ground.litres([step]) for step in steps])
         self.spray_speed = ground.zone.spray_kmh / 3.6
@@ -76,9 +79,9 @@ class Track:
     def seconds(
         self, start: float, end: float | None = None, *, refilled_to: float | None = None
     ) -> float:
-        """The planned time, with U-turns and refills.
+        """The planned time, with turns and refills.
 
-        A U-turn at `start` counts, and one at `end` does not. Refills count from `refilled_to`,
+        A turn at `start` counts, and one at `end` does not. Refills count from `refilled_to`,
         if given: a truck that stands at one may be placed a little before or after it.
         """
         end = self.length if end is None else min(end, self.length)
@@ -100,11 +103,22 @@ class Track:
         }
 
     def driving_seconds(self, start: float, end: float | None = None) -> float:
-        """Without U-turns or refills. Pings are judged by this, as either may be cut short."""
+        """Without turns or refills. Pings are judged by this, as either may be cut short."""
         return self._between(self._driving, start, end)
 
     def litres(self, start: float, end: float | None = None) -> float:
         return self._between(self._litres, start, end)
+
+    def litres_for(self, index: int) -> float:
+        """What a spray takes, with the junctions beside it where the sprayer stays on."""
+        first, end = index, index + 1
+        while first and self.steps[first - 1].stays_on:
+            first -= 1
+        while end < len(self.steps) and self.steps[end].stays_on:
+            end += 1
+        # A junction between two sprays counts for the second.
+        end = index + 1 if end < len(self.steps) and self.serve[end] else end
+        return float(self._litres[end] - self._litres[first])
 
     def litres_needed(self, start: float, refilled_to: float = 0) -> float:
         """The water that it takes to reach the next refill, or else the end."""
@@ -115,7 +129,7 @@ class Track:
         return self._between(self._sprayed, start, end)
 
     def ahead(self, start: float, seconds: float) -> float:
-        """How far a truck at `start` gets in that time, if U-turns do not hold it up."""
+        """How far a truck at `start` gets in that time, if turns do not hold it up."""
         due = self.driving_seconds(0, start) + seconds
         return float(np.interp(due, self._driving, self.starts))
 
@@ -147,7 +161,7 @@ class Track:
             seconds=np.interp(metres, self.starts, self._driving).astype(np.float32),
             place=place.astype(np.complex64),
             direction=(onward / np.maximum(np.abs(onward), 1e-6)).astype(np.complex64),
-            serve=self.serve[step],
+            wet=self.wet[step],
         )
 
     def _between(self, totals: Floats, start: float, end: float | None) -> float:
@@ -157,7 +171,7 @@ class Track:
 
 def track_of(revision: Revision, zone: Zone) -> Track:
     """Cached until the zone's streets or settings change."""
-    settings = zone.spray_kmh, zone.travel_kmh, zone.u_turn_cost, zone.litres_per_metre
+    settings = Prices.of(zone), zone.litres_per_metre
     return _track(revision, zone, revision.created_at, zone.streets_stamp, settings)
 
 

@@ -54,11 +54,13 @@ def water_point_names(refills: Iterable[PlannedRefill]) -> dict[int, str]:
     return {pk: names.get(pk) or _("Water point") for pk in ids}
 
 
-def water_points_on(network: Network, depots: Collection[Place]) -> dict[int, WaterStop]:
+def water_points_on(
+    network: Network, depots: Collection[Place], *, usual: bool = False
+) -> dict[int, WaterStop]:
     """The open water points on the network, unless all of its points are other zones'."""
     stops, has_own = {}, False
     extent = cache(lambda: MultiPoint(list(network.places.values())).envelope.buffer(NEAR_DEGREES))
-    for pk, lon, lat, rate, is_open, depot in _water_points():
+    for pk, lon, lat, rate, is_open, found_dry_at, depot in _water_points():
         key = lon, lat, depot is not None, network.zone.left_hand_traffic
         if key not in network.kerbs:
             near = intersects_xy(extent(), lon, lat)
@@ -67,14 +69,14 @@ def water_points_on(network: Network, depots: Collection[Place]) -> dict[int, Wa
             )
         if kerb := network.kerbs[key]:
             has_own |= kerb.zone in (None, network.zone.pk) or (lon, lat) in depots
-            if is_open and network.is_open(kerb.link):
+            if (is_open or (usual and found_dry_at)) and network.is_open(kerb.link):
                 stops[pk] = WaterStop(pk, (lon, lat), rate, kerb)
     return stops if has_own else {}
 
 
 @prepared
 def _water_points() -> QuerySet[WaterPoint, tuple[Any, ...]]:
-    fields = "pk", "lon", "lat", "litres_per_minute", "open", "depot"
+    fields = "pk", "lon", "lat", "litres_per_minute", "open", "found_dry_at", "depot"
     return WaterPoint.objects.order_by("pk").values_list(*fields)
 
 

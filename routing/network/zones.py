@@ -10,9 +10,11 @@ from uuid import UUID
 from django.db.models import Exists, Max, Min, OuterRef, Q, QuerySet
 
 from common.clock import now
+from common.db import id_list
 from common.db.prepared import prepared
 from common.geo.geometry import shifted
 from routing.city.streets.reachability import main_network
+from routing.city.streets.u_turns import Ends, Turn, arms_by_node, in_mid_block, through_barriers
 from routing.city.zones.vehicles import TruckSize
 from routing.hours import read_periods
 from routing.models import Link, Tap, TurnRestriction, Zone
@@ -29,8 +31,11 @@ LIMITS = ("max_weight", "max_height", "no_trucks")
 Places = tuple[tuple[float, float], ...]
 
 
-def network_of(zone: Zone) -> Network:
-    """The zone's streets, with the closures and water points of this moment."""
+def network_of(zone: Zone, *, usual: bool = False) -> Network:
+    """The zone's streets, with the closures and water points of this moment.
+
+    On a `usual` day no street is closed, and no water point has run dry.
+    """
     rows = _stamp_and_fleet(zone.pk)
     depots = tuple(sorted({(row[1], row[2]) for row in rows if row[1] is not None}))
     network = _load(
@@ -40,9 +45,12 @@ def network_of(zone: Zone) -> Network:
         size=TruckSize(*(max((row[n] or 0 for row in rows), default=0) for n in (3, 4))),
     )
     moment = now()
-    closed = frozenset(network.streets.keys() & _closed(moment, moment - BLOCKED_FOR))
+    shut = () if usual else _closed(moment, moment - BLOCKED_FOR)
+    closed = frozenset(network.streets.keys() & shut)
     network = replace(network, zone=zone, closed=closed)
-    return replace(network, water_points=water_points_on(network, depots))
+    if dead_ends := [turn for link in closed for turn in network.mid_block.get(link, ())]:
+        network = replace(network, banned_turns=network.banned_turns.difference(dead_ends))
+    return replace(network, water_points=water_points_on(network, depots, usual=usual))
 
 
 @prepared
@@ -75,14 +83,15 @@ def _load(zone_id: int, *, stamp: UUID, depots: Places, size: TruckSize) -> Netw
     rules = TurnRestriction.objects.filter(first__in=links).values_list("links", "node")
     inside = [(path, node) for path, node in rules if all(link in streets for link in path)]
     paths = frozenset(tuple(path) for path, _node in inside if len(path) > 2)
+    banned = {(p[0], node, p[1]) for p, node in inside if len(p) == 2 and node is not None}
+    mid_block = _ban_u_turns(streets, banned)
     return Network(
         zone=Zone(pk=zone_id),
         streets=streets,
         leaving=dict(leaving),
         places=places,
-        banned_turns=frozenset(
-            (path[0], node, path[1]) for path, node in inside if len(path) == 2 and node is not None
-        ),
+        banned_turns=frozenset(banned),
+        mid_block=mid_block,
         banned_paths=paths,
         path_beginnings=frozenset(path[:n] for path in paths for n in range(2, len(path))),
         depot_nodes={},
@@ -91,6 +100,27 @@ def _load(zone_id: int, *, stamp: UUID, depots: Places, size: TruckSize) -> Netw
             for pk, hours in links.filter(stay_dry=True).values_list("pk", "dry_hours")
         },
     )
+
+
+def _ban_u_turns(streets: Streets, banned: set[Turn]) -> dict[int, list[Turn]]:
+    """Add to `banned`. Returns the U-turns that a closure would allow, by the link to close."""
+    ends = [Ends(s.id, s.from_node, s.to_node, s.oneway, s.opposite) for s in streets.values()]
+    # At the edge of what was loaded, a street only seems to end.
+    loose = id_list(node for node, arms in arms_by_node(ends).items() if len(arms) == 1)
+    beyond = Link.objects.current().filter(Q(from_node__in=loose) | Q(to_node__in=loose))
+    ends += [Ends(*r) for r in beyond.values_list("pk", *Ends._fields[1:]) if r[0] not in streets]
+
+    def leads_on(turn: Turn) -> bool:
+        onward = streets.get(turn[2])
+        return turn not in banned and (onward is None or (onward.reachable and not onward.barred))
+
+    arms, mid_block = arms_by_node(ends), defaultdict(list)
+    banned.update(through_barriers(arms))
+    for turn, onward in list(in_mid_block(arms, leads_on)):
+        if turn not in banned:
+            banned.add(turn)
+            mid_block[onward].append(turn)
+    return dict(mid_block)
 
 
 def _links_around(zone_id: int, depots: Places) -> QuerySet[Link]:

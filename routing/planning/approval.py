@@ -17,10 +17,12 @@ from routing.events import announce_zone_and_hotspots, queue_review
 from routing.locks import lock_zone, open_assignments
 from routing.models import Plan
 from routing.network.zones import network_of
+from routing.planning.by_hand import ASKED, store_ties
 from routing.planning.cycles import close_cycle, lock_open_cycle
 from routing.planning.demand import demand_of
 from routing.planning.options import Options
 from routing.planning.solving import mark_stale, request_plan
+from routing.planning.standing import read_routes, store_routes
 from routing.planning.weather import spraying_bans
 from routing.progress.passes import bring_up_to_date
 from routing.progress.route_progress import followed_track
@@ -76,6 +78,9 @@ def approve_plan(*, plan: Plan, supervisor: User | None, override_reason: str = 
             request_plan(plan.cycle, map(tuple, plan.causes), Options.read(plan.options))
         else:
             plan.cycle.plans.filter(state=Plan.State.ACTIVE).update(state=Plan.State.SUPERSEDED)
+            if plan.standing is not None and plan.cycle.standing:
+                store_routes(plan.cycle.standing, read_routes(plan.standing), supervisor)
+            store_ties(plan)
             _decide(plan, Plan.State.ACTIVE, supervisor, override_reason.strip() if barred else "")
             return
     raise Conflict(_("%(why)s A new plan is on its way.") % {"why": why})
@@ -116,7 +121,7 @@ def _decide(plan: Plan, state: str, supervisor: User | None, reason: str) -> Non
 
 @transaction.atomic
 def solve_again(*, plan: Plan, options: Options) -> Plan:
-    """Plan its cycle anew. A proposal that waits gives way to the new one."""
+    """Plan its cycle anew. A proposal that waits gives way, and hands on its changes by hand."""
     cycle = lock_open_cycle(plan.cycle)
     minutes = options.window_minutes
     if minutes is not None and not 1 <= minutes <= LONGEST_WINDOW_MINUTES:
@@ -128,8 +133,10 @@ def solve_again(*, plan: Plan, options: Options) -> Plan:
     earlier = [p for p in (plan if retried else None, Plan.pending_in(cycle)) if p]
     joining = {truck for p in earlier for truck in Options.read(p.options).joining}
     causes = [(kind, about) for kind, about in plan.causes if retried]
-    asked = (Plan.Cause.SUPERVISOR.value, "")
-    return request_plan(cycle, [*causes, asked], replace(options, joining=tuple(sorted(joining))))
+    options = replace(options, joining=tuple(sorted(joining)))
+    for kept in (Options.read(p.options) for p in earlier[-1:]):
+        options = replace(options, afresh=kept.afresh, given=kept.given, ties=kept.ties)
+    return request_plan(cycle, [*causes, ASKED], options)
 
 
 def stop_solve(*, plan: Plan) -> None:

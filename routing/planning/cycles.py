@@ -23,6 +23,7 @@ from routing.planning.options import Options
 from routing.planning.passes_a_day import set_demand
 from routing.planning.programmes import Slot, Timetable
 from routing.planning.solving import mark_stale, request_plan
+from routing.planning.standing import standing_for
 from routing.progress.passes import bring_up_to_date
 from solver import MAX_DEMANDED_LINKS
 
@@ -47,6 +48,7 @@ def plan_cycle(
     starts_at: datetime | None = None,
     callout: bool = False,
     scheduled_for: datetime | None = None,
+    afresh: bool = False,
 ) -> Plan:
     """Open a cycle and queue its first plan."""
     zone = lock_zone(zone.pk)
@@ -64,16 +66,23 @@ def plan_cycle(
         ready_at = ready_to_leave(zone, (demand.fixed | demand.recent) - demand.make_up, now())
         cycle.starts_at = max(starts_at, ready_at)
         cycle.save(update_fields=["starts_at"])
-    return request_plan(cycle, [])
+    return request_plan(cycle, [], Options(afresh=afresh and not callout))
 
 
 def take_share(cycle: Cycle) -> None:
-    """Give a full cycle its part of the day's passes, by the start time that it answers."""
+    """Give a full cycle its part of the day's passes and its standing routes, by its start time."""
     timetable = Timetable.around(cycle.zone, now())
     slot = _slot_of(cycle, timetable)
     if slot:
         cycle.zone.starts.filter(at=slot.at).update(cycle=cycle, obstacle="", detail="")
-    set_demand(cycle, slot.day if slot else timetable.day_at(cycle.starts_at), slot)
+    day = slot.day if slot else timetable.day_at(cycle.starts_at)
+    narrowed = set_demand(cycle, day, slot)
+    # At no start time, a cycle that takes what is short of its passes differs from day to day.
+    if slot or not narrowed:
+        cycle.standing = standing_for(
+            cycle.zone, day, *((slot.number, slot.of) if slot else (0, 1))
+        )
+        cycle.save(update_fields=["standing"])
 
 
 def _slot_of(cycle: Cycle, timetable: Timetable) -> Slot | None:

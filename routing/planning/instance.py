@@ -1,13 +1,17 @@
 """Writes a snapshot as the solver's instance."""
 
+from dataclasses import replace
 from datetime import timedelta
 from typing import Any
 
+import solver
 from fleet.models.water import refill_seconds
 from routing.dispatch.refills import STOP_COST_M, tankful
 from routing.network.dry_streets import ban_spans
-from routing.network.streets import Network
+from routing.network.prices import Prices, turn_costs
+from routing.network.streets import Street
 from routing.planning.importance import skip_costs
+from routing.planning.patches import assignment_costs
 from routing.planning.snapshot import Candidate, Snapshot
 
 Document = dict[str, Any]
@@ -15,13 +19,23 @@ Document = dict[str, Any]
 JOINING_WEIGHT = 5
 # A plan has a street sprayed this long before its dry hours, since trucks run late.
 BAN_MARGIN = timedelta(minutes=10)
+# A link leaves its standing route only to save this much driving.
+KNOWN_STREET_M = 200
 
 
-def instance_of(snapshot: Snapshot) -> Document:
-    """A `dustline-instance/1` document. Its times are seconds after the snapshot."""
+def instance_of(snapshot: Snapshot, *, balanced: bool = True) -> "solver.Instance":
+    """Its times are seconds after the snapshot."""
+    instance = solver.parse_instance(_document(snapshot, balanced=balanced))
+    # Added as they are: checking tens of thousands of them would slow every replan.
+    costs: Any = turn_costs(snapshot.network)
+    return replace(instance, turn_costs=costs)
+
+
+def _document(snapshot: Snapshot, *, balanced: bool) -> Document:
     network, zone = snapshot.network, snapshot.network.zone
+    prices = Prices.of(zone)
     links = {
-        street.id: _link(network, street.id)
+        street.id: _link(street, prices)
         for street in network.streets.values()
         if network.is_open(street.id)
     }
@@ -29,7 +43,13 @@ def instance_of(snapshot: Snapshot) -> Document:
     trucks = [_truck(snapshot, candidate, links, banned_turns) for candidate in snapshot.candidates]
     priorities = _priorities(snapshot)
     for link in snapshot.wanted:
-        links[link] |= {"demand": network.water(link), "priority": priorities[link]}
+        links[link] |= {
+            "demand": network.water(link),
+            "priority": priorities[link],
+            "spray_seconds": prices.driving_seconds(network.streets[link], wet=True),
+        }
+    for link, costs in assignment_costs(snapshot).items():
+        links[link]["assignment_costs"] = costs
     optional = _optional(snapshot)
     for link, cost in skip_costs(snapshot.cycle, optional).items() if optional else ():
         links[link]["skip_cost"] = cost
@@ -43,9 +63,9 @@ def instance_of(snapshot: Snapshot) -> Document:
         "format": "dustline-instance/1",
         "name": str(snapshot.plan.pk),
         "speeds": {"service": zone.spray_kmh, "travel": zone.travel_kmh},
-        "max_imbalance": zone.balance_minutes * 60,
+        "max_imbalance": zone.balance_minutes * 60 if balanced else None,
         "lateness_weight": zone.lateness_weight,
-        "u_turn_cost": zone.u_turn_cost,
+        "switch_cost": prices.switch,
         "depots": sorted({truck["depot"] for truck in trucks}),
         "trucks": trucks,
         "links": list(links.values()),
@@ -58,6 +78,10 @@ def instance_of(snapshot: Snapshot) -> Document:
         joining = bool(snapshot.options.joining)
         instance["imbalance_cost"] = zone.imbalance_cost * (JOINING_WEIGHT if joining else 1)
         instance["reassign_cost"] = zone.reassign_cost
+    elif snapshot.has_known_routes or snapshot.ties:
+        # A hard limit would come before any price, and so before what drivers know.
+        instance["imbalance_cost"] = None if snapshot.options.joining else zone.imbalance_cost
+        instance["reassign_cost"] = max(zone.reassign_cost, KNOWN_STREET_M)
     return instance
 
 
@@ -76,8 +100,7 @@ def _water_points(snapshot: Snapshot) -> list[Document]:
     ]
 
 
-def _link(network: Network, link_id: int) -> Document:
-    street = network.streets[link_id]
+def _link(street: Street, prices: Prices) -> Document:
     return {
         "id": street.id,
         "from": street.from_node,
@@ -85,7 +108,7 @@ def _link(network: Network, link_id: int) -> Document:
         "length": street.length,
         "oneway": street.oneway,
         "opposite": street.opposite,
-        "demand": 0,
+        "empty_cost": prices.empty(street),
     }
 
 

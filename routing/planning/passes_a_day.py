@@ -76,17 +76,18 @@ def owed_at(slot: Slot, zone: Zone) -> list[int]:
     return sorted(share_out(passes_under(slot.day, zone), slot.of)[slot.number])
 
 
-def set_demand(cycle: Cycle, day: WorkingDay, slot: Slot | None) -> None:
+def set_demand(cycle: Cycle, day: WorkingDay, slot: Slot | None) -> bool:
     """Store which links the cycle leaves out, and which missed passes it may make up.
 
     A cycle at no start time takes every link that is still short of its passes for the day.
+    False if no link has a number of passes, so that every cycle sprays them all.
     """
     zone = cycle.zone
     passes = passes_under(day, zone)
     limited = {link.pk: count for link, count in passes.items() if count is not None}
     CycleDemand.objects.filter(cycle=cycle).delete()
     if not limited:
-        return
+        return False
     at = slot.at if slot else cycle.starts_at
     midnight = datetime.combine(at.astimezone(zone.tzinfo).date(), time(), zone.tzinfo)
     today = Pass.objects.alias(begun=Coalesce("cycle__scheduled_for", "cycle__starts_at"))
@@ -104,3 +105,4 @@ def set_demand(cycle: Cycle, day: WorkingDay, slot: Slot | None) -> None:
     CycleDemand.objects.create(
         cycle=cycle, not_due=sorted(spared - make_up), make_up=sorted(make_up)
     )
+    return True

@@ -2,28 +2,34 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import timedelta
 from functools import cache
+from typing import NamedTuple
 
 from django.conf import settings
 
 import solver
 from routing.dispatch.connecting import connect_sprays
+from routing.dispatch.junctions import sprayed_across
 from routing.dispatch.refills import lowest_and_last, with_amounts
 from routing.models import Reason
 from routing.network.check import SPILL_LITRES, check_coverage, check_route
 from routing.network.dry_streets import sprayed_in_ban
 from routing.network.paths import can_drive, trail_after
+from routing.network.prices import route_price
 from routing.network.steps import Step, links_sprayed
 from routing.network.track import Track
-from routing.planning.calling_out import call_out, call_out_for, call_out_next, too_few_trucks
+from routing.planning.calling_out import call_out_for, call_out_next, too_few_trucks
 from routing.planning.demand import SHORTAGES
 from routing.planning.instance import BAN_MARGIN, can_ration, instance_of
+from routing.planning.known_routes import as_known, candidate_for
 from routing.planning.snapshot import Candidate, Snapshot
 from routing.progress.route_progress import followed_track
 
 WORTH_REORDERING_M = 200
+# Up to this share of one truck's work is fitted into known routes with no search.
+FEW_LINKS_SHARE = 0.15
 
 
 @cache
@@ -37,64 +43,117 @@ class Draft:
 
     onward: dict[int, list[Step]]  # by truck id, from the end of its frozen prefix
     unserved: dict[int, str]
+    solved: "tuple[solver.Instance, solver.Solution] | None" = None
 
 
-def draft_plan(
-    snapshot: Snapshot, *, on_progress: Callable[[float], None], should_stop: Callable[[], bool]
-) -> Draft:
-    """Solve with no more trucks than the work takes. Every wanted link is routed or listed."""
-    for spare in [s for s in snapshot.spares if s.truck.pk in snapshot.options.joining]:
-        call_out(snapshot, spare)
-    while too_few_trucks(snapshot) and call_out_next(snapshot):
-        pass
-    snapshot.rationed = too_few_trucks(snapshot) and can_ration(snapshot)
-    short_before = math.inf
-    while True:
-        draft = _solve(snapshot, on_progress, should_stop)
-        # The litres may add up and still not pack into the tanks, or the hours into the cycle.
-        short = [link for link in snapshot.required if draft.unserved.get(link) in SHORTAGES]
-        if not short or should_stop():
-            break
-        # If the last truck added was of no help, as at the end of a shift, nor would the next be.
-        helped = len(short) < short_before or not snapshot.network.water_points
-        short_before = len(short)
-        if helped and call_out_for(snapshot, short):
-            continue
-        if (
-            snapshot.rationed
-            or not can_ration(snapshot)
-            or snapshot.demand.hotspots.keys() >= set(short)
-        ):
-            break
-        snapshot.rationed = True
+class Watch(NamedTuple):
+    on_progress: Callable[[float], None] = lambda _share: None
+    should_stop: Callable[[], bool] = lambda: False
+
+
+def draft_plan(snapshot: Snapshot, watch: Watch) -> Draft:
+    """Every wanted link is routed or listed. Known routes change as little as they can."""
+    tied = () if snapshot.is_replan or snapshot.cycle.callout else _tied_trucks(snapshot)
+    for truck_id in (*snapshot.options.joining, *tied):
+        candidate_for(snapshot, truck_id)
+    known = {
+        candidate.truck.pk: steps
+        for candidate in (snapshot.candidates if snapshot.has_known_routes else ())
+        if (steps := as_known(snapshot, candidate)) is not None
+    }
+    draft = _without_search(snapshot, known) or _search(snapshot, watch)
+    network = snapshot.network
     for candidate in snapshot.candidates:
-        if onward := draft.onward.get(candidate.truck.pk):
-            draft.onward[candidate.truck.pk] = _keep_order_if_close(snapshot, candidate, onward)
+        truck, prefix = candidate.truck, candidate.prefix
+        if onward := draft.onward.get(truck.pk):
+            onward = _keep_order_if_close(snapshot, candidate, onward)
+            links = links_sprayed(onward)
+            if links == links_sprayed(known.get(truck.pk, ())) and not links & snapshot.urgent:
+                onward = known.get(truck.pk, onward)
+            draft.onward[truck.pk] = sprayed_across(
+                network, prefix.steps, onward, prefix.litres, truck.tank_litres
+            )
             _leave_dry(snapshot, candidate, draft)
     _check(snapshot, draft)
     return draft
 
 
-def _solve(
-    snapshot: Snapshot, on_progress: Callable[[float], None], should_stop: Callable[[], bool]
-) -> Draft:
+def _tied_trucks(snapshot: Snapshot) -> list[int]:
+    """Those whose links are in no route yet. One that has left another to stand in stays away."""
+    planned = {link for candidate in snapshot.candidates for link in candidate.planned}
+    return sorted(
+        {snapshot.ties[link] for link in snapshot.ties.keys() & snapshot.wanted - planned}
+    )
+
+
+def _without_search(snapshot: Snapshot, known: dict[int, list[Step]]) -> Draft | None:
+    """The known routes, with a few links put in where they cost least. None if that will not do."""
+    candidates, by_hand = snapshot.candidates, snapshot.by_hand
+    if not snapshot.has_known_routes or (snapshot.options.joining and not by_hand):
+        return None
+    loose = snapshot.wanted - {link for candidate in candidates for link in candidate.planned}
+    loose |= set() if by_hand else snapshot.urgent
+    if not loose and len(known) == len(candidates):
+        return Draft(known.copy(), {})
+    water = snapshot.network.water
+    share = sum(map(water, loose)) * len(candidates) / max(sum(map(water, snapshot.wanted)), 1)
+    # A fleet that is too small is short whatever the search finds, so its routes stay as they are.
+    hopeless = snapshot.usual and not snapshot.spares and too_few_trucks(snapshot)
+    if share > FEW_LINKS_SHARE and not hopeless:
+        return None
+    others = [replace(c, planned=[x for x in c.planned if x not in loose]) for c in candidates]
+    draft = solve_once(replace(snapshot, candidates=others), 0, Watch(), balanced=False)
+    late = draft.solved and any(route.lateness for route in draft.solved[1].routes)
+    return draft if hopeless or not (late or _short(snapshot, draft)) else None
+
+
+def _short(snapshot: Snapshot, draft: Draft) -> list[int]:
+    return [link for link in snapshot.required if draft.unserved.get(link) in SHORTAGES]
+
+
+def _search(snapshot: Snapshot, watch: Watch) -> Draft:
+    """Solve with no more trucks than the work takes."""
+    while too_few_trucks(snapshot) and call_out_next(snapshot):
+        pass
+    snapshot.rationed = too_few_trucks(snapshot) and can_ration(snapshot)
+    zone, short_before = snapshot.cycle.zone, math.inf
+    seconds = zone.replan_seconds if snapshot.is_replan else zone.plan_seconds
+    while True:
+        draft = solve_once(snapshot, seconds, watch)
+        # The litres may add up and still not pack into the tanks, or the hours into the cycle.
+        if not (short := _short(snapshot, draft)) or watch.should_stop():
+            return draft
+        # If the last truck added was of no help, as at the end of a shift, nor would the next be.
+        helped = len(short) < short_before or not snapshot.network.water_points
+        short_before = len(short)
+        if helped and call_out_for(snapshot, short):
+            continue
+        only_dust = snapshot.demand.hotspots.keys() >= set(short)
+        if snapshot.rationed or only_dust or not can_ration(snapshot):
+            return draft
+        snapshot.rationed = True
+
+
+def solve_once(snapshot: Snapshot, seconds: float, watch: Watch, *, balanced: bool = True) -> Draft:
+    """With 0 seconds, the links that no truck has planned are only put in where they cost least."""
     if not snapshot.candidates:
         return Draft({}, dict.fromkeys(snapshot.wanted, Reason.NO_TRUCK))
-    zone = snapshot.cycle.zone
+    instance = instance_of(snapshot, balanced=balanced)
     solution = solver.solve(
-        solver.parse_instance(instance_of(snapshot)),
-        seconds=zone.replan_seconds if snapshot.is_replan else zone.plan_seconds,
+        instance,
+        seconds=seconds,
         threads=settings.SOLVER_THREADS,
-        on_progress=lambda progress: on_progress(progress.fraction),
-        should_stop=should_stop,
+        on_progress=lambda progress: watch.on_progress(progress.fraction),
+        should_stop=watch.should_stop,
         tables=_tables(),
     )
     # A link is priced out only for want of time or, with no refills, of water.
     lacking = Reason.NO_TIME if snapshot.network.water_points else Reason.NO_WATER
-    reasons = {int(item.link): item.reason for item in solution.unserved}
-    draft = Draft(
-        {}, {link: lacking if why == "skipped" else Reason(why) for link, why in reasons.items()}
-    )
+    unserved: dict[int, str] = {
+        int(item.link): lacking if item.reason == "skipped" else Reason(item.reason)
+        for item in solution.unserved
+    }
+    draft = Draft({}, unserved, (instance, solution))
     candidates = {candidate.truck.pk: candidate for candidate in snapshot.candidates}
     for route in solution.routes:
         onward = _steps_of(snapshot, candidates[int(route.truck)], route)
@@ -157,14 +216,13 @@ def _check(snapshot: Snapshot, draft: Draft) -> None:
 def _keep_order_if_close(
     snapshot: Snapshot, candidate: Candidate, onward: list[Step]
 ) -> list[Step]:
-    """Spare a driver a new order of the same streets, unless `onward` is clearly shorter."""
+    """Spare a driver a new order of the same streets, unless `onward` is clearly better."""
     network, prefix = snapshot.network, candidate.prefix
     if candidate.assignment is None or prefix.base is None:
         return onward
     present = followed_track(candidate.assignment).steps[len(prefix.steps) :]
     links = links_sprayed(onward)
-    urgent = links & (snapshot.demand.hotspots.keys() | snapshot.left_over)
-    if urgent or links != links_sprayed(present) or not present:
+    if links & snapshot.urgent or links != links_sprayed(present) or not present:
         return onward
     same_end = network.head(present[-1].way) == network.depot_node(candidate.depot)
     drivable = same_end and can_drive(network, trail_after(network, prefix.steps), present)
@@ -172,5 +230,5 @@ def _keep_order_if_close(
     watered = lowest >= -SPILL_LITRES / 2 and all(
         network.can_refill(s) for s in present if s.refill
     )
-    saving = network.metres(present) - network.metres(onward)
+    saving = route_price(network, present) - route_price(network, onward)
     return present if drivable and watered and saving < WORTH_REORDERING_M else onward

@@ -85,13 +85,26 @@ def _review_cycle(cycle: Cycle, assignments: list[Assignment], moment: datetime)
     if active is None:
         if cycle.callout and not open_hotspots(zone.pk):
             close_cycle(cycle)
+        elif pending and _starts_by_itself(pending):
+            _approve(pending)
     elif pending is None:
         if not _on_the_road(assignments):
             close_cycle(cycle)
     elif _has_waited(pending, moment):
-        # If the weather bars it or it has gone stale, the supervisor or a later review decides.
-        with suppress(Conflict):
-            approve_plan(plan=pending, supervisor=None)
+        _approve(pending)
+
+
+def _approve(plan: Plan) -> None:
+    # If the weather bars it or it has gone stale, the supervisor or a later review decides.
+    with suppress(Conflict):
+        approve_plan(plan=plan, supervisor=None)
+
+
+def _starts_by_itself(plan: Plan) -> bool:
+    """A plan that a supervisor has asked for, or that serves a hotspot, waits for them."""
+    cycle = plan.cycle
+    routine = cycle.scheduled_for and all(kind == Plan.Cause.START for kind, _about in plan.causes)
+    return bool(cycle.zone.start_unchanged and routine and plan.unchanged)
 
 
 def _update_route(

@@ -6,27 +6,43 @@ from common.clock import now
 from routing.dispatch.frozen_prefix import FrozenPrefix
 from routing.dispatch.refills import lowest_and_last
 from routing.models import Assignment, Plan, Route
+from routing.models.standing import Colour
 from routing.network.steps import Step, links_sprayed
 from routing.network.track import Track
 from routing.planning.demand import listing_of
-from routing.planning.proposals import Draft
+from routing.planning.drafting import Proposal
 from routing.planning.snapshot import Candidate, Snapshot
+from routing.planning.standing import routes_of, same_routes
 from routing.progress.route_progress import followed_track, pending_refills, pending_sprays
 
 
-def propose(snapshot: Snapshot, draft: Draft, *, seconds: float) -> None:
+def propose(snapshot: Snapshot, proposal: Proposal, *, seconds: float) -> None:
     """Store the routes and mark the plan proposed. The caller holds the zone's lock."""
+    draft = proposal.draft
     routes = [
         _route(snapshot, candidate, draft.onward.get(candidate.truck.pk, []))
         for candidate in snapshot.candidates
         if candidate.assignment or draft.onward.get(candidate.truck.pk)
     ]
     routes += [_kept_route(snapshot, assignment) for assignment in snapshot.kept]
+    _label(routes, snapshot, proposal)
     Route.objects.bulk_create(routes)
 
     had = {step[0]: a.truck_id for a in snapshot.assignments for step in a.work}
     distance = sum(route.distance for route in routes)
     before = sum(followed_track(a).length - a.position for a in snapshot.assignments)
+    # A route that goes whole to another truck moves no street.
+    drivers = {route.name: route.truck_id for route in routes}
+    for earlier in proposal.earlier:
+        before += snapshot.network.metres(earlier.steps)
+        if truck := drivers.get(earlier.name, earlier.truck):
+            had |= dict.fromkeys(links_sprayed(earlier.steps), truck)
+    standing = snapshot.cycle.standing
+    stays = (
+        standing is None
+        or not proposal.standing
+        or same_routes(proposal.standing, routes_of(standing))
+    )
     trucks = [s.truck.pk for s in snapshot.candidates] + [s.truck.pk for s in snapshot.spares]
     Plan.objects.filter(pk=snapshot.plan.pk).update(
         state=Plan.State.PROPOSED,
@@ -34,7 +50,9 @@ def propose(snapshot: Snapshot, draft: Draft, *, seconds: float) -> None:
         proposed_at=now(),
         solve_seconds=seconds,
         distance=distance,
-        added_distance=round(distance - before) if snapshot.is_replan else 0,
+        added_distance=round(distance - before) if snapshot.is_replan or proposal.earlier else 0,
+        standing=None if stays else proposal.standing,
+        unchanged=proposal.unchanged,
         unserved=listing_of(snapshot.listed | draft.unserved),
         moved=[
             {"link": link, "from": had[link], "to": truck}
@@ -45,6 +63,23 @@ def propose(snapshot: Snapshot, draft: Draft, *, seconds: float) -> None:
         trucks_offered=trucks,
         closures=sorted(snapshot.network.closed),
     )
+
+
+def _label(routes: list[Route], snapshot: Snapshot, proposal: Proposal) -> None:
+    """Give each route the name and colour that its driver knows it by, or else a free colour."""
+    labels = {each.truck: each[:2] for each in proposal.standing}
+    labels |= {c.truck.pk: c.known[:2] for c in snapshot.candidates if c.known and c.known.name}
+    labels |= {a.truck_id: (a.route_name, a.colour) for a in snapshot.assignments if a.colour}
+    owners = {each.name: each.truck for each in proposal.standing}
+    earlier = {each.name: each.steps for each in proposal.earlier}
+    for route in routes:
+        route.name, route.colour = labels.get(route.truck_id, ("", 0))
+        if (owner := owners.get(route.name)) != route.truck_id:
+            route.stands_in_for_id = owner
+        route.steps_before = earlier.get(route.name, route.steps_before)
+    for route in routes:
+        used = [other.colour for other in routes]
+        route.colour = route.colour or min(Colour.values, key=used.count)
 
 
 def _route(snapshot: Snapshot, candidate: Candidate, onward: list[Step]) -> Route:

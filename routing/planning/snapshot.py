@@ -9,7 +9,7 @@ from common.clock import now
 from fleet.models import Depot, Truck
 from routing.dispatch.frozen_prefix import FrozenPrefix, frozen_prefix, leads_home
 from routing.dispatch.refills import margin
-from routing.models import Assignment, Cycle, Miss, Plan, Reason
+from routing.models import Assignment, Cycle, Link, Miss, Plan, Reason
 from routing.network.check import SPILL_LITRES
 from routing.network.dry_streets import banned_throughout
 from routing.network.streets import Network
@@ -25,6 +25,7 @@ from routing.planning.demand import (
 from routing.planning.fleet_size import Spare, in_order_of_use, spare_trucks
 from routing.planning.options import Options
 from routing.planning.programmes import Timetable
+from routing.planning.standing import KnownRoute
 from routing.planning.time_limits import curfew_after, longest_cycle
 from routing.progress.passes import bring_up_to_date
 from routing.progress.route_progress import followed_track, pending_sprays
@@ -53,6 +54,7 @@ class Candidate:
     assignment: Assignment | None = None
     standby: bool = False
     planned: list[int] = field(default_factory=list)
+    known: KnownRoute | None = None  # the route that it should keep to as far as it can
 
 
 @dataclass
@@ -72,6 +74,11 @@ class Snapshot:
     listed: dict[int, str] = field(default_factory=dict)  # left out beforehand, with why
     next_start: datetime | None = None  # the start time after that of a scheduled cycle
     rationed: bool = False  # not all can be sprayed, so fixed demand has a price for leaving out
+    ties: dict[int, int] = field(default_factory=dict)  # the truck that each link must go to
+    # The links that each truck had, near which a new patch is laid out for it.
+    had: dict[int, set[int]] = field(default_factory=dict)
+    usual: bool = False  # it stands for any day, and its routes are to be the standing ones
+    by_hand: bool = False  # the known routes are a proposal's, and only what was asked may change
 
     @property
     def cycle(self) -> Cycle:
@@ -85,6 +92,15 @@ class Snapshot:
     def required(self) -> set[int]:
         """The wanted links for which another truck would be sent out."""
         return self.wanted - self.demand.make_up
+
+    @property
+    def urgent(self) -> set[int]:
+        """The wanted links that should be sprayed early."""
+        return self.wanted & (self.demand.hotspots.keys() | self.left_over)
+
+    @property
+    def has_known_routes(self) -> bool:
+        return any(candidate.known for candidate in self.candidates)
 
     def seconds_allowed(self, candidate: Candidate) -> float | None:
         """From now until the truck must be back. Only a full cycle with refills has a limit."""
@@ -107,7 +123,8 @@ class Snapshot:
         if self.is_replan and self.wanted & self.demand.hotspots.keys():
             # Dust that is confirmed late in a cycle has its window, and as long for the way home.
             back_by = max(back_by, self.moment + 2 * timedelta(minutes=zone.window_minutes))
-        back_by = min(back_by, curfew_after(zone, start) or back_by)
+        if self.cycle.scheduled_for or not self.usual:
+            back_by = min(back_by, curfew_after(zone, start) or back_by)
         return max(0, (back_by - self.moment).total_seconds())
 
 
@@ -134,6 +151,7 @@ def take_snapshot(plan: Plan) -> Snapshot:
     spares = spare_trucks(cycle.zone, snapshot.moment)
     _sort_links(snapshot, snapshot.demand.links - taken, standby=bool(spares))
     _note_planned(snapshot)
+    snapshot.ties = _ties(snapshot)
     leaves_at = max(snapshot.moment, cycle.starts_at)
     snapshot.spares = in_order_of_use(spares, snapshot.network, snapshot.wanted, leaves_at)
     if snapshot.is_replan or cycle.callout:
@@ -223,6 +241,17 @@ def _stays_dry(snapshot: Snapshot, link: int) -> bool:
     zone, start = snapshot.network.zone, max(snapshot.moment, snapshot.cycle.starts_at)
     minutes = zone.cycle_minutes if link in snapshot.demand.fixed else zone.window_minutes
     return banned_throughout(snapshot.network, link, start, start + timedelta(minutes=minutes))
+
+
+def _ties(snapshot: Snapshot) -> dict[int, int]:
+    """What a supervisor has given a truck by hand in this cycle stays with it too."""
+    tied = Link.objects.current().filter(zone=snapshot.cycle.zone_id).exclude(tied_to=None)
+    active, options = Plan.active_in(snapshot.cycle), snapshot.options
+    earlier = Options.read(active.options).given if active else ()
+    ties = dict([*tied.values_list("pk", "tied_to"), *earlier, *options.ties, *options.given])
+    # Dust goes to whichever truck is there first, unless this very plan is told otherwise.
+    free = snapshot.demand.hotspots.keys() - dict(options.given).keys()
+    return {link: truck for link, truck in ties.items() if truck and link not in free}
 
 
 def _note_planned(snapshot: Snapshot) -> None:

@@ -19,10 +19,12 @@ from common.messaging import enqueue
 from routing.events import announce_zone, announce_zone_and_hotspots, queue_review
 from routing.locks import lock_zone
 from routing.models import Cycle, Plan
+from routing.planning.bound import prove_gap
 from routing.planning.causes import Cause
 from routing.planning.demand import sprayable_hotspots
+from routing.planning.drafting import draft_proposal
 from routing.planning.options import Options
-from routing.planning.proposals import draft_plan
+from routing.planning.proposals import Watch
 from routing.planning.routes import propose
 from routing.planning.snapshot import take_snapshot
 from solver import InstanceError
@@ -123,14 +125,17 @@ def _solve(plan: Plan) -> None:
         snapshot = take_snapshot(plan)
         announce_zone(zone_id)
     watch = _Watch(plan)
-    draft = draft_plan(snapshot, on_progress=watch.report, should_stop=lambda: watch.stop)
+    proposal = draft_proposal(snapshot, Watch(watch.report, lambda: watch.stop))
     with transaction.atomic():
         lock_zone(zone_id)
-        if _this_attempt(plan).exists():
-            propose(snapshot, draft, seconds=time.monotonic() - started)
-            logger.info("Proposed plan %s of %s", plan.number, plan.cycle.zone)
-            announce_zone_and_hotspots(zone_id)
-            queue_review(zone_id)
+        if not _this_attempt(plan).exists():
+            return
+        propose(snapshot, proposal, seconds=time.monotonic() - started)
+        logger.info("Proposed plan %s of %s", plan.number, plan.cycle.zone)
+        announce_zone_and_hotspots(zone_id)
+        queue_review(zone_id)
+    if snapshot.options.afresh and proposal.usual:
+        prove_gap(plan, proposal.usual)
 
 
 class _Watch:

@@ -112,7 +112,7 @@ def _on_route(grid: Grid, before: _States, fix: Fix, reach: float) -> _States:
 
     fit = sigmas[near] ** 2 / 2
     if fix.spraying is not None:
-        fit += SPRAYER_COST * (grid.serve[points] != fix.spraying)
+        fit += SPRAYER_COST * (grid.wet[points] != fix.spraying)
     if fix.direction is not None:
         fit += HEADING_COST * (1 - (grid.direction[points] * fix.direction.conjugate()).real)
 

@@ -108,7 +108,7 @@ def record_answer(assignment: Assignment, link: Link, at: datetime, *, done: boo
     matched = Pass.objects.filter(**visit, at__gte=at - SAME_VISIT).first()
     visit |= {"started_at": at, "at": at}
     if done and matched is None:
-        litres = track.litres(track.starts[index], track.starts[index + 1])
+        litres = track.litres_for(index)
         Pass.objects.create(**visit, litres=litres, evidence=Pass.Evidence.TAP)
     elif not done:
         if matched and matched.evidence == Pass.Evidence.GPS:
@@ -160,7 +160,7 @@ def record_sheet(
         if link in not_sprayed:
             visits.append(Miss(**visit, **times, litres=0, cause=Miss.Cause.SKIPPED))
         else:
-            litres, last_spray = track.litres(start, end), max(last_spray, end)
+            litres, last_spray = track.litres_for(index), max(last_spray, end)
             visits.append(Pass(**visit, **times, litres=litres, evidence=Pass.Evidence.SHEET))
     signed = [visit.link_id for visit in visits]
     own = Miss.objects.filter(cycle=assignment.cycle_id, truck=assignment.truck_id)
@@ -225,7 +225,7 @@ def _visits_of(
     for verdict in verdicts:
         if verdict.step in assignment.tapped:
             continue
-        water = track.litres(track.starts[verdict.step], track.starts[verdict.step + 1])
+        water = track.litres_for(verdict.step)
         visit = {
             "cycle_id": assignment.cycle_id,
             "truck_id": assignment.truck_id,

@@ -7,10 +7,11 @@ from solver.graph.route_lists import RouteList, empty_route
 
 def planned_start(model: Model) -> list[RouteList]:
     problem, task_of = model.problem, {link.id: task for task, link in enumerate(model.links)}
+    owners = {link: route for route, truck in enumerate(model.trucks) for link in truck.planned}
     route_lists = []
     for route, truck in enumerate(model.trucks):
-        tasks = [task_of[link] for link in dict.fromkeys(truck.planned) if link in task_of]
-        tasks = [task for task in tasks if problem.tasks[task]["owner"] == route]
+        own = [link for link in dict.fromkeys(truck.planned) if owners[link] == route]
+        tasks = [task_of[link] for link in own if link in task_of]
         depots = [empty_route(problem, route).depot]
         if tasks and truck.depot is None:
             depots = list(range(len(problem.depots)))

@@ -18,6 +18,8 @@ def tour_start(problem: Problem, random: np.random.Generator) -> list[RouteList]
     route_lists = [empty_route(problem, route) for route in range(len(problem.trucks))]
     if not len(tasks := _worth_starting_with(problem)):
         return route_lists
+    if problem.assignment_costs[problem.links["prices"]].any(axis=1).all():
+        return _tour_each(problem, tasks, random)
     tour = _nearest_first(problem, tasks, random)
     spares = SPARE if problem.rules["has_shifts"] else SPARE[:1]
     for trucks in {
@@ -31,6 +33,22 @@ def tour_start(problem: Problem, random: np.random.Generator) -> list[RouteList]
     return route_lists
 
 
+def _tour_each(problem: Problem, tasks: Array, random: np.random.Generator) -> list[RouteList]:
+    """Where every link has a price by truck, each truck tours those that suit it best."""
+    cheapest = problem.assignment_costs.argmin(axis=1)[problem.tasks["prices"][tasks]]
+    routes = []
+    for route in range(len(problem.trucks)):
+        own = tasks[cheapest == route]
+        tour = _nearest_first(problem, own, random) if len(own) else own
+        routes.append(_as_route(problem, route, tour))
+    return routes
+
+
+def _as_route(problem: Problem, route: int, stretch: Array) -> RouteList:
+    depot, visits = with_best_depot(problem, route, stretch.tolist())
+    return fitted(problem, route, [depot], [visit >> 1 for visit in visits])
+
+
 def _cut(problem: Problem, tour: Array, trucks: list[int]) -> list[RouteList]:
     """A stretch of the tour for each truck, as long as the truck is able."""
     tasks = problem.links[tour >> 1]
@@ -38,14 +56,8 @@ def _cut(problem: Problem, tour: Array, trucks: list[int]) -> list[RouteList]:
     cuts = np.searchsorted(
         np.cumsum(usage(problem, tasks)), np.cumsum(room)[:-1] / max(room.sum(), 1)
     )
-    stretches = np.split(tour, cuts)
-    routes = []
-    for route, stretch in zip(
-        trucks, _nearest_stretches(problem, trucks, room, stretches), strict=True
-    ):
-        depot, visits = with_best_depot(problem, route, stretch.tolist())
-        routes.append(fitted(problem, route, [depot], [visit >> 1 for visit in visits]))
-    return routes
+    stretches = _nearest_stretches(problem, trucks, room, np.split(tour, cuts))
+    return [_as_route(problem, *each) for each in zip(trucks, stretches, strict=True)]
 
 
 def _nearest_stretches(

@@ -55,7 +55,7 @@ def band_cost(params: Record, route: Record, finish: float) -> float:
 def running_cost(rules: Record, route: Record) -> float:
     """A route's part of the objective, apart from lateness."""
     used = route.finish != IDLE
-    return route.distance + route.fees + rules.truck_cost * used + rules.reassign_cost * route.moved
+    return route.distance + route.fees + rules.truck_cost * used + route.assignment_costs
 
 
 @inlined

@@ -6,10 +6,18 @@ from solver.core.clock import advance, delayed, driving_time
 from solver.core.compiling import compiled, inlined
 from solver.core.costs import overtime, overtime_cost
 from solver.core.moves import load_penalty
-from solver.core.problem import NONE, TIME_TOLERANCE, UNREACHABLE, at_least, deadhead, last_refill
+from solver.core.problem import (
+    NONE,
+    TIME_TOLERANCE,
+    UNREACHABLE,
+    assignment_cost,
+    at_least,
+    deadhead,
+    last_refill,
+)
 from solver.core.records import Record
 from solver.core.rng import random_below, uniform
-from solver.core.routes import end_of, is_moved, start_of
+from solver.core.routes import end_of, start_of
 from solver.core.state import IDLE, Search
 from solver.core.transaction import choose_idle_depot
 
@@ -97,7 +105,7 @@ def _surcharge(search: Search, task: int, stop: Record) -> float:
     """What a task adds anywhere in a stop's trip, leaving aside its own length."""
     rules, work, route = search.problem.rules, search.problem.tasks[task], stop.route
     fees = rules.truck_cost * (search.plan.routes[route].finish == IDLE)
-    fees += rules.reassign_cost * is_moved(work, route)
+    fees += assignment_cost(search.problem, work, route)
     if search.params.endless_tanks and work.demand <= search.problem.trucks[route].capacity:
         return fees
     return fees + load_penalty(search, stop, work.demand)

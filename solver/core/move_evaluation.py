@@ -8,9 +8,9 @@ import numpy as np
 from solver.core.clock import advance, finish_time
 from solver.core.compiling import compiled, inlined
 from solver.core.costs import imbalance, penalised_cost, shortage
-from solver.core.problem import NONE, UNREACHABLE, deadhead, last_refill
+from solver.core.problem import NONE, UNREACHABLE, Problem, assignment_cost, deadhead, last_refill
 from solver.core.records import Record
-from solver.core.routes import is_moved, origin, update_route
+from solver.core.routes import origin, update_route
 from solver.core.snapshots import keep_if_best
 from solver.core.state import MOST_PIECES, Plan, Scratch, Search
 
@@ -70,7 +70,7 @@ def _price(search: Search, side: int, allowance: float) -> float:
     for index in range(rewrite.pieces):
         piece = search.scratch.pieces[side * MOST_PIECES + index]
         at, goal = (piece.last, piece.first) if piece.backward else (piece.first, piece.last)
-        foreign = problem.rules.reassign_cost > 0 and stops[at].route != kept.route
+        foreign = problem.rules.has_assignment_costs and stops[at].route != kept.route
         while True:
             stop = stops[at]
             place = problem.visits[stop.visit ^ piece.backward]
@@ -78,7 +78,7 @@ def _price(search: Search, side: int, allowance: float) -> float:
             task = problem.tasks[stop.visit >> 1]
             if at >= problem.rules.tasks:
                 _refill(truck, trial, task)
-            _serve(problem.rules, trial, task, leg, kept.route)
+            _serve(problem, trial, task, leg, kept.route)
             if leg >= UNREACHABLE or params.lateness_weight * trial.lateness > for_lateness:
                 return np.inf
             exit = place.exit
@@ -111,7 +111,8 @@ def _begin_trial(trial: Record, route: Record, kept: Record, trip: Record) -> No
     trial.overtime_weight = route.overtime_weight
     trial.overload_weight, trial.band_weight = route.overload_weight, route.band_weight
     trial.size, trial.distance, trial.load = kept.position, kept.distance, kept.load
-    trial.finish, trial.lateness, trial.moved = kept.clock, kept.lateness, kept.moved
+    trial.finish, trial.lateness = kept.clock, kept.lateness
+    trial.assignment_costs = kept.assignment_costs
 
 
 @inlined
@@ -122,13 +123,13 @@ def _refill(truck: Record, trial: Record, approach: Record) -> None:
 
 
 @inlined
-def _serve(rules: Record, trial: Record, task: Record, leg: int, route: int) -> None:
-    trial.finish, lateness = advance(rules, task, trial.finish, leg)
+def _serve(problem: Problem, trial: Record, task: Record, leg: int, route: int) -> None:
+    trial.finish, lateness = advance(problem.rules, task, trial.finish, leg)
     trial.lateness += lateness
     trial.size += 1
     trial.distance += leg + task.length
     trial.load += task.demand
-    trial.moved += is_moved(task, route)
+    trial.assignment_costs += assignment_cost(problem, task, route)
 
 
 @inlined
@@ -138,7 +139,7 @@ def _skip_to(trial: Record, stop: Record, goal: Record) -> None:
     trial.distance += goal.distance - stop.distance
     trial.load += goal.load - stop.load
     trial.finish += goal.clock - stop.clock
-    trial.moved += goal.moved - stop.moved
+    trial.assignment_costs += goal.assignment_costs - stop.assignment_costs
 
 
 @inlined

@@ -182,7 +182,7 @@ def recoverable(search: Search, gap: int) -> float:
     if route.overdue:
         late = overtime(search.problem.trucks[stop.route], route)
         penalties += overtime_cost(search.params, route, late)
-    return penalties + search.problem.rules.reassign_cost * (route.moved - stop.moved)
+    return penalties + route.assignment_costs - stop.assignment_costs
 
 
 @inlined

@@ -25,7 +25,7 @@ TASK = layout(
     fee=REAL,  # of a refill
     length=INT,
     shortcut=INT,  # the most deadhead that spraying it can save
-    owner=INT,  # the truck that had it planned
+    prices=INDEX,  # its row in `assignment_costs`
     tier=INT,  # 0 for the highest priority; optional links come last
     home=INT,  # the nearest depot
     remoteness=INT,  # the round trip from there
@@ -49,10 +49,10 @@ RULES = layout(
     stops=LONG,  # the tasks, and as many refills as a plan could need
     pace=REAL,  # seconds for a deadhead metre
     lateness_weight=REAL,
-    reassign_cost=REAL,
     truck_cost=REAL,
     max_imbalance=REAL,
     imbalance_cost=REAL,  # for a second
+    has_assignment_costs=FLAG,
     has_windows=FLAG,
     has_balance=FLAG,
     hard_balance=FLAG,
@@ -91,6 +91,8 @@ class Problem(NamedTuple):
     neighbours: Array  # for each task, the nearest tasks
     # With `end_full`, a leg home passes a water point: its approach, by exit and depot, or NONE.
     last_refills: Array
+    # What a task adds in each truck's route. Most tasks share a row, and row 0 is all zeros.
+    assignment_costs: Array
     rules: Record
 
     @property
@@ -111,6 +113,11 @@ def deadhead(problem: Problem, exit: int, entry: int) -> int:
 def at_least(problem: Problem, exit: int, entry: int) -> int:
     """The deadhead if it is short, with no branch. It serves to rule moves out."""
     return np.int64(problem.table.near[exit, entry])  # type: ignore[return-value]
+
+
+@inlined
+def assignment_cost(problem: Problem, task: Record, route: int) -> float:
+    return problem.assignment_costs[task.prices, route]
 
 
 @inlined

@@ -3,7 +3,7 @@
 from solver.core.clock import advance, finish_time
 from solver.core.compiling import compiled, inlined
 from solver.core.costs import overtime, running_cost, shortage
-from solver.core.problem import NONE, Problem, deadhead, last_refill
+from solver.core.problem import NONE, Problem, assignment_cost, deadhead, last_refill
 from solver.core.records import Record
 from solver.core.state import Plan
 
@@ -21,11 +21,6 @@ def end_of(rules: Record, route: int) -> int:
 @inlined
 def is_refill(rules: Record, stop: int) -> bool:
     return rules.tasks <= stop < rules.stops
-
-
-@inlined
-def is_moved(task: Record, route: int) -> bool:
-    return (task.owner != NONE) & (task.owner != route)
 
 
 @inlined
@@ -53,7 +48,7 @@ def update_route(problem: Problem, plan: Plan, route: int, kept: int, same_from:
     previous = plan.order[route, kept] >> 1
     last = plan.stops[previous]
     distance, load, clock, lateness = last.distance, last.load, last.clock, last.lateness
-    urgent, moved, trip, turned = last.urgent, last.moved, last.trip, True
+    urgent, assignment_costs, trip, turned = last.urgent, last.assignment_costs, last.trip, True
     first_trip = trip
     for position in range(kept + 1, record.size + 1):
         visit = plan.order[route, position]
@@ -75,7 +70,7 @@ def update_route(problem: Problem, plan: Plan, route: int, kept: int, same_from:
         clock, late = advance(rules, task, clock, stop.leg)
         lateness += late
         urgent += task.urgent
-        moved += is_moved(task, route)
+        assignment_costs += assignment_cost(problem, task, route)
         if (
             position == same_from
             and trip == stop.trip == first_trip
@@ -87,11 +82,11 @@ def update_route(problem: Problem, plan: Plan, route: int, kept: int, same_from:
             previous = _shift(plan, route, position, changes)
             last = plan.stops[previous]
             distance, load, clock, lateness = last.distance, last.load, last.clock, last.lateness
-            urgent, moved, trip = last.urgent, last.moved, last.trip
+            urgent, assignment_costs, trip = last.urgent, last.assignment_costs, last.trip
             break
         stop.route, stop.position, stop.trip = route, position, trip
         stop.distance, stop.load, stop.clock, stop.lateness = distance, load, clock, lateness
-        stop.urgent, stop.moved = urgent, moved
+        stop.urgent, stop.assignment_costs = urgent, assignment_costs
         last.after = at
         previous, last = at, stop
 
@@ -104,7 +99,7 @@ def update_route(problem: Problem, plan: Plan, route: int, kept: int, same_from:
     totals = plan.trips[last.after]
     record.excess, record.fees, record.refills = totals.excess, totals.fees, totals.refills - 1
     record.distance, record.load, record.lateness = distance + end.leg, load, lateness
-    record.urgent, record.moved, record.untidy = urgent, moved, True
+    record.urgent, record.assignment_costs, record.untidy = urgent, assignment_costs, True
     record.finish = finish_time(rules, truck, record.size, clock + refill.duration, end.leg)
     _update_totals(rules, plan.totals, truck, record)
 

@@ -31,7 +31,7 @@ STOP = layout(
     clock=REAL,
     lateness=REAL,
     urgent=INT,
-    moved=INT,
+    assignment_costs=REAL,
 )
 TRIP = layout(
     load=REAL,
@@ -56,7 +56,7 @@ ROUTE = layout(
     size=INT,  # links and refills
     refills=INT,
     depot=INT,
-    moved=INT,  # links taken from other trucks
+    assignment_costs=REAL,  # the sum of its links' `assignment_costs`
     urgent=INT,
     kept=INT,  # the open transaction has changed nothing up to this position
     overloaded=FLAG,

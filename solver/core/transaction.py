@@ -5,9 +5,9 @@ import numpy as np
 from solver.core.clock import advance, driving_time, finish_time
 from solver.core.compiling import compiled, inlined
 from solver.core.costs import compare_missing, finish_range, imbalance, penalised_cost, shortage
-from solver.core.problem import NONE, Problem, deadhead, last_refill
+from solver.core.problem import NONE, Problem, assignment_cost, deadhead, last_refill
 from solver.core.records import Record
-from solver.core.routes import is_moved, set_depot, start_of, update_route
+from solver.core.routes import set_depot, start_of, update_route
 from solver.core.snapshots import count_left_out
 from solver.core.state import IDLE, Plan, Search
 
@@ -116,7 +116,7 @@ def _account(problem: Problem, plan: Plan, task: int, sign: int, legs: int) -> N
     record.distance += legs + sign * work.length
     record.excess += shortage(truck, trip.load + sign * work.demand) - shortage(truck, trip.load)
     trip.load += sign * work.demand
-    record.moved += sign * is_moved(work, stop.route)
+    record.assignment_costs += sign * assignment_cost(problem, work, stop.route)
     record.urgent += sign * work.urgent
     record.finish = finish_time(problem.rules, truck, record.size, max(clock, 0.0), 0)
 

@@ -31,7 +31,7 @@ KNOWN_FIELDS = {
         end_full turn_costs switch_cost""",
     "speeds": "service travel",
     "link": """id from to length oneway demand window opposite priority empty_cost spray_seconds
-        skip_cost""",
+        skip_cost assignment_costs""",
     "truck": "id capacity depot start ready planned water shift_end",
     "start": "link forward",
     "node": "id lon lat",
@@ -74,6 +74,11 @@ def parse_instance(document: dict[str, Any]) -> Instance:
     )
     if instance.end_full and not instance.water_points:
         raise InstanceError('"end_full" asks for a last refill, but there are no "water_points"')
+    for link in instance.links:
+        if len(link.assignment_costs) not in (0, len(instance.trucks)):
+            raise InstanceError(
+                f'link {shown(link.id)} must have one of "assignment_costs" for each truck'
+            )
     warn_of_unknown(_unknown_fields(document))
     return instance
 
@@ -127,7 +132,15 @@ def _link(entry: object, number: int) -> Link:
         else None,
         spray_seconds=_seconds(fields, "spray_seconds"),
         skip_cost=_price(fields, "skip_cost") if fields.has("skip_cost") else None,
+        assignment_costs=_assignment_costs(fields) if fields.has("assignment_costs") else (),
     )
+
+
+def _assignment_costs(fields: Fields) -> tuple[float, ...]:
+    costs = fields.list("assignment_costs", most=MAX_TRUCKS)
+    if not all(is_number(cost, 0, HIGHEST_PRICE) for cost in costs):
+        raise fields.wrong("assignment_costs", f"a list of numbers from 0 to {HIGHEST_PRICE:g}")
+    return tuple(costs)
 
 
 def _seconds(fields: Fields, name: str) -> float | None:

@@ -33,6 +33,7 @@ class Link:
     empty_cost: int | None = None
     spray_seconds: float | None = None
     skip_cost: float | None = None
+    assignment_costs: tuple[float, ...] = ()  # in the order of the trucks
 
     @property
     def deadhead_cost(self) -> int:

@@ -60,17 +60,21 @@ def build_model(instance: Instance, network: Network, pool: Executor) -> Model:
     unservable = {links[index]: bool(reachable[index]) for index in np.flatnonzero(~possible)}
     links = [links[index] for index in np.flatnonzero(possible)]
     places = places._replace(visits=places.visits[np.repeat(possible, 2)])
+    assignment_costs, rows = _assignment_costs(instance, links, len(trucks))
+    tasks = _tasks(instance, links, places, rows), _approaches(instance, places)
     problem = Problem(
         table=places.table,
         visits=np.concatenate([places.visits, np.repeat(places.refills, 2)]),
         depots=places.depots,
-        tasks=np.concatenate([_tasks(instance, links, places), _approaches(instance, places)]),
+        tasks=np.concatenate(tasks),
         trucks=fleet,
         followers=np.empty((2 * len(links), FOLLOWERS), INT),
         neighbours=np.empty((len(links), NEIGHBOURS), INT),
         last_refills=places.last_refills,
+        assignment_costs=assignment_costs,
         rules=_rules(instance, links, places.approaches, fleet),
     )
+    problem.rules["has_assignment_costs"] = assignment_costs.any()
     _list_nearest(problem, pool)
     return Model(
         instance,
@@ -96,18 +100,15 @@ def subproblem(problem: Problem, trucks: Array, tasks: Array) -> tuple[Problem, 
     visits = (2 * tasks[:-1, None] + [0, 1]).ravel()
     visit_numbers = np.full(len(problem.visits), NONE, INT)
     visit_numbers[visits] = np.arange(len(visits))
-    # A link that is planned for a truck outside counts as moved in each of these routes.
-    owners = np.append(np.full(len(problem.trucks), len(trucks)), NONE)
-    owners[trucks] = np.arange(len(trucks))
     part = problem._replace(
         visits=problem.visits[visits],
         tasks=problem.tasks[tasks],
         trucks=problem.trucks[trucks],
         followers=problem.followers[visits[: 2 * size]],
         neighbours=problem.neighbours[tasks[:size]],
+        assignment_costs=np.ascontiguousarray(problem.assignment_costs[:, trucks]),
         rules=np.array([problem.rules])[0],
     )
-    part.tasks["owner"] = owners[part.tasks["owner"]]
     part.rules["stops"] -= len(problem.links) - size
     part.rules["tasks"] = size
     keep_listed(part.followers, visit_numbers, False)
@@ -135,11 +136,13 @@ def _open_fleet(instance: Instance) -> tuple[Truck, ...]:
 def _trucks(instance: Instance, trucks: tuple[Truck, ...], places: Places) -> Records:
     kinds: dict[object, int] = {}
     fleet = np.zeros(len(trucks), TRUCK)
+    priced = {link.assignment_costs for link in instance.links} - {()}
     for index, (truck, start) in enumerate(zip(trucks, places.starts, strict=True)):
         depot = NONE if truck.depot is None else instance.depots.index(truck.depot)
         shift_end = np.inf if truck.shift_end is None else truck.shift_end
         traits = truck.capacity, truck.first_water, truck.ready, shift_end, start, depot
-        fleet[index] = (*traits, kinds.setdefault((traits, truck.planned), len(kinds)))
+        kind = traits, truck.planned, tuple(costs[index] for costs in priced)
+        fleet[index] = (*traits, kinds.setdefault(kind, len(kinds)))
     return fleet
 
 
@@ -179,8 +182,22 @@ def _has_way_in_and_out(places: Places) -> Array:
     return (way_in & way_out).reshape(-1, 2).any(axis=1)
 
 
-def _tasks(instance: Instance, links: list[Link], places: Places) -> Records:
+def _assignment_costs(
+    instance: Instance, links: list[Link], trucks: int
+) -> tuple[Array, list[int]]:
+    """The distinct rows of prices by truck, with `reassign_cost` in them, and each link's row."""
     owners = {link: index for index, truck in enumerate(instance.trucks) for link in truck.planned}
+    kinds: dict[tuple[int | None, tuple[float, ...]], int] = {(None, ()): 0}
+    rows = [kinds.setdefault((owners.get(k.id), k.assignment_costs), len(kinds)) for k in links]
+    costs = np.zeros((len(kinds), trucks))
+    for row, (owner, own) in zip(costs, kinds, strict=True):
+        row += own or 0
+        if owner is not None:
+            row += instance.reassign_cost * (np.arange(trucks) != owner)
+    return costs, rows
+
+
+def _tasks(instance: Instance, links: list[Link], places: Places, rows: list[int]) -> Records:
     tasks = np.zeros(len(links), TASK)
     tasks["demand"] = [link.demand for link in links]
     tasks["length"] = [link.length for link in links]
@@ -195,7 +212,7 @@ def _tasks(instance: Instance, links: list[Link], places: Places) -> Records:
     tasks["urgent"] = [link.window is not None for link in links]
     tasks["opens"] = [link.window[0] if link.window else 0 for link in links]
     tasks["closes"] = [link.window[1] if link.window else np.inf for link in links]
-    tasks["owner"] = [owners.get(link.id, NONE) for link in links]
+    tasks["prices"] = rows
     ranks = np.where(tasks["optional"], np.inf, [-link.priority for link in links])
     tasks["tier"] = np.unique(ranks, return_inverse=True)[1]
 
@@ -213,7 +230,7 @@ def _approaches(instance: Instance, places: Places) -> Records:
     tasks = np.zeros(len(places.approaches) + 1, TASK)
     tasks["duration"][:-1] = [each.point.seconds for each in places.approaches]
     tasks["fee"][:-1] = [each.point.cost for each in places.approaches]
-    tasks["owner"], tasks["shortcut"] = NONE, instance.switch_cost
+    tasks["shortcut"] = instance.switch_cost
     return tasks
 
 
@@ -228,7 +245,6 @@ def _rules(
         stops=len(links) + (_most_refills(links, fleet) if approaches else 0),
         pace=3.6 / instance.travel_speed,
         lateness_weight=instance.lateness_weight,
-        reassign_cost=instance.reassign_cost,
         truck_cost=instance.truck_cost,
         max_imbalance=instance.max_imbalance or 0,
         imbalance_cost=(instance.imbalance_cost or 0) / 60,

@@ -2,7 +2,7 @@
 
 All trucks share one circulation. It runs over turns where the instance has turn rules, and over
 nodes where it has none. Water and time are limited for the fleet as a whole. Windows, balance,
-`reassign_cost` and `banned_paths` are left out, which can only lower the cost.
+`reassign_cost`, `assignment_costs` and `banned_paths` are left out, which can only lower the cost.
 """
 
 from collections import Counter, defaultdict

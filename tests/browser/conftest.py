@@ -35,3 +35,20 @@ def driver_modules(browser):
     page.route("http://localhost/", lambda route: route.fulfill(content_type="text/html"))
     page.goto("http://localhost/")
     return page
+
+
+@pytest.fixture
+def desk(browser, server, supervisor, town):
+    """A supervisor's page, logged in to the real server."""
+    page = open_page(browser, base_url=server.url)
+    problems = []
+    page.on("pageerror", lambda error: problems.append(error))
+    page.on("dialog", lambda dialog: problems.append(dialog.message))
+    page.goto("/admin/")
+    page.get_by_label("Username").fill("supervisor")
+    page.get_by_label("Password").fill("desk-password")
+    page.get_by_role("button", name="Log in").click()
+    expect(page.locator("body")).to_have_attribute("data-live", "true")
+    yield page
+    page.close()
+    assert problems == []

@@ -87,7 +87,7 @@ def test_from_an_empty_database_to_an_approved_plan(page):
     (route,) = Plan.objects.get(state=Plan.State.ACTIVE).routes.all()
     demanded = set(Link.objects.filter(demanded=True).values_list("pk", flat=True))
     assert len(demanded) > 20
-    assert {link for link, _forward, serve in route.steps if serve} == demanded
+    assert {link for link, _forward, serve, *_ in route.steps if serve} == demanded
     assert Zone.objects.get().time_zone == "Europe/Helsinki"
 
 

@@ -30,7 +30,9 @@ def follow(driver_modules):
             | {"at": 1000 * seconds * number, "accuracy": accuracy}
             for number, place in enumerate(places, 1)
         ]
-        return driver_modules.evaluate(FOLLOW, [{"steps": steps}, start, fixes])
+        return driver_modules.evaluate(
+            FOLLOW, [{"steps": steps, "speeds": {"service": 3, "travel": 8}}, start, fixes]
+        )
 
     return follow
 

@@ -55,7 +55,7 @@ def test_a_water_point_passes_a_day_a_programme_and_a_refill(town, page, browser
 
     page.goto(f"/admin/routing/zone/{town.zone.pk}/change/")
     page.get_by_text("Normal programme").click()
-    page.get_by_label("Residential street").fill("1")
+    page.get_by_label("Residential street", exact=True).fill("1")
     save(page)
     assert Zone.objects.get().passes_by_class == {"residential": 1}
 
@@ -63,7 +63,7 @@ def test_a_water_point_passes_a_day_a_programme_and_a_refill(town, page, browser
     page.goto("/admin/routing/programme/add/")
     page.get_by_label("Name").fill("Pollution alert")
     page.get_by_label("Cycles start at").fill(f"{soon:%H:%M}, {soon + timedelta(hours=12):%H:%M}")
-    page.get_by_label("Residential street").fill("2")
+    page.get_by_label("Residential street", exact=True).fill("2")
     save(page)
 
     page.goto("/admin/")

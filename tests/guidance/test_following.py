@@ -10,6 +10,7 @@ from routing.city.importing import import_streets
 from routing.city.zones.sample import sample_zone
 from routing.guidance.document import route_document
 from routing.models import Plan, Revision, Zone
+from routing.network.steps import read_steps
 from routing.planning.approval import approve_plan
 from routing.planning.cycles import plan_cycle
 from routing.planning.solving import solve_plan
@@ -36,7 +37,7 @@ def wander(streets, *, routes, length):
 def assert_followed(streets, revision, keeps_left):
     directions = route_document(revision)["directions"]
     follower = Follower(streets, tuple(revision.steps[0][:2]), keeps_left=keeps_left)
-    assert follower.follow(directions) == revision.steps
+    assert follower.follow(directions) == [[*s.way, s.wet] for s in read_steps(revision.steps)]
     return directions
 
 
@@ -58,7 +59,7 @@ def test_following_the_directions_drives_the_route(db, shared, city, keeps_left)
 
     for revision in planned:
         assert_followed(streets, revision, keeps_left)
-    assert sum(serve for revision in planned for *_, serve in revision.steps) > 200
+    assert sum(step[2] for revision in planned for step in revision.steps) > 200
 
     sketch, kinds = Sketch(left_hand_traffic=keeps_left), Counter()
     for steps in wander(streets, routes=20, length=150):

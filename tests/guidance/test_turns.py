@@ -53,13 +53,16 @@ def test_going_straight_on_along_one_street_is_one_line(sketch):
     assert arrive["text"] == "Arrive at East depot. Stop spraying"
 
 
-def test_a_change_of_name_is_told_but_not_one_that_only_crosses_a_junction(sketch):
+def test_a_change_of_name_is_told_in_the_line_before_but_not_one_across_a_junction(sketch):
     sketch.street("High Street", SOUTH, MIDDLE)
     sketch.street("Market Cross", MIDDLE, (0, 12))
     sketch.street("High Street", (0, 12), NORTH)
     sketch.street("North Road", NORTH, (0, 200))
 
-    assert sketch.texts(SOUTH, MIDDLE, (0, 12), NORTH, (0, 200)) == ["Continue onto North Road"]
+    depart, _arrive = sketch.directions(SOUTH, MIDDLE, (0, 12), NORTH, (0, 200))
+
+    assert depart["text"].startswith("Head north along High Street.")
+    assert depart["text"].endswith(". It becomes North Road")
 
 
 def test_end_of_the_road(sketch):
@@ -136,8 +139,7 @@ def test_gentle_270_degree_ramp_is_not_a_u_turn(sketch):
     sketch.street("Bridge Road", (150, -50), (50, -50), (-100, -50), oneway=True)
 
     assert sketch.texts(SOUTH, MIDDLE, (50, -50), (-100, -50)) == [
-        "Keep right onto the slip road towards Bridge Road",
-        "Continue onto Bridge Road",
+        "Keep right onto the slip road towards Bridge Road"
     ]
 
 

@@ -10,9 +10,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from common.errors import BadInput
+from common.tabular.times import read_stamp
 from dustline.cli import main
 from inspections.detection.files import load_readings
-from inspections.detection.times import read_stamp
 from inspections.models import Alert, Detection, Reading, Rules
 
 seeded = settings(derandomize=True, deadline=None, database=None, max_examples=100)

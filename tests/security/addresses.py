@@ -11,6 +11,7 @@ PARAMETER = re.compile(r"\(\?P<\w+>[^)]*\)|<[^>]+>|\{\w+\}")
 MODELS = {
     "people": "user",
     "passes": "pass",
+    "standing-routes": "standingroute",
     "street-imports": "plan",
     "water-points": "waterpoint",
 }

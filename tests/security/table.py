@@ -63,6 +63,10 @@ ROUTES = {
     "POST /api/v1/cycles/*/end/ /api/v1/cycles/*/join/ /api/v1/hotspots/*/withdraw/": SUPERVISOR,
     "POST /api/v1/plans/*/approve/ /api/v1/plans/*/reject/ /api/v1/plans/*/stop/": SUPERVISOR,
     "POST /api/v1/plans/*/cancel/ /api/v1/plans/*/solve-again/": SUPERVISOR,
+    "POST /api/v1/plans/*/give/ /api/v1/plans/*/untie/ /api/v1/plans/*/undo/": SUPERVISOR,
+    "POST /api/v1/plans/*/afresh/": SUPERVISOR,
+    "GET /api/v1/plans/*/figures/ /api/v1/standing-routes/": SUPERVISOR,
+    "GET PUT PATCH /api/v1/standing-routes/*/": SUPERVISOR,
     "POST /api/v1/alerts/*/assign/ /api/v1/alerts/*/dismiss/": SUPERVISOR,
     "POST /api/v1/alerts/*/confirm/": SUPERVISOR,
     "POST /api/v1/trucks/*/pairing-code/ /api/v1/devices/*/revoke/": SUPERVISOR,
@@ -76,6 +80,7 @@ SOCKETS = {
     "/ws/inspector/": {"inspector", "other inspector"},
     "/ws/board/": DESK,
     "/ws/plans/*/": DESK,
+    "/ws/comparisons/*/": DESK,
     "/ws/street-imports/*/": DESK,
 }
 ALLOWED = {

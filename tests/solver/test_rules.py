@@ -115,6 +115,19 @@ def test_an_early_truck_waits_and_a_late_one_pays_for_squared_minutes():
     assert solved(town(links, lateness_weight=5)).objective == pytest.approx(200 + 5 * 2**2)
 
 
+def test_a_link_goes_to_the_dearer_truck_only_if_that_saves_more_than_it_costs():
+    links, trucks = road(5), [truck("far", depot=0), truck("near", depot=5)]
+
+    for price, taker, objective in (799, "near", 200 + 799), (801, "far", 1000):
+        links[4] |= {"demand": 1, "assignment_costs": [0, price]}
+        solution = solved(town(links, trucks, [0, 5]))
+        assert (sprayed(solution), solution.objective) == ({taker: [4]}, objective)
+
+    links[4]["assignment_costs"] = [0]
+    with pytest.raises(solver.InstanceError, match='one of "assignment_costs" for each truck'):
+        solved(town(links, trucks, [0, 5]))
+
+
 def test_a_link_changes_truck_only_if_that_saves_more_than_it_costs():
     links = road(5)
     links[4]["demand"] = 1

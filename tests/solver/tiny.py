@@ -78,6 +78,12 @@ def _prices(rng, document):
     document["reassign_cost"], document["truck_cost"] = rng.choice([0, 200]), rng.choice([0, 300])
     for link in document["links"]:
         link["priority"] = rng.randint(0, 2)
+    # Drawn apart, so that the rest of an instance does not depend on them.
+    own = random.Random(document["links"][0]["length"])
+    share = own.choice([0, 0.5, 1])
+    for link in document["links"]:
+        if own.random() < share:
+            link["assignment_costs"] = [own.choice([0, 45.5, 300]) for _ in document["trucks"]]
 
 
 def random_shift(seed, *, demanded=4, nodes=5, trucks=2):
@@ -258,6 +264,8 @@ class Judge:
         cost += document.get("reassign_cost", 0) * (
             self.owners.get(key, truck["id"]) != truck["id"]
         )
+        if "assignment_costs" in link:
+            cost += link["assignment_costs"][document["trucks"].index(truck)]
         clock += link.get("spray_seconds", link["length"] * 0.36)
         return Drive(
             drive.cost + cost, clock, (*drive.trips[:-1], drive.trips[-1] + link["demand"])

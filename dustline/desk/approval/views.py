@@ -13,6 +13,7 @@ from django.utils.translation import gettext_lazy as _
 from django.views.decorators.http import require_POST
 
 from common.errors import BadInput, Refused
+from dustline.desk.approval.changes import change_in
 from dustline.desk.approval.review import Review
 from fleet.api.base import LONGEST_REASON
 from fleet.models import Truck
@@ -29,7 +30,15 @@ from routing.planning.approval import (
     solve_again,
     stop_solve,
 )
+from routing.planning.by_hand import (
+    give_streets,
+    plan_afresh,
+    trucks_taking_work,
+    undo_change,
+    untie_streets,
+)
 from routing.planning.options import Options
+from solver import MAX_DEMANDED_LINKS
 
 PLANS = Plan.objects.select_related("cycle__zone", "decided_by")
 
@@ -78,6 +87,22 @@ class OptionsForm(forms.Form):
         return Options(**{**given, "leave_alone": tuple(given["leave_alone"])})
 
 
+class StreetsForm(forms.Form):
+    links = forms.RegexField(
+        rf"^[0-9]{{1,18}}(,[0-9]{{1,18}}){{0,{MAX_DEMANDED_LINKS}}}$",
+        label=_("Streets:"),
+        error_messages={"required": _("choose some on the map first.")},
+    )
+
+    def clean_links(self) -> list[int]:
+        return [int(pk) for pk in self.cleaned_data["links"].split(",")]
+
+
+class GiveForm(StreetsForm):
+    truck = forms.ModelChoiceField(Truck.objects.all(), label=_("Truck"))
+    tie = forms.BooleanField(required=False)
+
+
 def page(request: HttpRequest, pk: int) -> HttpResponse:
     supervisor_of(request)
     plan = get_object_or_404(PLANS, pk=pk)
@@ -99,6 +124,8 @@ def page(request: HttpRequest, pk: int) -> HttpResponse:
         "bars": plan_bans(plan) if proposed else [],
         "rejection": RejectionForm(),
         "options": OptionsForm(plan),
+        "change": change_in(plan, review.figures),
+        "takers": trucks_taking_work(plan) if proposed or plan.state == Plan.State.ACTIVE else [],
     }
     with timezone.override(zone.tzinfo):
         return render(request, "desk/approval/page.html", context)
@@ -155,6 +182,27 @@ def again(request: HttpRequest, plan: Plan) -> str:
     form = OptionsForm(plan, request.POST)
     cleaned(form)
     return address(solve_again(plan=plan, options=form.options()))
+
+
+@decision
+def give(request: HttpRequest, plan: Plan) -> str:
+    given = cleaned(GiveForm(request.POST))
+    return address(give_streets(plan=plan, link_ids=given.pop("links"), **given))
+
+
+@decision
+def untie(request: HttpRequest, plan: Plan) -> str:
+    return address(untie_streets(plan=plan, link_ids=cleaned(StreetsForm(request.POST))["links"]))
+
+
+@decision
+def undo(request: HttpRequest, plan: Plan) -> str:
+    return address(undo_change(plan=plan))
+
+
+@decision
+def afresh(request: HttpRequest, plan: Plan) -> str:
+    return address(plan_afresh(plan=plan))
 
 
 @decision

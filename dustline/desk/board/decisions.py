@@ -95,6 +95,8 @@ def _plan_item(plan: Plan, running: bool) -> Item | None:
 def _effects(plan: Plan, running: bool) -> Iterator[str]:
     km = f"{plan.added_distance / 1000:+z.1f}" if running else f"{plan.distance / 1000:.1f}"
     yield _("%(km)s km") % {"km": km}
+    if plan.unchanged:
+        yield _("The same routes as before")
     if count := len(plan.unserved):
         words = ngettext("%(count)d section unserved", "%(count)d sections unserved", count)
         yield words % {"count": count}

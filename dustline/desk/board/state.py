@@ -44,7 +44,7 @@ def board_state() -> Sections:
     plans = list(
         Plan.objects.filter(pk__in=[cycle.plan for cycle in cycles], cycle__ended_at=None)
         .select_related("cycle__zone")
-        .defer("moved", "cycle__zone__boundary")
+        .defer("moved", "standing", "cycle__zone__boundary")
     )
     active = Plan.objects.filter(state=Plan.State.ACTIVE, cycle__ended_at=None)
     running = set(active.values_list("cycle", flat=True))

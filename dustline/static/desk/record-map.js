@@ -1,11 +1,21 @@
-// The map beside a route, a pass or a hotspot.
+// The maps beside a record, such as a route or a hotspot. Each has its drawing in a script after it.
 import { KINDS, lineStyle, spotStyle } from "./lines.js";
-import { createMap, latLngs } from "./map.js";
+import { colour, createMap, latLngs } from "./map.js";
 
-const { lines, point } = JSON.parse(document.getElementById("drawing").textContent);
-const drawn = L.featureGroup();
-for (const kind of Object.keys(KINDS)) {
-  if (lines[kind]?.length) L.polyline(lines[kind].map(latLngs), lineStyle(kind)).addTo(drawn);
+for (const element of document.querySelectorAll(".desk-map")) {
+  const { lines, point, routes = [] } = JSON.parse(element.nextElementSibling.textContent);
+  const drawn = L.featureGroup();
+  for (const route of routes) {
+    const style = { ...lineStyle("sprayed"), weight: 3, color: colour(`truck-${route.colour}`) };
+    L.polyline(route.lines.map(latLngs), style).addTo(drawn);
+  }
+  for (const kind of Object.keys(KINDS)) {
+    if (lines[kind]?.length) L.polyline(lines[kind].map(latLngs), lineStyle(kind)).addTo(drawn);
+  }
+  if (point) L.circleMarker([point[1], point[0]], spotStyle()).addTo(drawn);
+  const bounds = drawn.getBounds();
+  const map = createMap(element, { bounds });
+  drawn.addTo(map);
+  // Paper has another width than the window.
+  matchMedia("print").addEventListener("change", () => map.invalidateSize().fitBounds(bounds, { animate: false }));
 }
-if (point) L.circleMarker([point[1], point[0]], spotStyle()).addTo(drawn);
-drawn.addTo(createMap("map", { bounds: drawn.getBounds() }));

@@ -49,6 +49,7 @@ class ZoneAdmin(CityAdmin[Zone]):
     change_form_template = "city/zone_form.html"
     fieldsets = [
         (None, {"fields": ["name", "boundary", "depots", "time_zone", "left_hand_traffic"]}),
+        (_("Routes"), {"fields": ["route_style", "start_unchanged"]}),
         folded(
             _("Spraying"),
             *("litres_per_metre", "reserve_percent", "spray_kmh", "travel_kmh", "balance_minutes"),
@@ -61,9 +62,10 @@ class ZoneAdmin(CityAdmin[Zone]):
             *("window_minutes", "respray_minutes", "handover_seconds", "auto_approve_seconds"),
         ),
         folded(
-            _("Route search"),
-            *("plan_seconds", "replan_seconds", "u_turn_cost", "reassign_cost"),
-            *("imbalance_cost", "lateness_weight"),
+            _("Advanced"),
+            *("cross_turn_cost", "kerb_turn_cost", "u_turn_cost", "switch_cost"),
+            *("residential_cost", "patch_cost", "reassign_cost", "imbalance_cost"),
+            *("lateness_weight", "plan_seconds", "replan_seconds"),
         ),
     ]
     pages = {

@@ -15,7 +15,7 @@ from routing.models import Link
 SAMPLES = np.linspace(0.05, 0.95, 9)
 NEAR_METRES = 12
 PARALLEL_COSINE = 0.8
-SETTINGS = ("zone_id", "demanded", "litres_per_metre", "passes_a_day")
+SETTINGS = ("zone_id", "demanded", "litres_per_metre", "passes_a_day", "tied_to_id")
 CLOSURE = ("closed_from", "closed_until", "closed_reason")
 DRY_BAN = ("stay_dry", "dry_hours", "dry_reason")
 

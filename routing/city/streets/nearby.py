@@ -4,6 +4,8 @@ from common.geo.geometry import shifted
 from common.geo.plane import Plane
 from routing.models import Link
 
+SAME_STREET_M = 8
+
 
 def links_near(*, lon: float, lat: float, metres: float) -> list[tuple[Link, float]]:
     """The links within `metres` of a place, each with its distance, nearest first."""
@@ -14,3 +16,18 @@ def links_near(*, lon: float, lat: float, metres: float) -> list[tuple[Link, flo
     distances = shapely.distance(lines, shapely.Point(0, 0)).tolist()
     near = [pair for pair in zip(links, distances, strict=True) if pair[1] <= metres]
     return sorted(near, key=lambda pair: (pair[1], pair[0].pk))
+
+
+def links_lying_on(old: Link) -> list[Link]:
+    """Those that have taken the place of a retired link."""
+    lon, lat = old.geometry[0]
+    near = [link for link, _away in links_near(lon=lon, lat=lat, metres=old.length + SAME_STREET_M)]
+    before, *lines = Plane((lon, lat)).lines([link.geometry for link in (old, *near)])
+    band = before.buffer(SAME_STREET_M, cap_style="flat")
+    return [
+        link
+        for link, metres in zip(
+            near, shapely.length(shapely.intersection(lines, band)), strict=True
+        )
+        if link.layer == old.layer and metres > min(link.length, old.length) / 2
+    ]

@@ -8,6 +8,7 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
 from routing.city.streets.changes import update_links
+from routing.city.streets.u_turns import Ends, arms_by_node, through_barriers
 from routing.models import Link, TurnRestriction
 
 
@@ -29,6 +30,9 @@ def main_network(among: QuerySet[Link]) -> set[int]:
     arcs += [(pk, end, start, length) for pk, start, end, oneway, length in links if not oneway]
     pairs = TurnRestriction.objects.exclude(node=None).values_list("links", "node")
     banned = {(pair[0], node, pair[1]) for pair, node in pairs}
+    if among.exclude(opposite=None).exists():
+        ends = map(Ends._make, among.values_list("pk", *Ends._fields[1:]))
+        banned.update(through_barriers(arms_by_node(ends)))
     leaving = defaultdict(list)
     for index, (pk, start, _end, _length) in enumerate(arcs):
         leaving[start].append((index, pk))

@@ -10,7 +10,8 @@ from common.geo.geometry import Point, distance
 from routing.city.streets import limits
 from routing.city.streets.source import LeftOut, Place, Source, Street, Traffic
 
-CONNECTOR_METRES = 30
+# Shorter streets are not worth a pass. A dead end must be longer, since it takes a U-turn.
+CONNECTOR_METRES, DEAD_END_METRES = 30, 50
 Shape = tuple[int, int, tuple[Place, ...]]
 
 
@@ -66,9 +67,26 @@ def build_sections(source: Source) -> list[Section]:
             section.turn_round()
         section.points = tuple(source.places[node] for node in section.nodes)
         section.length = max(1, round(sum(distance(*pair) for pair in pairwise(section.points))))
-        runs_on = 2 in (arms[section.nodes[0]], arms[section.nodes[-1]])
-        section.connector = section.length < CONNECTOR_METRES and not runs_on
+    at = sections_by_node(sections)
+    for section in sections:
+        section.connector = _is_scrap(section, at, source.barriers)
     return sections
+
+
+def _is_scrap(section: Section, at: dict[int, list[Section]], barriers: set[int]) -> bool:
+    """Whether it is short, even with the open street that it runs on into at no junction."""
+    metres, seen, least = section.length, {section}, CONNECTOR_METRES
+    for node in section.nodes[0], section.nodes[-1]:
+        while metres < DEAD_END_METRES and len(at[node]) <= 2:
+            onward = next((each for each in at[node] if each not in seen), None)
+            if onward is None or node in barriers or onward.street.no_trucks:
+                least = DEAD_END_METRES
+                break
+            if onward.street.layer < 0:
+                break
+            seen.add(onward)
+            metres, node = metres + onward.length, onward.other_end(node)
+    return metres < least
 
 
 def sections_by_node(sections: Iterable[Section]) -> dict[int, list[Section]]:
@@ -132,8 +150,10 @@ def _joined(pieces: list[Section], fixed: set[int]) -> Iterator[Section]:
                 return
             if following.nodes[0] != end:
                 following.turn_round()
-            if (following.traffic, following.street) != (section.traffic, section.street):
+            street = section.street.joined(following.street)
+            if street is None or following.traffic != section.traffic:
                 return
+            section.street = street
             section.nodes += following.nodes[1:]
             section.ways += following.ways
             used.add(last := following)

@@ -4,7 +4,7 @@ import string
 from collections import Counter
 from dataclasses import dataclass, field
 from enum import StrEnum
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from django.db.models import TextChoices
 from django.utils.translation import gettext_lazy as _
@@ -53,6 +53,16 @@ class Street(NamedTuple):
     max_weight: float | None = None
     max_height: float | None = None
     no_trucks: bool = False
+    max_speed: float | None = None
+    width: float | None = None
+
+    def joined(self, other: "Street") -> "Street | None":
+        """One description for both, unless they differ in more than speed limit and width."""
+        least: dict[str, Any] = {
+            name: min(filter(None, (getattr(self, name), getattr(other, name))), default=None)
+            for name in ("max_speed", "width")
+        }
+        return both if (both := self._replace(**least)) == other._replace(**least) else None
 
 
 class Way(NamedTuple):

@@ -33,13 +33,13 @@ def sample_zone(*, name: str, demanded_links: int | None = None) -> Zone:
         reach = np.sort(np.abs(plane.metres(middles)).max(axis=1))[demanded_links - 1] + 0.1
         outline = shapely.box(-reach, -reach, reach, reach)
     zone = create_zone(name=name, boundary=shapely.transform(outline, plane.degrees))
-    for number, (lon, lat) in enumerate(_depot_places(zone), 1):
+    for number, (lon, lat) in enumerate(depot_places(zone), 1):
         depot_name = _("%(zone)s depot %(number)d") % {"zone": name[:80], "number": number}
         zone.depots.add(Depot.objects.create(name=depot_name, lon=lon, lat=lat))
     return zone
 
 
-def _depot_places(zone: Zone) -> list[list[float]]:
+def depot_places(zone: Zone) -> list[list[float]]:
     """Two junctions far apart, of two-way streets at ground level if there are enough."""
     links = list(zone.links.filter(reachable=True, retired=False).order_by("pk"))
     places = {link.from_node: link.geometry[0] for link in links}

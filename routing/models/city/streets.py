@@ -4,6 +4,7 @@ from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
 from django.utils.translation import gettext_lazy as _
 
+from fleet.models import Truck
 from routing.hours import read_periods
 from routing.models.city.days import MOST_PASSES
 from routing.models.city.zones import Zone
@@ -44,10 +45,12 @@ class Link(models.Model):
     )
     max_weight = models.FloatField(_("weight limit (t)"), null=True, blank=True)
     max_height = models.FloatField(_("height limit (m)"), null=True, blank=True)
+    max_speed = models.FloatField(_("speed limit (km/h)"), null=True, editable=False)
+    width = models.FloatField(_("width (m)"), null=True, editable=False)
     reachable = models.BooleanField(
         _("a truck can reach and leave it"), default=True, editable=False
     )
-    # A few metres across a junction, or from one to a dead end: not worth a pass of its own.
+    # A few metres across a junction, or a scrap of street that leads nowhere: not worth a pass.
     connector = models.BooleanField(default=False, editable=False)
     retired = models.BooleanField(default=False, editable=False)
     # A retired link is never demanded. This is set on those that a later map would bring back.
@@ -67,6 +70,9 @@ class Link(models.Model):
         null=True,
         blank=True,
         validators=[MinValueValidator(1), MaxValueValidator(MOST_PASSES)],
+    )
+    tied_to = models.ForeignKey(
+        Truck, models.SET_NULL, null=True, editable=False, related_name="tied_links"
     )
     # A ban on spraying, which hotspots obey too: during `dry_hours`, or with none always.
     stay_dry = models.BooleanField(_("must stay dry"), default=False)

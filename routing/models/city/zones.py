@@ -38,6 +38,11 @@ def between(low: float, high: float) -> list[MinValueValidator | MaxValueValidat
 class Zone(WorkingDay):
     """An area planned as one problem. Its trucks are those stationed at its depots."""
 
+    class Style(models.TextChoices):
+        SHORTEST = "shortest", _("Shortest: any turn, anywhere in the zone")
+        BALANCED = "balanced", _("Balanced: calmer, for hardly any more driving")
+        EASIEST = "easiest", _("Easiest to drive: few turns, and a patch for each truck")
+
     name = models.CharField(_("name"), max_length=100, unique=True)
     boundary = models.JSONField(_("boundary"))  # a GeoJSON Polygon or MultiPolygon
     depots = models.ManyToManyField(
@@ -54,7 +59,7 @@ class Zone(WorkingDay):
         _("speed when spraying (km/h)"), default=10, validators=between(1, 100)
     )
     travel_kmh = models.FloatField(
-        _("speed otherwise (km/h)"), default=30, validators=between(1, 130)
+        _("speed on a local through road (km/h)"), default=30, validators=between(1, 130)
     )
     litres_per_metre = models.FloatField(
         _("water (litres a metre)"), default=0.4, validators=between(0.01, 50)
@@ -88,8 +93,34 @@ class Zone(WorkingDay):
     handover_seconds = models.PositiveSmallIntegerField(
         _("stretch that a replan leaves alone (seconds)"), default=90, validators=between(0, 3600)
     )
+    route_style = models.CharField(_("routes"), max_length=10, choices=Style, default=Style.EASIEST)
+    start_unchanged = models.BooleanField(
+        _("start unchanged routes without approval"),
+        default=False,
+        help_text=_("At a start time, if each truck drives what was approved before."),
+    )
+    # The prices of calm routes. See routing.network.prices.
     u_turn_cost = models.PositiveIntegerField(
-        _("cost of a U-turn (metres)"), default=150, validators=between(0, 10_000)
+        _("cost of a U-turn in a wide street (metres)"), default=150, validators=between(0, 10_000)
+    )
+    cross_turn_cost = models.PositiveIntegerField(
+        _("cost of a turn across traffic (metres)"), default=175, validators=between(0, 1000)
+    )
+    kerb_turn_cost = models.PositiveIntegerField(
+        _("cost of a turn to the kerb's side (metres)"), default=55, validators=between(0, 1000)
+    )
+    switch_cost = models.PositiveIntegerField(
+        _("cost of a break in spraying (metres)"), default=110, validators=between(0, 1000)
+    )
+    residential_cost = models.PositiveIntegerField(
+        _("cost of 100 m driven empty in a residential street (metres)"),
+        default=5,
+        validators=between(0, 1000),
+    )
+    patch_cost = models.PositiveIntegerField(
+        _("cost of a street section 100 m outside its truck's patch (metres)"),
+        default=14,
+        validators=between(0, 1000),
     )
     reassign_cost = models.PositiveIntegerField(
         _("cost of moving a street section to another truck (metres)"),
@@ -159,11 +190,6 @@ class Zone(WorkingDay):
     @property
     def tzinfo(self) -> ZoneInfo:
         return ZoneInfo(self.time_zone)
-
-    @property
-    def u_turn_seconds(self) -> float:
-        """A U-turn takes as long as driving its price in metres, as it does in the solver."""
-        return self.u_turn_cost * 3.6 / self.travel_kmh
 
     @property
     def usable_share(self) -> float:

@@ -51,6 +51,10 @@ export async function openCab({ token, truck, viewer = false, error }) {
     showLink(trip, { online, waiting: uplink.waiting() });
     showButtons(scene, Boolean(gpsTrouble));
     setText($("plate"), trip.status?.truck.plate ?? truck.plate);
+    const { name, colour } = trip.route?.document ?? {};
+    $("route-name").hidden = !name;
+    setText($("route-name"), name ?? "");
+    $("route-name").style.setProperty("--tone", `var(--truck-${colour})`);
     $("cab").dataset.revision = trip.revision ?? "";
     $("cab").dataset.position = Math.round(scene.position);
     if (scene.route && (trip.glide.moving || !map.camera.settled)) redraw();

@@ -90,7 +90,7 @@ function showList({ route, index, state }) {
 }
 
 function row(route, line, before) {
-  const className = line.type === "refill" ? "refill" : line.deadline ? "hotspot" : route.steps[line.step]?.serve || line.pause ? "spraying" : "";
+  const className = line.type === "refill" ? "refill" : line.deadline ? "hotspot" : route.steps[line.step]?.wet || line.pause ? "spraying" : "";
   const after = make("small", {}, `+${distance(Math.max(10, before.distance))}`);
   return make("li", { className }, arrowFor(line, route.document.driving_side), make("span", {}, line.text), after);
 }

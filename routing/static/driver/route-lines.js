@@ -9,7 +9,7 @@ const CHEVRON_PIXELS = 52;
 const CHEVRON = "M-4 2 0-2 4 2";
 const ARROWHEAD = "M0-15 12 3H-12z";
 
-const kindOf = (step) => (step.hotspot ? "hotspot" : step.serve ? "spray" : "drive");
+const kindOf = (step) => (step.hotspot ? "hotspot" : step.wet ? "spray" : "drive");
 
 /** The pixels by which lines keep to their side of the street. */
 export const sideStep = (route, camera) =>

@@ -36,7 +36,9 @@ export class Route {
     const start = this.length;
     points.forEach((point, index) => (point.at = start + (step.length * offsets[index]) / (drawn || 1)));
     this.length += step.length;
-    return { ...step, points, start, end: this.length };
+    // A route stored by an earlier release has one speed for spraying, and one for the rest.
+    const seconds = step.seconds ?? step.length / this.document.speeds[step.serve ? "service" : "travel"];
+    return { ...step, seconds, wet: step.serve || Boolean(step.stays_on), points, start, end: this.length };
   }
 
   project([lon, lat]) {
@@ -84,8 +86,8 @@ export class Route {
   /** Whether to spray at a position, and where that next changes, if it does. */
   sprayAt(position) {
     const index = this.stepIndexAt(position);
-    const on = this.steps[index]?.serve ?? false;
-    const change = this.steps.find((step, other) => other > index && step.serve !== on);
+    const on = this.steps[index]?.wet ?? false;
+    const change = this.steps.find((step, other) => other > index && step.wet !== on);
     return { on, hotspot: this.steps[index]?.hotspot, until: change?.start ?? (on ? this.length : undefined) };
   }
 
@@ -95,21 +97,21 @@ export class Route {
     if (first < 0) return [];
     const stops = this.directions.find((line) => line.step > first).step;
     const run = this.steps.slice(first, stops);
-    const dry = run.findIndex((step) => !step.serve);
-    return dry < 0 ? run : run.slice(0, dry);
+    const dry = run.findIndex((step) => !step.wet);
+    return (dry < 0 ? run : run.slice(0, dry)).filter((step) => step.serve);
   }
 
   /** Metres to spray, and seconds to drive, from a position to the end. */
   leftAt(position) {
-    const { service, travel } = this.document.speeds;
-    let [spray, turning] = [0, 0];
+    let [spray, seconds] = [0, 0];
     for (const step of this.steps) {
-      if (step.serve) spray += clamp(step.end - position, 0, step.length);
-      if (step.start >= position) turning += step.turn_seconds ?? 0;
+      const ahead = clamp(step.end - position, 0, step.length);
+      if (step.wet) spray += ahead;
+      seconds += (step.seconds * ahead) / step.length + (step.start >= position ? (step.turn_seconds ?? 0) : 0);
     }
     const metres = Math.max(0, this.length - position);
     const filling = this.refills.reduce((sum, refill) => sum + (refill.position > position ? refill.seconds : 0), 0);
-    return { metres, spray, seconds: spray / service + (metres - spray) / travel + turning + filling };
+    return { metres, spray, seconds: seconds + filling };
   }
 
   /** For each stretch between two points that comes within `metres`, its nearest place. */

@@ -2,9 +2,11 @@ from datetime import timedelta
 
 import pytest
 from rest_framework.test import APIClient
+from shapely.geometry import box, mapping
 
 from common.clock import now
 from fleet.access.tokens import add_device, issue_token
+from fleet.models import Truck
 from routing.models import Cycle, Hotspot, Plan, Weather
 
 
@@ -138,3 +140,34 @@ def test_only_supervisors_are_let_in(town, inspector):
         for path in ("zones", "cycles", "plans", "passes", "hotspots"):
             assert client.get(f"/api/v1/{path}/").status_code == status
         assert client.post(f"/api/v1/plans/{plan.pk}/approve/").status_code == status
+
+
+def test_streets_are_given_by_id_or_area_and_the_change_is_undone(api, town):
+    Truck.objects.update(tank_litres=1400)
+    first, north = town.propose(), town.trucks[1]
+    corner, area = town.link((0, 0), (1, 0)).pk, box(*town.point(0, 0.5), *town.point(1, 1.5))
+    body = {"truck": north.pk, "links": [corner], "area": mapping(area), "tie": True}
+
+    assert api(f"plans/{first.pk}/give/", body, 202)["state"] == "queued"
+
+    changed = api(f"plans/{town.propose().pk}/")
+    (route,) = [route for route in changed["routes"] if route["truck"] == north.pk]
+    sprayed = {step["link"] for step in route["steps"] if step["serve"]}
+    assert {corner, town.link((0, 1), (1, 1)).pk} <= sprayed
+    assert changed["warnings"] == []
+    assert api(f"plans/{changed['id']}/figures/")["driven"] == changed["distance"] > first.distance
+    api(f"plans/{first.pk}/give/", body, 409)
+    api(f"plans/{changed['id']}/undo/", {}, 202)
+    assert town.propose().distance == first.distance
+
+
+def test_standing_routes_are_listed_and_renamed(api, town, supervisor):
+    town.start()
+    first, second = api(f"standing-routes/?zone={town.zone.pk}")["results"]
+    client, path = client_with(issue_token(user=supervisor)), "/api/v1/standing-routes/{id}/"
+
+    renamed = client.patch(path.format(**first), {"name": "River"}, format="json")
+    clashing = client.patch(path.format(**second), {"truck": first["truck"]}, format="json")
+
+    assert (renamed.json()["name"], clashing.status_code) == ("River", 400)
+    assert len(first["links"]) + len(second["links"]) == 20

@@ -31,28 +31,29 @@ def test_a_u_turn_takes_the_time_to_drive_its_price(town):
     out, back = walk(town, (0, 0), (0, 1), (0, 0), serve=[(0, 0)])
     track = Track(network_of(town.zone), [out, back])
 
-    # 200 m at 30 km/h is 24 s, the turn is 150 m or 18 s, and 200 m at 10 km/h is 72 s.
-    assert track.seconds(0) == pytest.approx(24 + 18 + 72)
-    assert [track.seconds(0, 200), track.seconds(200)] == pytest.approx([24, 18 + 72])
+    # 200 m at 24 km/h is 30 s, and at 10 km/h 72 s. The turn across traffic, in a street half as
+    # wide as a wide one, is worth 175 + 2 × 150 m, which take 57 s at 30 km/h.
+    assert track.seconds(0) == pytest.approx(30 + 57 + 72)
+    assert [track.seconds(0, 200), track.seconds(200)] == pytest.approx([30, 57 + 72])
     assert track.seconds(300) == pytest.approx(36)
-    assert track.arrivals(100) == pytest.approx({back.link: 12 + 18})
+    assert track.arrivals(100) == pytest.approx({back.link: 15 + 57})
     assert track.arrivals(300) == {back.link: 0}
-    assert track.driving_seconds(0) == pytest.approx(24 + 72)
+    assert track.driving_seconds(0) == pytest.approx(30 + 72)
     assert Track(network_of(town.zone), []).seconds(0) == 0
 
 
 @pytest.mark.parametrize("u_turn_cost", [0, 150, 900])
 def test_the_app_times_a_route_as_the_solver_does(town, dead_ends, u_turn_cost):
-    Zone.objects.update(u_turn_cost=u_turn_cost, spray_kmh=12, travel_kmh=25)
+    # The solver takes the price of residential streets for time too, and so errs on the late side.
+    Zone.objects.update(u_turn_cost=u_turn_cost, spray_kmh=12, travel_kmh=25, residential_cost=0)
     town.zone.refresh_from_db()
     snapshot = take_snapshot(plan_cycle(zone=town.zone))
     truck = town.trucks[0]
     snapshot.candidates = [Candidate(truck, truck.depot, FrozenPrefix(9000), 9000)]
-    document = instance_of(snapshot)
+    instance, late = instance_of(snapshot), dead_ends[2].pk
     # Late from the first second, so that the solver reports when it reaches this link.
-    late = dead_ends[2].pk
-    next(link for link in document["links"] if link["id"] == late)["window"] = [0, 0]
-    instance = replace(solver.parse_instance(document), lateness_weight=1)
+    links = [replace(x, window=(0, 0)) if x.id == late else x for x in instance.links]
+    instance = replace(instance, links=tuple(links), lateness_weight=1)
 
     [route] = solver.solve(instance, iterations=50, threads=1).routes
 
@@ -76,4 +77,4 @@ def test_proposal_revision_and_forecast_give_one_finish(town, dead_ends):
             assignment.finishes_at - assignment.leaves_at,
         ]
         assert [span.total_seconds() for span in spans] == pytest.approx([track.seconds(0)] * 3)
-    assert turned >= 2 * town.zone.u_turn_seconds > 0
+    assert turned >= 2 * town.zone.u_turn_cost * 3.6 / town.zone.travel_kmh

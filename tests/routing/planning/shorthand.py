@@ -3,6 +3,7 @@
 from common.clock import now
 from fleet.models import TankLevel
 from fleet.tanks import record_level
+from routing.city.streets.changes import changing_streets, update_links
 from routing.dispatch.tracking import follow_truck
 
 
@@ -39,3 +40,12 @@ def row(town, y):
 
 def sprayed_by(plan):
     return {step[0] for route in plan.routes.all() for step in route.steps if step[2]}
+
+
+def streets_by_truck(plan):
+    return {r.truck_id: {step[0] for step in r.steps if step[2]} for r in plan.routes.all()}
+
+
+def edit_links(ids, **values):
+    with changing_streets():
+        update_links(ids, **values)

@@ -7,7 +7,7 @@ from routing.hotspots.actions import withdraw_links
 from routing.models import Hotspot, Link, Pass
 from routing.network.steps import links_sprayed, read_steps
 from routing.planning.hotspot_status import hotspot_status
-from tests.routing.planning.shorthand import all_work, avenue, work
+from tests.routing.planning.shorthand import all_work, avenue, configure, work
 
 
 def test_a_hotspot_adds_brings_forward_and_skips_by_the_papers_rule(town):
@@ -27,6 +27,7 @@ def test_a_hotspot_adds_brings_forward_and_skips_by_the_papers_rule(town):
 
 
 def test_a_hotspot_is_followed_from_received_to_sprayed(town, supervisor):
+    configure(town, route_style="shortest")  # the test's truck loses no time in turns
     town.start()
     hotspot = town.report(avenue(town))
     stages = [hotspot_status(hotspot).stage]

@@ -5,8 +5,7 @@ from django.db import transaction
 from django.utils import timezone
 
 from routing.models import Plan
-from routing.planning import proposals as drafting
-from routing.planning import solving
+from routing.planning import drafting, proposals, solving
 from routing.planning.approval import cancel_solve, solve_again, stop_solve
 from routing.planning.cycles import plan_cycle
 from routing.planning.options import Options
@@ -32,14 +31,14 @@ def test_a_transaction_that_rolls_back_queues_no_task(town, django_capture_on_co
 
 
 def test_a_route_that_fails_its_check_is_never_proposed(town, monkeypatch):
-    active, solve = town.start(), drafting._solve
+    active, solve = town.start(), proposals.solve_once
 
-    def solve_and_lose_a_step(*arguments):
-        draft = solve(*arguments)
+    def solve_and_lose_a_step(*arguments, **options):
+        draft = solve(*arguments, **options)
         del draft.onward[town.trucks[0].pk][1]
         return draft
 
-    monkeypatch.setattr(drafting, "_solve", solve_and_lose_a_step)
+    monkeypatch.setattr(proposals, "solve_once", solve_and_lose_a_step)
     town.report(town.link((2, 2), (2, 3)))
     failed = town.propose()
 
@@ -75,9 +74,9 @@ def test_a_report_during_a_solve_is_not_left_out_of_the_proposal(town, monkeypat
     def report_then_draft(*arguments, **named):
         monkeypatch.undo()
         later.append(town.report(town.link((1, 1), (1, 2))))
-        return drafting.draft_plan(*arguments, **named)
+        return drafting.draft_proposal(*arguments, **named)
 
-    monkeypatch.setattr(solving, "draft_plan", report_then_draft)
+    monkeypatch.setattr(solving, "draft_proposal", report_then_draft)
 
     assert town.propose().state == "stale"
     assert town.propose().hotspot_ids() == [first.pk, later[0].pk]

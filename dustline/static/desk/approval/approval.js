@@ -1,6 +1,7 @@
 // The approval page: its panel drives the map, and its socket says when the plan has moved on.
 import { follow, isLeaving } from "../live.js";
 import { markLinks, showLayers, showTruck } from "./plan-map.js";
+import "./picking.js";
 
 const { plan, state } = document.getElementById("map").dataset;
 const all = (selector) => [...document.querySelectorAll(selector)];
@@ -33,11 +34,20 @@ for (const opener of openers) {
       other.ariaExpanded = !drawer.hidden;
       if (!drawer.hidden) drawer.querySelector("textarea, input:not([type=hidden])").focus();
     }
+    document.getElementById("map").classList.toggle("picking", document.getElementById("by-hand")?.hidden === false);
   });
 }
 
+const gap = document.getElementById("gap");
+function showGap(share) {
+  if (!gap || !Number.isFinite(share)) return;
+  gap.querySelector("b").textContent = `${(Math.ceil(1000 * share) / 10).toFixed(1)}%`;
+  [gap.hidden, document.getElementById("proving").hidden] = [false, true];
+}
+showGap(parseFloat(gap?.dataset.gap));
+
 // A second press would be refused, and its refusal would hide that the first one worked.
-document.querySelector(".decide")?.addEventListener("submit", (event) => {
+document.querySelector(".panel").addEventListener("submit", (event) => {
   if (deciding) event.preventDefault();
   deciding = true;
 });
@@ -47,6 +57,7 @@ if (["queued", "solving", "proposed"].includes(state)) {
   follow(`/ws/plans/${plan}/`, ({ plan: latest }) => {
     const progress = document.querySelector("#solving .bar > i");
     if (progress) progress.style.width = `${100 * latest.get("progress")}%`;
+    showGap(latest.get("gap"));
     if (latest.get("state") === state || deciding) return;
     if (state !== "proposed") {
       if (isLeaving()) return;
@@ -55,6 +66,6 @@ if (["queued", "solving", "proposed"].includes(state)) {
     }
     // Never swap a proposal under the reader: they might approve routes that they have not seen.
     document.getElementById("overtaken").hidden = false;
-    for (const form of all(".decide form")) form.hidden = true;
+    for (const form of all(".decide form, #change button")) form.hidden = true;
   });
 }

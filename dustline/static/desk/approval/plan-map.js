@@ -5,15 +5,15 @@ import { lineStyle, spotStyle } from "../lines.js";
 import { colour, createMap, latLngs, plain } from "../map.js";
 import { drawDepots, drawWaterPoints, margins, outline, pin } from "../pins.js";
 
-const plan = JSON.parse(document.getElementById("drawing").textContent);
-const shape = (link) => latLngs(plan.shapes[link]);
+export const plan = JSON.parse(document.getElementById("drawing").textContent);
+export const shape = (link) => latLngs(plan.shapes[link]);
 const driven = ([link, forward]) => (forward ? shape(link) : shape(link).reverse());
 const boundsOf = (links) => L.latLngBounds(links.flatMap(shape));
 const everything = Object.keys(plan.shapes);
 
 const boundary = outline(plan.boundary);
 const bounds = everything.length ? boundsOf(everything) : boundary.getBounds();
-const map = createMap("map", { bounds, margins });
+export const map = createMap("map", { bounds, margins });
 map.zoomControl.setPosition("topright");
 boundary.addTo(map);
 drawDepots(map, plan.depots);
@@ -34,11 +34,15 @@ function draw() {
 
   line(marked.map(shape), { color: "#ffe14d", weight: 24 });
   line(plan.hotspotLinks.map(shape), { ...lineStyle("hotspot"), weight: 15, opacity: 0.75 });
-  for (const route of layers === "both" ? routes : []) {
+  // Where some routes change, the others step back.
+  const changed = routes.filter((route) => route.changed);
+  const opacity = (route) => (layers === "both" && changed.length && !route.changed && route.before.length ? 0.4 : 1);
+  for (const route of layers === "both" ? changed : []) {
     line(paths(route.before, true), { color: tint(route), weight: 11, opacity: 0.24 });
   }
   for (const route of routes) line(paths(stepsOf(route), false), { ...lineStyle("driven"), color: tint(route) });
-  for (const route of routes) line(paths(stepsOf(route), true), { color: tint(route), weight: 3.5 });
+  for (const route of routes) line(paths(stepsOf(route), true), { color: tint(route), weight: 3.5, opacity: opacity(route) });
+  line(plan.tied.map(shape), { color: colour("ink"), weight: 1.5, dashArray: "1 6" });
   line(plan.unserved.map(shape), lineStyle("unserved"));
   for (const { name, lat, lon } of plan.hotspots) {
     L.circleMarker([lat, lon], spotStyle()).bindTooltip(plain(name)).addTo(drawn);
@@ -85,10 +89,10 @@ export function showTruck(truck) {
   if (links.length) map.fitBounds(boundsOf(links), margins);
 }
 
-export function markLinks(links) {
+export function markLinks(links, { move = true } = {}) {
   marked = links.filter((link) => plan.shapes[link]);
   draw();
-  if (marked.length) map.fitBounds(boundsOf(marked), { padding: [80, 80], maxZoom: 16.5 });
+  if (move && marked.length) map.fitBounds(boundsOf(marked), { padding: [80, 80], maxZoom: 16.5 });
 }
 
 map.on("zoomend", () => chosen !== null && draw());

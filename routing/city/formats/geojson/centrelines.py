@@ -76,6 +76,7 @@ class _FieldReader:
         self.road_class = find_field(features, fields.class_field, words.CLASS_FIELDS)
         self.weight = find_field(features, "", ("maxweight", "限重"))
         self.height = find_field(features, "", ("maxheight", "限高"))
+        self.speed = find_field(features, "", ("maxspeed", "限速"))
         self.directions, self.classes = fields.directions(), fields.road_classes()
         self.unknown_classes: Counter[str] = Counter()
 
@@ -104,6 +105,7 @@ class _FieldReader:
             road_class=self.classes.get(value, UNKNOWN),
             max_weight=tags.read_tonnes(feature.text(self.weight)),
             max_height=tags.read_metres(feature.text(self.height)),
+            max_speed=tags.read_kmh(feature.text(self.speed)),
         )
 
     def notes(self) -> list[str]:

@@ -23,6 +23,8 @@ SOLID_BARRIERS = {
 PAINTED_DIVIDERS = re.compile("line|mark|legal|paint|dash|dot")
 TONNES = {"": 1, "t": 1, "kg": 0.001, "st": 0.90718, "lbs": 0.00045359, "lb": 0.00045359}
 METRES = {"": 1, "m": 1, "cm": 0.01, "ft": 0.3048}
+KMH = {"": 1, "kmh": 1, "kph": 1, "mph": 1.609344}
+WALKING_KMH, LANE_METRES = 6, 3.25
 QUANTITY = re.compile(r"(\d{1,6}(?:[.,]\d{1,6})?)\s*([a-z]*)")
 FEET_AND_INCHES = re.compile(r"(\d{1,2})\s*(?:'|ft)\s*(?:(\d{1,2}(?:\.\d)?)\s*(?:\"|''|in)?)?")
 
@@ -54,6 +56,8 @@ def street_of(tags: Tags) -> Street:
         max_height=min(filter(None, heights), default=None),
         # Kept on the map, since a city often exempts its own trucks.
         no_trucks=_forbids(tags, TRUCK_KEYS),
+        max_speed=read_kmh(_first(tags, "maxspeed:hgv", "maxspeed")),
+        width=_width(tags),
     )
 
 
@@ -94,6 +98,18 @@ def restriction_kind(tags: Tags) -> str:
 
 def read_tonnes(text: str) -> float | None:
     return _quantity(text, TONNES)
+
+
+def read_kmh(text: str) -> float | None:
+    """None for words such as "signals" or "DE:urban", which leave it to the road's class."""
+    kmh = WALKING_KMH if text == "walk" else _quantity(text.replace("/", ""), KMH)
+    return kmh if kmh and kmh >= WALKING_KMH / 2 else None
+
+
+def _width(tags: Tags) -> float | None:
+    lanes = tags.get("lanes", "")
+    by_lanes = LANE_METRES * int(lanes) if re.fullmatch("[1-9][0-9]?", lanes) else None
+    return read_metres(_first(tags, "width:carriageway", "width")) or by_lanes
 
 
 def read_metres(text: str) -> float | None:

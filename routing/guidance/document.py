@@ -136,7 +136,8 @@ def describe_change(revision: Revision) -> str:
     if same_work or revision.why == Revision.Why.CALLED_IN:
         return str(Revision.Why(revision.why).label)
     changes = []
-    if revision.base_id is None and revision.plan.number == 1:
+    earlier = Plan.objects.filter(cycle=revision.plan.cycle_id, number__lt=revision.plan.number)
+    if revision.base_id is None and not earlier.filter(state__in=Plan.APPROVED).exists():
         changes.append(_("your route is ready"))
     elif revision.base and revision.base.steps == revision.steps:
         changes.append(_("your route stays the same"))

@@ -25,7 +25,7 @@ from routing.planning.standing import (
 )
 
 # Shared among the trucks that a change by hand touches, since its supervisor is waiting.
-BY_HAND_SECONDS = 0.6
+BY_HAND_SECONDS = 0.4
 
 
 @dataclass

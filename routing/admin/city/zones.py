@@ -47,6 +47,7 @@ class ZoneAdmin(CityAdmin[Zone]):
     actions = ["plan_chosen"]
     change_list_template = "city/zones.html"
     change_form_template = "city/zone_form.html"
+    radio_fields = {"route_style": admin.VERTICAL}
     fieldsets = [
         (None, {"fields": ["name", "boundary", "depots", "time_zone", "left_hand_traffic"]}),
         (_("Routes"), {"fields": ["route_style", "start_unchanged"]}),

@@ -6,6 +6,7 @@ import pytest
 
 from common.errors import BadInput, Conflict
 from fleet.models import Truck
+from routing.guidance.document import describe_change
 from routing.models import Link, Reason
 from routing.planning.approval import approve_plan
 from routing.planning.by_hand import (
@@ -66,6 +67,7 @@ def test_a_street_moves_and_nothing_else_does_until_it_is_undone(town, south, no
 def test_an_approved_change_is_in_the_next_days_routes(town, north, corner):
     give_streets(plan=town.propose(), link_ids=[corner], truck=north)
     today = town.start()
+    assert describe_change(town.assignment(north).sent).endswith("your route is ready")
     town.end_day()
 
     assert streets_by_truck(town.propose()) == streets_by_truck(today)

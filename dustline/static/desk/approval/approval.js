@@ -3,7 +3,7 @@ import { follow, isLeaving } from "../live.js";
 import { markLinks, showLayers, showTruck } from "./plan-map.js";
 import "./picking.js";
 
-const { plan, state } = document.getElementById("map").dataset;
+const { plan, state, byHand } = document.getElementById("map").dataset;
 const all = (selector) => [...document.querySelectorAll(selector)];
 let deciding = false;
 
@@ -59,6 +59,8 @@ if (["queued", "solving", "proposed"].includes(state)) {
     if (progress) progress.style.width = `${100 * latest.get("progress")}%`;
     showGap(latest.get("gap"));
     if (latest.get("state") === state || deciding) return;
+    // A change by hand is solved sooner than the page would load.
+    if (byHand && latest.get("state") === "solving") return;
     if (state !== "proposed") {
       if (isLeaving()) return;
       deciding = true;

@@ -2,21 +2,24 @@
 
 import math
 from collections import deque
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from datetime import datetime, timedelta
+from itertools import accumulate
 from typing import NamedTuple
 
 from django.db import transaction
-from django.db.models import Q
 from django.utils.translation import gettext as _
 
-from common.clock import split_by_gap
+from common.db.prepared import insert_all
 from common.errors import BadInput
+from fleet import gauge
 from fleet.events import pings_stored
 from fleet.models import TankLevel, Truck
 
 # A rise of this share of the tank counts as a refill. Sloshing causes smaller ones.
-REFILL_SHARE = 0.15
+REFILL_SHARE = 0.18
+# Of a long backlog, only this last part is set against the levels that are already stored.
+COMPARED = timedelta(days=1)
 # A sensor sees a refill as many small rises, so they add up over this long.
 REFILL_SPAN = timedelta(minutes=10)
 # Gauges read a little over when the tank is brimful.
@@ -61,64 +64,75 @@ def announce_telemetry(truck_ids: list[int]) -> None:
 
 def store_levels(truck: Truck, litres_at: Mapping[datetime, float], source: str) -> int:
     """Store the levels that are new, mark the refills around them, and say how many were new."""
-    held = {at: min(max(litres, 0), truck.tank_litres) for at, litres in litres_at.items()}
-    return sum(
-        _store_burst(truck, {at: held[at] for at in times}, source)
-        for times in split_by_gap(held, gap=REFILL_SPAN)
-    )
-
-
-def _store_burst(truck: Truck, litres_at: Mapping[datetime, float], source: str) -> int:
-    rise = REFILL_SHARE * truck.tank_litres
-    stored = _levels_around(truck, litres_at, rise)
-    known = {level.at for level in stored if level.source == source}
-    new = [Level(at, litres, source) for at, litres in litres_at.items() if at not in known]
-    if not new:
+    if not litres_at:
         return 0
-    rows = []
-    levels = sorted(stored + new, key=lambda level: (level.at, level.pk or math.inf))
-    for level, refill in _mark_refills(levels, min(litres_at), rise):
-        if level.pk is None:
-            rows.append(
-                TankLevel(
-                    truck=truck, at=level.at, litres=level.litres, source=source, refill=refill
-                )
-            )
-        elif refill != level.refill:
-            TankLevel.objects.filter(pk=level.pk).update(refill=refill)
-    TankLevel.objects.bulk_create(rows, ignore_conflicts=True)
+    tank, last = truck.tank_litres, max(litres_at)
+    first = max(min(litres_at), last - COMPARED)
+    levels = TankLevel.objects.filter(truck=truck).values_list(*Level._fields)
+    since = first - REFILL_SPAN - gauge.WINDOW
+    around = [
+        *levels.filter(at__lt=since).order_by("-at", "-pk")[: 2 * gauge.LEAST_READINGS],
+        *levels.filter(at__range=(since, last + REFILL_SPAN)),
+    ]
+    stored = list(map(Level._make, around))
+    known = {level.at for level in stored if level.source == source}
+    new = [Level(at, min(max(litres, 0), tank), source) for at, litres in litres_at.items()]
+    if not (new := [level for level in new if level.at not in known]):
+        return 0
+    ordered = sorted(stored + new, key=lambda level: (level.at, level.pk or math.inf))
+    refills = _refills_among(ordered, tank)
+    for level in stored:
+        if level.at >= first and (level in refills) != level.refill:
+            TankLevel.objects.filter(pk=level.pk or 0).update(refill=not level.refill)
+    rows = [
+        TankLevel(
+            truck=truck, at=each.at, litres=each.litres, source=source, refill=each in refills
+        )
+        for each in new
+    ]
+    insert_all(rows)
     return len(rows)
 
 
-def _levels_around(truck: Truck, litres_at: Mapping[datetime, float], rise: float) -> list[Level]:
-    """The stored levels that are needed to find the refills in and after the new ones."""
-    levels = TankLevel.objects.filter(truck=truck).values_list(*Level._fields)
-    first, last = min(litres_at), max(litres_at)
-    following = list(map(Level._make, levels.filter(at__range=(first, last + REFILL_SPAN))))
-    just_before = levels.filter(at__lt=first).order_by("-at", "-pk")[:1]
-    # An earlier level matters only if it is low enough to start a refill, or marks a filling.
-    low = max([*litres_at.values(), *(level.litres for level in following)]) - rise
-    relevant = Q(litres__lte=low) | Q(refill=True) | Q(source__in=FILLED)
-    earlier = levels.filter(relevant, at__range=(first - REFILL_SPAN, first))
-    return list({*following, *map(Level._make, [*just_before, *earlier])})
-
-
-def _mark_refills(
-    levels: list[Level], since: datetime, rise: float
-) -> Iterable[tuple[Level, bool]]:
-    """Each level from `since` on, and whether it shows a refill."""
-    # The levels since the last filling that may yet be the lowest of the span, lowest first.
-    lows: deque[Level] = deque()
+def steady_levels(levels: Iterable[Level], tank: float) -> Iterator[tuple[Level, float]]:
+    """Each level with the litres that it stands for. A gauge counts only for what has lasted."""
+    times: list[datetime] = []
+    readings: list[float] = []
     for level in levels:
-        while len(lows) > 1 and level.at - lows[0].at > REFILL_SPAN:
+        if level.source != TankLevel.Source.SENSOR:
+            if level.source != TankLevel.Source.ESTIMATE:
+                times, readings = [], []
+            yield level, level.litres
+        # A gauge that has restarted or lost its wire reads nothing, and no refill starts there.
+        elif level.litres:
+            times.append(level.at)
+            readings.append(level.litres)
+            if (first := gauge.lasting_from(times)) is not None:
+                yield level, gauge.steady(readings[first:], tank)[0]
+
+
+def _refills_among(levels: list[Level], tank: float) -> set[Level]:
+    rise, found = REFILL_SHARE * tank, set[Level]()
+    lowest = accumulate((level.litres for level in levels), min)
+    if all(level.litres - low < rise for level, low in zip(levels, lowest, strict=True)):
+        return found
+    # The levels since the last filling that may yet be the lowest of the span, lowest first.
+    lows: deque[tuple[datetime, float]] = deque()
+    for level, litres in steady_levels(levels, tank):
+        while len(lows) > 1 and level.at - lows[0][0] > REFILL_SPAN:
             lows.popleft()
-        refill = level.refill
-        if level.at >= since:
-            risen = bool(lows) and level.litres - lows[0].litres >= rise
-            refill = risen and level.source in MEASURED
-            yield level, refill
-        if refill or level.source in FILLED:
+        if lows and litres - lows[0][1] >= rise and level.source in MEASURED:
+            found.add(level)
+        if level in found or level.source in FILLED:
             lows.clear()
-        while lows and lows[-1].litres >= level.litres:
+        # An estimate lags behind a gauge that is rising, and so starts no second refill.
+        if (
+            lows
+            and level.source == TankLevel.Source.ESTIMATE
+            and level.at - lows[-1][0] < gauge.LASTS
+        ):
+            continue
+        while lows and lows[-1][1] >= litres:
             lows.pop()
-        lows.append(level)
+        lows.append((level.at, litres))
+    return found

@@ -8,7 +8,7 @@ from shapely.geometry import shape
 
 from common.geo.geometry import Point, distance
 from inspections.models.place import Place
-from routing.city.streets.nearby import links_near
+from routing.city.streets.nearby import ground_first, links_near
 from routing.models import Zone
 
 AnyPlace = TypeVar("AnyPlace", bound=Place)
@@ -37,5 +37,5 @@ def nearest(places: Iterable[AnyPlace], point: Point, *, within: float) -> AnyPl
 
 def street_at(*, lon: float, lat: float) -> str:
     """The name of the nearest street that has one."""
-    around = links_near(lon=lon, lat=lat, metres=FARTHEST_STREET_M)
+    around = ground_first(links_near(lon=lon, lat=lat, metres=FARTHEST_STREET_M))
     return next((link.name for link, _metres in around if link.name), "")

@@ -27,6 +27,13 @@ def lock_assignment_of(truck_id: int) -> list[Assignment]:
     return assignment_of(truck_id) if _lock_of(truck_id) else []
 
 
+def lock_assignment(pk: int, zone_id: int) -> Assignment:
+    """Lock its zone, and lock and read an assignment, which may be of a cycle that has ended."""
+    lock_zone(zone_id)
+    Assignment.objects.select_for_update(no_key=True).values("pk").get(pk=pk)
+    return Assignment.objects.select_related("truck__state", "cycle__zone", "followed").get(pk=pk)
+
+
 @prepared
 def _lock_zone(zone_id: int) -> QuerySet[Zone]:
     return Zone.objects.select_for_update(no_key=True).defer("boundary").filter(pk=zone_id)

@@ -8,7 +8,7 @@ from django.dispatch import receiver
 from fleet.events import pings_stored, sweep
 from routing.city import uploads
 from routing.comparison import comparing
-from routing.dispatch import tracking
+from routing.dispatch import late_pings, tracking
 from routing.planning import review, solving
 
 
@@ -25,6 +25,11 @@ def review_zone(zone_id: int) -> None:
 @shared_task(name="routing.follow_truck")
 def follow_truck(truck_id: int) -> None:
     tracking.follow_truck(truck_id=truck_id)
+
+
+@shared_task(name=late_pings.TASK)
+def judge_late_pings(truck_id: int) -> None:
+    late_pings.judge_late_pings(truck_id)
 
 
 @shared_task(name=uploads.TASK)
@@ -47,4 +52,5 @@ def sweep_routing(**_signal: Any) -> None:
     solving.requeue_stuck()
     comparing.requeue_stuck_comparisons()
     tracking.queue_overdue_follows()
+    late_pings.queue_late_pings()
     review.queue_reviews()

@@ -15,6 +15,7 @@ from fleet.access.tokens import add_device, issue_token, save_with_secret
 from fleet.models import Device, Driver, TraccarServer
 from inspections.detection.keys import add_key
 from inspections.models import Sensor, SourceKey
+from routing.models import Pass, Withdrawal
 from routing.planning.weather import record_weather
 from tests.world import Town
 
@@ -61,6 +62,12 @@ def stock():
     record_weather(zone=town.zone, celsius=21.5, rain_mm=0)
     town.start(users["supervisor"])
     town.drive(truck, 900, sprayer=True)
+    withdrawn = Pass.objects.values(
+        "cycle_id", "truck_id", "link_id", "started_at", "at", "litres"
+    )[0]
+    Withdrawal.objects.create(
+        **withdrawn, number=0, evidence="gps", cause="sprayer_off", withdrawn_at=now()
+    )
     send("tablet", "taps", id=str(uuid.uuid4()), kind="tank", litres=600, at=now().isoformat())
     send("tracker", "pings", at=now().isoformat(), lat=0, lon=0)
     reading = {"sensor": "人民路 A", "at": now().isoformat(), "pm10": 48.5}

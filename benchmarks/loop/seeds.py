@@ -8,10 +8,18 @@ from pathlib import Path
 from benchmarks.loop.runs import simulate
 
 CONDITIONS = "--reports 5 --mistakes 5 --gps-noise 15 --approval-delay 180 --offline-share 0.2"
+DEVICES = "--trackers --late-taps 0.05"
 COLUMNS = (
     *("links_demanded", "links_sprayed", "hotspots", "hotspots_sprayed", "links_listed"),
     *("links_unaccounted", "routes_started_behind", "tanks_run_dry", "passes_missed"),
-    *("passes_false", "mistakes_made", "plans_approved", "plans_stale"),
+    *(
+        "passes_false",
+        "passes_true",
+        "passes_withdrawn",
+        "mistakes_made",
+        "plans_approved",
+        "plans_stale",
+    ),
 )
 
 
@@ -28,8 +36,9 @@ def main() -> None:
     parser.add_argument("--seeds", type=int, default=20)
     parser.add_argument("--jobs", type=int, default=2)
     parser.add_argument("--day", action="store_true", help="whole days with refills, not cycles")
+    parser.add_argument("--devices", action="store_true", help="add late trackers and taps")
     arguments = parser.parse_args()
-    conditions = f"{CONDITIONS} {DAY}" if arguments.day else CONDITIONS
+    conditions = " ".join([CONDITIONS, DAY * arguments.day, DEVICES * arguments.devices])
     columns = (*DAY_COLUMNS, *COLUMNS) if arguments.day else COLUMNS
 
     totals = {}

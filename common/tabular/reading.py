@@ -1,4 +1,4 @@
-"""Finds the header in a CSV or XLSX file, and the rows below it."""
+"""Finds the header in a CSV file or a workbook, and the rows below it."""
 
 import re
 import unicodedata
@@ -11,13 +11,21 @@ from django.utils.translation import gettext as _
 
 from common.errors import BadInput
 from common.tabular import text, workbooks
-from common.tabular.rows import Cells, Column, Row, Table, problem_in_row, tidy
+from common.tabular.rows import (
+    MOST_COLUMNS,
+    Cells,
+    Column,
+    Row,
+    Table,
+    problem_in_row,
+    tidy,
+    within_columns,
+)
 
 MOST_BYTES = 20 * 2**20
 HEADER_WITHIN_ROWS = 50
 UNIT = re.compile(r"[(\[【]([^()\[\]【】]*)[)\]】]\W*$")
 TOTALS = {"total", "totals", "合计", "总计", "小计"}
-OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 
 
 class Header(NamedTuple):
@@ -39,9 +47,7 @@ def read_table(
         raise BadInput(_("The file is larger than %(size)d MB.") % {"size": MOST_BYTES >> 20})
     if not data.strip():
         raise BadInput(_("%(file)s is empty.") % {"file": filename})
-    if data.startswith(OLD_EXCEL):
-        raise BadInput(_("The workbook is in the old XLS format, or locked. Save it as XLSX."))
-    if data.startswith(b"PK\x03\x04"):
+    if data.startswith((workbooks.ZIP, workbooks.OLD_EXCEL)):
         return _read_workbook(data, columns, most_rows)
     content = text.decode(data, encoding)
     headers = {mark: _find_header(text.split(content, mark), columns) for mark in text.DELIMITERS}
@@ -72,7 +78,7 @@ def _find_header(lines: Iterator[Cells], columns: Sequence[Column]) -> Header:
     best = Header(0, [], [])
     with suppress(BadInput):  # Split at the wrong delimiter, quotation marks are out of place.
         for line, cells in islice(lines, HEADER_WITHIN_ROWS):
-            titles = [tidy(cell) for cell in cells]
+            titles = [tidy(cell) for cell in cells[:MOST_COLUMNS]]
             named = [known.get(_key(t)) or known.get(_key(_parts(t)[0])) for t in titles]
             places = [(at, column) for at, column in enumerate(named) if column]
             if len({column.name for _at, column in places}) > len(best.places):
@@ -106,7 +112,8 @@ def _rows(lines: Iterator[Cells], header: Header, delimiter: str, most_rows: int
     table = Table({column.name: column for column in places.values()}, ignored, delimiter)
     width = max(at for at, title in enumerate(header.titles) if title) + 1
     for line, cells in lines:
-        texts = [tidy(cell) for cell in cells]
+        within_columns(line, cells)
+        texts = [tidy(cell) for cell in cells[:MOST_COLUMNS]]
         if line <= header.line or not any(texts) or texts == header.titles or _is_remark(texts):
             continue
         if delimiter and any(texts[width:]):

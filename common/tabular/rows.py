@@ -13,6 +13,7 @@ from common.tabular.numbers import interpretations
 from common.tabular.writing import unescape_formulas
 
 Cells = tuple[int, Sequence[object]]  # a row's number, and what it holds
+MOST_COLUMNS = 256
 INVISIBLE = re.compile("[\u00ad\u200b\u200e\u200f\u202a-\u202e\u2060\ufeff]")
 CONTROL = re.compile("[\x00-\x1f\x7f\ud800-\udfff]")
 SPREADSHEET_ERROR = re.compile(r"#(N/A|REF!|VALUE!|DIV/0!|NAME\?|NUM!|NULL!)")
@@ -104,6 +105,20 @@ class Row:
 
 def problem_in_row(line: int, message: object) -> BadInput:
     return BadInput(_("Row %(row)d: %(problem)s") % {"row": line, "problem": message})
+
+
+def too_wide(line: int) -> BadInput:
+    return problem_in_row(line, _("There are more than %(most)d columns.") % {"most": MOST_COLUMNS})
+
+
+def within_columns(line: int, cells: Sequence[object]) -> Sequence[object]:
+    """Up to the last cell that holds anything."""
+    width = len(cells)
+    while width and cells[width - 1] in (None, ""):
+        width -= 1
+    if width > MOST_COLUMNS:
+        raise too_wide(line)
+    return cells[:width]
 
 
 def tidy(cell: object) -> str:

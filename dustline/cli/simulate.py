@@ -44,6 +44,18 @@ def add_arguments(parser: ArgumentParser) -> None:
         metavar="N",
         help="wrong turns, skipped streets and stretches with the sprayer off",
     )
+    add(
+        "--trackers",
+        action="store_true",
+        help="a second device has the sprayer's signal and a faulty gauge, and sends late",
+    )
+    add(
+        "--late-taps",
+        type=between(float, 0, 1),
+        default=0,
+        metavar="FRACTION",
+        help="of the sprays for which Done is tapped, and sent hours later",
+    )
     add("--day", action="store_true", help="a whole day of four cycles, with passes a day")
     add("--tank", type=between(int, 200, 100_000), metavar="LITRES", help="in place of small tanks")
     few = between(int, 0, 50)

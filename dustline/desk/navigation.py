@@ -31,6 +31,7 @@ MENUS = [
             "proof:index",
             "routing.Pass",
             "routing.Miss",
+            "routing.Withdrawal",
             "routing.Refill",
             "routing.Route",
             "routing.Revision",

@@ -17,6 +17,7 @@ from dustline.simulator.people import Json, People
 from dustline.simulator.summary import Dust, Record, summarise
 from dustline.simulator.tablet import PATIENCE_S
 from dustline.simulator.truck import MISTAKES
+from routing.dispatch.late_pings import queue_late_pings
 from routing.events import queue_review
 from routing.network.steps import Step, refills_in
 from routing.network.track import Track
@@ -41,13 +42,17 @@ class Conditions:
     mistakes: int = 0
     dry_points: int = 0
     breakdowns: int = 0
+    trackers: bool = False
+    late_taps: float = 0
 
 
 def simulate_cycle(
     city: City, url: str, conditions: Conditions, say: Callable[[str], None]
 ) -> Json:
     with Run.opened(city, url, conditions, say) as run:
-        cycle = run.one_cycle()
+        cycle_id = run.one_cycle()["id"]
+        run.fleet.send_the_rest()
+        cycle = run.people.cycle(cycle_id)
     return summarise(city, run.fleet, run.record, [cycle])
 
 
@@ -76,6 +81,8 @@ class Run:
                 rng,
                 noise=conditions.gps_noise,
                 offline_share=conditions.offline_share,
+                trackers=conditions.trackers,
+                late_taps=conditions.late_taps,
             )
             with closing(fleet):
                 yield Run(city, conditions, People(city, client), fleet, rng, say)
@@ -103,6 +110,7 @@ class Run:
         set_clock(moment)
         self.fleet.drive_until(moment)
         # Sweeps run on wall time, which is far too slow for the simulated clock.
+        queue_late_pings()
         queue_review(self.city.zone.pk)
         while self.events and self.events[0][0] <= moment:
             self.events.pop(0)[1]()

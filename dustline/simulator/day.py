@@ -41,6 +41,7 @@ def simulate_day(city: City, url: str, conditions: Conditions, say: Callable[[st
             _await_start(run, start)
             _run_cycle(run, start, own)
         run.record.minutes = (now() - starts[0]).total_seconds() / 60
+        run.fleet.send_the_rest()
         cycles = run.people.cycles()
     return summarise(city, run.fleet, run.record, cycles) | summarise_day(city, run.fleet)
 

@@ -11,7 +11,7 @@ from django.db.models import Max
 from common.clock import now
 from dustline.simulator.city import City
 from dustline.simulator.fleet import SimulatedFleet
-from routing.models import Assignment, Pass, Plan, Refill, Revision
+from routing.models import Assignment, Pass, Plan, Refill, Revision, Withdrawal
 
 # The server may take a truck to be home while it has a few metres still to spray.
 LATE = timedelta(minutes=2)
@@ -74,6 +74,8 @@ def summarise(
         "refills_recorded": Refill.objects.count(),
         "water_points_found_dry": sum(len(truck.found_dry) for truck in fleet.trucks),
         "breakdowns": sum(truck.broken_down for truck in fleet.trucks),
+        "passes_true": really.total(),
+        "passes_withdrawn": Withdrawal.objects.count(),
         "passes_missed": (really - recorded).total(),
         "passes_false": (recorded - really).total(),
         "cycle_minutes": round(record.minutes, 1),

@@ -14,6 +14,7 @@ import httpx
 from websockets.sync.client import ClientConnection, connect
 
 from common.geo.geometry import distance, shifted
+from dustline.simulator.tracker import SimulatedTracker
 from dustline.simulator.truck import SimulatedTruck
 from routing.network.steps import PlannedRefill, Step
 from routing.network.track import Track
@@ -23,6 +24,7 @@ PING_EVERY = timedelta(seconds=5)
 OUTAGE_SECONDS = 60, 300
 HEADING_NOISE = 10
 PATIENCE_S = 60
+TAPPED_WITHIN, SENT_WITHIN = timedelta(minutes=3), timedelta(hours=5)
 # The others leave the server to tell their refills from their stops.
 SHARE_THAT_TAP_REFILLED = 0.5
 # A route that starts on a street is accepted if its first stretch passes this near the truck.
@@ -39,9 +41,13 @@ class SimulatedTablet:
         *,
         noise: float = 0,
         offline_share: float = 0,
+        late_taps: float = 0,
+        tracker: SimulatedTracker | None = None,
     ) -> None:
         self.truck, self.client, self.secret = truck, client, secret
         self.noise, self.offline_share = noise, offline_share
+        self.late_taps, self.tracker = late_taps, tracker
+        self.held_back: list[tuple[datetime, Message]] = []  # taps, with when each is sent
         self.rng = random.Random(truck.rng.random())
         self.clock = self.leaves_at = start
         self.held: int | None = None
@@ -60,6 +66,8 @@ class SimulatedTablet:
             if self.held is not None and self.truck.route and self.clock > self.leaves_at:
                 self._drive()
                 self.queue.append(self._ping())
+                if self.tracker:
+                    self.tracker.read(self.clock)
         while self.offline_share and self.changes_at <= moment:
             self.online = not self.online
             self.changes_at += self._period(online=self.online)
@@ -76,7 +84,13 @@ class SimulatedTablet:
             self._say("hello", self.held, token=self.secret)
         elif not self.queue:  # Pings name the revision held, so they serve as heartbeats.
             self._say("heartbeat", self.held)
+        self.send(self.clock)
+
+    def send(self, moment: datetime) -> None:
+        """The pings that wait, and the taps that are due by then."""
         self._send_pings()
+        self.taps += [tap for due, tap in self.held_back if due <= moment]
+        self.held_back = [(due, tap) for due, tap in self.held_back if due > moment]
         while self.taps:
             self._post("taps", self.taps.pop(0))
 
@@ -105,13 +119,19 @@ class SimulatedTablet:
 
     def _drive(self) -> None:
         truck = self.truck
-        refills, found_dry = len(truck.refills), len(truck.found_dry)
+        refills, found_dry, sprays = len(truck.refills), len(truck.found_dry), len(truck.sprays)
         truck.drive(PING_EVERY.total_seconds(), self.clock)
         for at in truck.refills[refills:]:
             if self.rng.random() < SHARE_THAT_TAP_REFILLED:
                 self.tap("refilled", at)
         for link, at in truck.found_dry[found_dry:]:
             self.tap("no_water", at, link=link)
+        for link, at in truck.sprays[sprays:]:
+            if self.late_taps and self.rng.random() < self.late_taps:
+                self.tap("done", tapped_at := at + self.rng.random() * TAPPED_WITHIN, link=link)
+                self.held_back.append(
+                    (tapped_at + self.rng.random() * SENT_WITHIN, self.taps.pop())
+                )
 
     def _period(self, *, online: bool) -> timedelta:
         seconds = self.rng.uniform(*OUTAGE_SECONDS)
@@ -132,7 +152,7 @@ class SimulatedTablet:
             "speed": pose.speed,
             "heading": (pose.heading + self.rng.gauss(0, HEADING_NOISE * bool(self.noise))) % 360,
             "accuracy": max(self.noise, 5),
-            "spraying": pose.spraying,
+            "spraying": None if self.tracker else pose.spraying,
             "revision": self.held,
         }
 

@@ -49,7 +49,7 @@ class TruckSerializer(RowSerializer[Truck]):
         model = Truck
         fields = (
             *("id", "plate", "depot", "status", "tank_litres", "weight_tonnes", "height_metres"),
-            *("on_paper", "litres", "state"),
+            *("width_metres", "length_metres", "on_paper", "litres", "state"),
         )
 
     def get_litres(self, truck: Truck) -> float:

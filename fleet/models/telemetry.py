@@ -75,6 +75,11 @@ class TruckState(models.Model):
     spraying = models.BooleanField(null=True)
     # The latest positions rejected as jumps that agree with each other: [epoch seconds, lon, lat].
     doubts = models.JSONField(default=list)
+    # A ping is late if it is no newer than `at`, or than the end of the truck's last cycle.
+    closed_until = models.DateTimeField(null=True)
+    # The time of the earliest late ping that is not yet judged, and how many came with some.
+    late_since = models.DateTimeField(null=True, db_index=True)
+    late_deliveries = models.PositiveIntegerField(default=0)
 
     def __str__(self) -> str:
         return f"{self.lat:.5f}, {self.lon:.5f}"

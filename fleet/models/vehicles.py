@@ -49,6 +49,12 @@ class Truck(models.Model):
     height_metres = models.FloatField(
         _("height (m)"), null=True, blank=True, validators=between(0, 10)
     )
+    width_metres = models.FloatField(
+        _("width (m)"), null=True, blank=True, validators=between(0, 5)
+    )
+    length_metres = models.FloatField(
+        _("length (m)"), null=True, blank=True, validators=between(0, 30)
+    )
     status = models.CharField(_("status"), max_length=12, choices=Status, default=Status.IN_SERVICE)
     on_paper = models.BooleanField(
         _("driven from paper"),

@@ -23,6 +23,8 @@ Discards = defaultdict[str, list[Reading]]
 CLOCK_SKEW = timedelta(minutes=2)
 WORST_ACCURACY_METRES = 200
 NEIGHBOURS_WITHIN = timedelta(minutes=1)
+# For one backlog, however it is spread. On SQLite every other truck waits for them.
+MOST_QUERIES = 20
 METRES_A_SECOND: dict[str, float] = {
     Device.SpeedUnit.KNOTS: 1852 / 3600,
     Device.SpeedUnit.KMH: 1000 / 3600,
@@ -177,6 +179,10 @@ def _store_fixes(deliveries: list[_Screened]) -> None:
         changes: dict[str, object] = {"doubts": doubts}
         if new and (state is None or new[-1].at > state.at):
             changes |= {f: getattr(new[-1], f) for f in ("at", "lat", "lon", "heading", "spraying")}
+        if new and (state is None or new[0].at <= max(state.at, state.closed_until or state.at)):
+            earlier = state and state.late_since
+            changes["late_since"] = min(new[0].at, earlier or new[0].at)
+            changes["late_deliveries"] = state.late_deliveries + 1 if state else 1
         if state:
             vars(state).update(changes)
         else:
@@ -222,7 +228,8 @@ def _lock_state(truck_id: int) -> QuerySet[TruckState]:
 def _stored_near(device: Device, times: list[datetime]) -> tuple[list[Spot], set[datetime]]:
     """The truck's positions around those times, and when this device has reported already."""
     spots, seen = [], set()
-    for burst in split_by_gap(times, gap=2 * NEIGHBOURS_WITHIN):
+    whole = times[-1] - times[0] if times else timedelta()
+    for burst in split_by_gap(times, gap=max(2 * NEIGHBOURS_WITHIN, whole / MOST_QUERIES)):
         near = Ping.objects.filter(
             truck_id=device.truck_id,
             at__range=(burst[0] - NEIGHBOURS_WITHIN, burst[-1] + NEIGHBOURS_WITHIN),

@@ -7,8 +7,10 @@ from datetime import datetime, timedelta
 from functools import cache
 
 from django.db import transaction
+from django.db.models import OuterRef, Subquery
 
 from common import clock
+from fleet.pruning import ROWS_PER_SWEEP
 from inspections.alerts.raising import prolong, raise_alert
 from inspections.detection.episodes import (
     LONGEST_INTERVAL,
@@ -29,6 +31,7 @@ from inspections.places import ZoneMap
 
 CLOCK_SLACK = timedelta(minutes=10)
 CONTEXT_READINGS = 14
+READINGS_KEPT = timedelta(days=400)
 MOST_MICROGRAMS = 100_000
 
 
@@ -80,6 +83,19 @@ def record_readings(*, readings: Sequence[Reading]) -> Receipt:
                 if episode.at <= last and episode.until >= first:
                     receipt.detections += _note_episode(sensor, episode, rules, zones)
     return receipt
+
+
+def delete_old_readings() -> None:
+    """A little at a time. Age counts from a sensor's latest reading, so a loaded year stays."""
+    own = Reading.objects.filter(sensor=OuterRef("pk")).values("at")
+    ends = Sensor.objects.annotate(
+        first=Subquery(own.order_by("at")[:1]), last=Subquery(own.order_by("-at")[:1])
+    )
+    budget = ROWS_PER_SWEEP
+    for pk, first, last in ends.values_list("pk", "first", "last"):
+        if budget > 0 and first and last - first > READINGS_KEPT + timedelta(days=1):
+            old = Reading.objects.filter(sensor=pk, at__lt=last - READINGS_KEPT).values("pk")
+            budget -= Reading.objects.filter(pk__in=old[:budget]).delete()[0]
 
 
 def flag_silent_sensors() -> None:

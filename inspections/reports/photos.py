@@ -1,8 +1,10 @@
 """Photos are decoded and written afresh, so that only their pixels are ever served."""
 
+import threading
 from io import BytesIO
 from uuid import UUID
 
+import numpy as np
 from django.db import transaction
 from django.utils.translation import gettext as _
 from PIL import Image, ImageOps
@@ -15,16 +17,29 @@ MOST_PHOTOS = 6
 MOST_MEGABYTES = 10
 MOST_MEGAPIXELS = 25
 LONGEST_SIDE = 1600
+DECODING_BYTES = 16 * MOST_MEGAPIXELS * 10**6
 FORMATS = ("JPEG", "PNG", "WEBP")
+# One at a time: a large PNG or WebP takes some 400 MB to decode.
+_decoding = threading.Lock()
 
 
 class TooLarge(Refused):
     status = 413
 
 
+class NoMemory(Refused):
+    """The phone keeps the photo, and sends it again."""
+
+    status = 503
+
+
 def add_photo(*, report: Report, id: UUID, data: bytes) -> tuple[Photo, bool]:
     """Store a photo once, and say whether it is new."""
-    jpeg, (width, height) = clean_photo(data)
+    try:
+        with _decoding:
+            jpeg, (width, height) = clean_photo(data)
+    except MemoryError:
+        raise NoMemory(_("The server is short of memory. Try again shortly.")) from None
     with transaction.atomic():
         # Held so that uploads at the same moment cannot pass the limit together.
         Report.objects.select_for_update().get(pk=report.pk)
@@ -54,9 +69,10 @@ def clean_photo(data: bytes) -> tuple[bytes, tuple[int, int]]:
             upright = ImageOps.exif_transpose(given).convert("RGBA")
     except (Image.DecompressionBombError, Image.DecompressionBombWarning):
         raise too_many_pixels from None
-    except Refused:
+    except (Refused, MemoryError):
         raise
     except Exception:  # Pillow's decoders raise many kinds of error for a damaged file.
+        _check_memory()
         raise BadInput(_("This is not a whole JPEG, PNG or WebP photo.")) from None
     # A new image has none of the old one's EXIF, comments or colour profile.
     clean = Image.new("RGB", upright.size, "white")
@@ -64,3 +80,8 @@ def clean_photo(data: bytes) -> tuple[bytes, tuple[int, int]]:
     jpeg = BytesIO()
     clean.save(jpeg, "JPEG", quality=82)
     return jpeg.getvalue(), clean.size
+
+
+def _check_memory() -> None:
+    """Decoders report a failed allocation as damage. This fails too, if that was the cause."""
+    np.empty(DECODING_BYTES, dtype=np.uint8)

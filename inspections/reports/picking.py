@@ -9,7 +9,7 @@ from shapely import LineString, Point
 
 from common.geo.geometry import offset
 from inspections.places import FARTHEST_STREET_M
-from routing.city.streets.nearby import links_near
+from routing.city.streets.nearby import ground_first, links_near
 from routing.models import Link
 
 # Measured along the streets, from the pin to the near end of a link.
@@ -33,11 +33,12 @@ def pick_links(*, lon: float, lat: float, accuracy: float | None = None) -> list
     farthest = FARTHEST_STREET_M + min(accuracy or 0, FARTHEST_STREET_M)
     around = [
         _measure(link, metres, (lon, lat))
-        for link, metres in links_near(lon=lon, lat=lat, metres=farthest + REACH_M)
+        for link, metres in ground_first(links_near(lon=lon, lat=lat, metres=farthest + REACH_M))
     ]
-    if not around or around[0].metres > farthest:
+    if (first := next((near for near in around if near.metres <= farthest), None)) is None:
         return []
-    likely = [near for near in around if near.metres <= around[0].metres + GPS_ERROR_M]
+    level = [near for near in around if near.link.layer in (0, first.link.layer)]
+    likely = [near for near in level if near.metres <= first.metres + GPS_ERROR_M]
     # Prefer a link at ground level, where people stand, and then one that trucks may use.
     start = min(likely, key=lambda near: (near.link.layer != 0, not _usable(near.link)))
     return _spread(start, around)

@@ -27,6 +27,7 @@ from routing.hotspots.actions import (
     REACH_METRES,
     links_around,
     raise_by_hand,
+    send_anyway,
     withdraw_links,
 )
 from routing.models import Hotspot, HotspotLink, Reason
@@ -60,7 +61,7 @@ class HotspotAdmin(RecordAdmin[Hotspot]):
     list_select_related = ["zone"]
     fields = ["status", "severity", "zone", "received", "due", "created_by", "sections"]
     change_list_template = "admin/routing/hotspot_list.html"
-    pages = ["around/", "<int:pk>/withdraw/"]
+    pages = ["around/", "<int:pk>/withdraw/", "<int:pk>/send/"]
 
     name = name_column(_("hotspot"), ordering="pk")
     received = time_column(_("received"), "received_at", zone="zone")
@@ -76,7 +77,9 @@ class HotspotAdmin(RecordAdmin[Hotspot]):
     def tools(self, row: Hotspot) -> list[Tool]:
         reports = reverse("admin:inspections_report_changelist", query={"hotspot": row.pk})
         withdraw = [] if row.closed_at else [Tool(gettext("Withdraw"), page_of(row, "withdraw"))]
-        return [Tool(gettext("Reports"), reports), *withdraw]
+        skipped = any(part.state == State.SKIPPED for part in row.links.all())
+        send = [Tool(gettext("Send a truck anyway"), page_of(row, "send"))] if skipped else []
+        return [Tool(gettext("Reports"), reports), *send, *withdraw]
 
     def drawing(self, row: Hotspot) -> dict[str, Any]:
         lines: dict[str, list[Any]] = {}
@@ -113,6 +116,19 @@ class HotspotAdmin(RecordAdmin[Hotspot]):
         about = _("Its streets are no longer urgent. Those in the fixed demand are still sprayed.")
         return self.action_page(
             request, forms.Form, withdraw, title=_("Withdraw"), subtitle=hotspot, about=about
+        )
+
+    def send_view(self, request: HttpRequest, pk: int) -> HttpResponse:
+        hotspot = get_object_or_404(Hotspot, pk=pk)
+
+        def send() -> str:
+            send_anyway(hotspot=hotspot)
+            return reverse("admin:index")
+
+        about = _("Its streets were sprayed minutes before. A plan follows, for you to approve.")
+        title = _("Send a truck anyway")
+        return self.action_page(
+            request, forms.Form, send, title=title, subtitle=hotspot, about=about
         )
 
     @admin.display(description=_("streets"))

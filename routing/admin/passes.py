@@ -5,7 +5,7 @@ from django.utils.translation import gettext_lazy as _
 
 from fleet.admin.base import column, name_column
 from routing.admin.base import RecordAdmin, time_column, zone_time
-from routing.models import Miss, Pass, Refill, Tap
+from routing.models import Miss, Pass, Refill, Tap, Withdrawal
 
 
 class VisitAdmin(RecordAdmin[Any]):
@@ -26,8 +26,8 @@ class VisitAdmin(RecordAdmin[Any]):
 
 @admin.register(Pass)
 class PassAdmin(VisitAdmin):
-    list_display = fields = ("link", "time", "truck", "evidence", "water", "cycle")
-    list_filter = ["evidence", "at", "cycle__zone"]
+    list_display = fields = ("link", "time", "truck", "evidence", "water", "kmh", "cycle")
+    list_filter = ["evidence", "too_fast", "at", "cycle__zone"]
     drawn_as = "sprayed"
 
 
@@ -36,6 +36,13 @@ class MissAdmin(VisitAdmin):
     list_display = fields = ("link", "time", "truck", "cause", "cycle")
     list_filter = ["cause", "at", "cycle__zone"]
     drawn_as = "unserved"
+
+
+@admin.register(Withdrawal)
+class WithdrawalAdmin(MissAdmin):
+    list_display = fields = ("link", "time", "truck", "evidence", "withdrawn", "cause", "cycle")  # type: ignore[assignment]
+
+    withdrawn = time_column(_("withdrawn"), "withdrawn_at", zone="cycle.zone")
 
 
 @admin.register(Refill)

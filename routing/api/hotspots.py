@@ -13,6 +13,7 @@ from routing.hotspots.actions import (
     MOST_METRES,
     REACH_METRES,
     raise_by_hand,
+    send_anyway,
     withdraw_links,
 )
 from routing.models import Hotspot, HotspotLink
@@ -105,4 +106,10 @@ class HotspotViewSet(SupervisorViewSet[Hotspot]):
     @action(["post"], detail=True)
     def withdraw(self, request: Request, pk: str) -> Response:
         withdraw_links(hotspot=self.get_object())
+        return self.retrieve(request)
+
+    @action_schema("Spray the links that were skipped as just sprayed", HotspotDetailSerializer)
+    @action(["post"], detail=True, url_path="send-anyway")
+    def send_anyway(self, request: Request, pk: str) -> Response:
+        send_anyway(hotspot=self.get_object())
         return self.retrieve(request)

@@ -5,13 +5,22 @@ from rest_framework import serializers
 
 from common.serializers import Identifier
 from fleet.api.base import SupervisorViewSet, read_schema
-from routing.models import Pass
+from routing.models import Pass, Withdrawal
+
+VISIT = ("id", "cycle", "truck", "link", "started_at", "at", "litres", "evidence")
 
 
 class PassSerializer(serializers.ModelSerializer[Pass]):
     class Meta:
         model = Pass
-        fields = ("id", "cycle", "truck", "link", "started_at", "at", "litres", "evidence")
+        fields = (*VISIT, "kmh", "too_fast")
+        read_only_fields = fields
+
+
+class WithdrawalSerializer(serializers.ModelSerializer[Withdrawal]):
+    class Meta:
+        model = Withdrawal
+        fields = (*VISIT, "number", "cause", "withdrawn_at")
         read_only_fields = fields
 
 
@@ -31,4 +40,14 @@ class PassQuery(serializers.Serializer[Any]):
 class PassViewSet(SupervisorViewSet[Pass]):
     queryset = Pass.objects.order_by("-pk")
     serializer_class = PassSerializer
+    query = PassQuery
+
+
+@extend_schema_view(
+    list=read_schema("List withdrawn passes", WithdrawalSerializer(many=True), PassQuery),
+    retrieve=read_schema("Read a withdrawn pass", WithdrawalSerializer),
+)
+class WithdrawalViewSet(SupervisorViewSet[Withdrawal]):
+    queryset = Withdrawal.objects.order_by("-pk")
+    serializer_class = WithdrawalSerializer
     query = PassQuery

@@ -108,6 +108,7 @@ class PlanSerializer(serializers.ModelSerializer[Plan]):
     hotspots = serializers.ListField(source="hotspot_ids", child=serializers.IntegerField())
     unserved = UnservedSerializer(many=True)
     decided_by = serializers.CharField(source="decided_by.username", allow_null=True)
+    reason = serializers.CharField(source="shown_reason")
     routes = RouteSerializer(many=True)
 
     class Meta:

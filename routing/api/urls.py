@@ -3,7 +3,7 @@ from rest_framework.routers import SimpleRouter
 from routing.api.cycles import CycleViewSet
 from routing.api.hotspots import HotspotViewSet
 from routing.api.links import LinkViewSet
-from routing.api.passes import PassViewSet
+from routing.api.passes import PassViewSet, WithdrawalViewSet
 from routing.api.plans import PlanViewSet
 from routing.api.programmes import ProgrammeViewSet
 from routing.api.standing import StandingRouteViewSet
@@ -15,6 +15,7 @@ router.register("zones", ZoneViewSet)
 router.register("cycles", CycleViewSet)
 router.register("plans", PlanViewSet)
 router.register("passes", PassViewSet)
+router.register("withdrawals", WithdrawalViewSet)
 router.register("hotspots", HotspotViewSet)
 router.register("water-points", WaterPointViewSet)
 router.register("refills", RefillViewSet)

@@ -20,7 +20,7 @@ from routing.city.streets.storing import store_sections
 from routing.city.streets.turns import banned_runs
 from routing.city.zones.membership import assign_links
 from routing.city.zones.scoring import score_links
-from routing.models import Hydrant, Link
+from routing.models import Hydrant, Junction, Link
 
 OnProgress = Callable[[str, float], None]  # the stage in words, and the share done
 
@@ -66,6 +66,16 @@ def import_streets(
         if source.hydrants is not None:
             Hydrant.objects.all().delete()
             Hydrant.objects.bulk_create(Hydrant(lon=lon, lat=lat) for lon, lat in source.hydrants)
+        Junction.objects.all().delete()
+        Junction.objects.bulk_create(
+            Junction(
+                lon=place[0],
+                lat=place[1],
+                side_roads=source.side_roads.get(place, []),
+                mini_roundabout=place in source.mini_roundabouts,
+            )
+            for place in {*source.side_roads, *source.mini_roundabouts}
+        )
         return report_on(source, stored, turn_restrictions)
 
 

@@ -152,7 +152,7 @@ def _send_to_trucks_on_road(rebased: list[Rebased], plan: Plan, network: Network
 def _give_work(entry: Rebased, assignment: Assignment) -> ConnectedRoute | None:
     """Set the truck's work. Returns its route, if the tablet needs to be told of it."""
     connected, had_work = entry.connected, bool(assignment.work)
-    assignment.stranded = connected is None
+    assignment.stranded, assignment.cut = connected is None, []
     if connected:
         keep_work_of(assignment, connected)
     if entry.route is None or connected is None:
@@ -168,6 +168,7 @@ def _keep_route(assignment: Assignment) -> None:
     steps = {step.link: step for step in sprays(followed_track(assignment).steps)[::-1]}
     assignment.work = [step for link, step in steps.items() if link in ahead][::-1]
     assignment.sent, assignment.due_at = assignment.followed, assignment.finishes_at
+    assignment.cut = []
 
 
 def send_out(route: Route, connected: ConnectedRoute, network: Network, moment: datetime) -> None:

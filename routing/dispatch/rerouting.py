@@ -4,7 +4,7 @@ from datetime import datetime
 
 from routing.dispatch.connecting import ConnectedRoute, connect_sprays
 from routing.dispatch.frozen_prefix import FrozenPrefix, frozen_prefix, prefix_on
-from routing.dispatch.refills import is_needless
+from routing.dispatch.refills import is_needless, margin
 from routing.dispatch.revisions import (
     OFF_ROUTE_START_LASTS,
     revision_for,
@@ -24,6 +24,8 @@ Why = Revision.Why
 LEAD_S = 30
 # With no approval by then, a route is cut short rather than let the tank run dry.
 DRY_WITHIN_S = 180
+# Less of a tank than this may be the gauge's doubt, and a route would come and go with it.
+WORTH_RESTORING = 0.1
 
 
 def needs_rerouting(assignment: Assignment, network: Network, moment: datetime) -> bool:
@@ -77,6 +79,11 @@ def reconnect(
     if connected is None:
         assignment.work = [step for step in assignment.work if step[0] in prefix.sprays]
         return
+    if connected.out_of_water:
+        sprayed = prefix.sprays | links_sprayed(connected.onward)
+        assignment.cut = [
+            step for step in assignment.work if step[0] not in sprayed
+        ] + assignment.cut
     keep_work_of(assignment, connected)
     if prefix.base and connected.steps == followed_track(assignment).steps:
         assignment.sent = assignment.followed
@@ -84,6 +91,22 @@ def reconnect(
         revision = revision_for(assignment, network, connected, plan=plan, why=why)
         send_revisions([revision])
         assignment.sent = revision
+
+
+def restore_cut(
+    assignment: Assignment, loose: set[int], network: Network, moment: datetime
+) -> bool:
+    """Give back what was cut for lack of water, once there is some. It needs no new approval."""
+    tank = assignment.truck.tank_litres
+    spare = assignment.litres - network.litres(read_steps(assignment.work)) - margin(network, tank)
+    if not (assignment.in_sync and assignment.within_reach(moment) and assignment.truck.in_service):
+        return False
+    waiting = [step for step in assignment.cut if step[0] in loose]
+    needed = min(network.litres(read_steps(waiting)), WORTH_RESTORING * tank)
+    if waiting and not network.water_points and spare < max(needed, network.water(waiting[0][0])):
+        return False
+    assignment.work, assignment.cut = assignment.work + waiting, []
+    return True
 
 
 def keep_work_of(assignment: Assignment, connected: ConnectedRoute) -> None:
@@ -120,7 +143,9 @@ def _fault_in_route(assignment: Assignment, network: Network, moment: datetime) 
     position = assignment.position if same_start else 0
     onward = track.index_at(position) + 1
     if not can_drive(network, trail_after(network, track.steps[:onward]), track.steps[onward:]):
-        return Why.DETOUR
+        # Where a street has reopened, the U-turn before it is banned again.
+        shut = not all(map(network.allows, track.steps[onward:]))
+        return Why.DETOUR if shut else Why.RECONNECTED
 
     refilled_to = assignment.refilled_to if same_start else 0
     if _refills_misfit(assignment, network, track, position, refilled_to):

@@ -1,10 +1,11 @@
 """The buttons in the cab."""
 
-from datetime import datetime, timedelta
+from datetime import datetime
+from typing import Any
 from uuid import UUID
 
 from django.db import transaction
-from django.db.models import Q
+from django.db.models import OuterRef, Q, QuerySet, Subquery
 from django.utils.translation import gettext as _
 from drf_spectacular.utils import extend_schema
 from rest_framework import serializers
@@ -22,16 +23,16 @@ from fleet.water_points import close_as_dry
 from routing.dispatch.rerouting import turn_back
 from routing.dispatch.tracking import announce_status
 from routing.events import announce_zone, queue_review
-from routing.locks import lock_assignment_of, lock_zone
+from routing.locks import lock_assignment
 from routing.models import Assignment, Link, Plan, Tap
 from routing.models.passes import BLOCKED_FOR
 from routing.network.steps import read_steps
 from routing.network.zones import network_of
-from routing.progress.passes import GPS_LOST, record_answer, record_progress
-from routing.progress.refills import confirm_stop, reopen_dry_stop, withdraw_stop
+from routing.progress.judging import CLOCK_ERROR, GPS_LOST
+from routing.progress.passes import record_answer, record_progress
+from routing.progress.refills import confirm_stop, record_rises, reopen_dry_stop, withdraw_stop
 from routing.progress.route_progress import followed_track, update_forecast
 
-CLOCK_ERROR = timedelta(minutes=2)
 # A tablet that was offline may have held an older route than the last one sent.
 REVISIONS_SEARCHED = 10
 ABOUT_A_LINK = {Tap.Kind.BLOCKED, Tap.Kind.DONE, Tap.Kind.SKIPPED}
@@ -57,10 +58,9 @@ def record_tap(
     if not Tap.objects.get_or_create(id=tap_id, defaults=fields)[1]:
         return False
 
-    open_zone = truck.assignments.filter(open=True).values_list("cycle__zone", flat=True).first()
-    if open_zone:
-        lock_zone(open_zone)
-    if kind == Tap.Kind.BREAKDOWN:
+    assignment = _locked_assignment(truck, at)
+    # A truck that has been sent out since is no longer broken down.
+    if kind == Tap.Kind.BREAKDOWN and not _sent_out(truck).filter(sent_at__gt=at).exists():
         Truck.objects.filter(pk=truck.pk).update(status=Truck.Status.BROKEN_DOWN)
     elif kind in (Tap.Kind.TANK, Tap.Kind.REFILLED):
         level = truck.tank_litres if litres is None else min(litres, truck.tank_litres)
@@ -71,21 +71,36 @@ def record_tap(
         point_id = _water_point_meant(truck, link, at)
         close_as_dry(point_id=point_id, truck=truck, at=at)
         withdraw_stop(truck, point_id, at)
-    on_the_road = lock_assignment_of(truck.pk) if open_zone else []
-    for assignment in [found for found in on_the_road if found.cycle.zone_id == open_zone]:
+    if assignment and assignment.open:
         if kind == Tap.Kind.NO_WATER:
             reopen_dry_stop(assignment)
         record_progress([assignment])
-        if link and kind == Tap.Kind.BLOCKED:
-            _block(assignment, link, at)
-        elif link and kind in ABOUT_A_LINK:
-            record_answer(assignment, link, at, done=kind == Tap.Kind.DONE)
+    if assignment and link and kind == Tap.Kind.BLOCKED:
+        _block(assignment, link, at)
+    elif assignment and link and kind in Tap.ANSWERS:
+        record_answer(assignment, link, at)
+    elif assignment and not assignment.open:
+        record_rises(assignment)
+    if assignment and assignment.open:
         update_forecast(assignment)
         assignment.save()
         announce_status(assignment)
         announce_zone(assignment.cycle.zone_id)
         queue_review(assignment.cycle.zone_id)
     return True
+
+
+def _sent_out(truck: Truck) -> QuerySet[Any]:
+    own = truck.revisions.filter(plan__cycle=OuterRef("cycle")).order_by("number")
+    return truck.assignments.annotate(sent_at=Subquery(own.values("created_at")[:1]))
+
+
+def _locked_assignment(truck: Truck, at: datetime) -> Assignment | None:
+    """The truck's part in the cycle that it was in at that time, which may have ended since."""
+    rows = _sent_out(truck).filter(sent_at__lte=at)
+    running = rows.exclude(cycle__ended_at__lt=at - CLOCK_ERROR)
+    found = running.order_by("-pk").values_list("pk", "cycle__zone").first()
+    return lock_assignment(*found) if found else None
 
 
 def _water_point_meant(truck: Truck, link: Link | None, at: datetime) -> int:
@@ -118,7 +133,12 @@ def _block(assignment: Assignment, link: Link, at: datetime) -> None:
         closed_from=None, closed_until=until, closed_reason=""
     )
     on_it = track.steps[track.index_at(assignment.position)].link == link.pk
-    if on_it and now() - at <= GPS_LOST and (plan := Plan.active_in(assignment.cycle)):
+    if (
+        assignment.open
+        and on_it
+        and now() - at <= GPS_LOST
+        and (plan := Plan.active_in(assignment.cycle))
+    ):
         record_progress([assignment], final=[assignment])
         turn_back(assignment, network_of(assignment.cycle.zone), plan)
 

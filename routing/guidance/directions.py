@@ -6,7 +6,7 @@ from datetime import datetime
 from itertools import accumulate
 
 from common.geo.geometry import Point
-from routing.guidance.manoeuvres import MERGE_METRES, Manoeuvres, find_manoeuvres
+from routing.guidance.manoeuvres import MERGE_METRES, Manoeuvres, between_junctions, find_manoeuvres
 from routing.guidance.roads import Road, Roads
 from routing.guidance.turns import Manoeuvre
 from routing.network.steps import PlannedRefill, Step
@@ -25,6 +25,7 @@ class Direction:
     road: Road  # the one that it leads into
     towards: str = ""  # the next named street, if that road has no name
     becomes: list[str] = field(default_factory=list)  # the street's names up to the next line
+    mid_block: bool = False  # it lies between the ends of its step
     spray: str = ""  # "on", "off" or "pause"
     pause: int = 0  # metres until the spray goes on again
     deadline: datetime | None = None  # of a hotspot that begins here
@@ -80,7 +81,15 @@ def find_directions(
         for n, step in enumerate(steps)
         if (stop := step.refill)
     ]
-    in_order = sorted([*lines.values(), *refills], key=lambda line: (line.step, line.position))
+    bends = [
+        Direction(n, starts[n] + metres, place, manoeuvre, road, mid_block=True)
+        for n, road in enumerate(route)
+        for metres, place, manoeuvre in between_junctions(roads, road)
+        if 0 < metres < road.link.length
+    ]
+    in_order = sorted(
+        [*lines.values(), *refills, *bends], key=lambda line: (line.step, line.position)
+    )
     return [*_with_names_folded(in_order), arrival]
 
 

@@ -14,7 +14,7 @@ from routing.guidance import wording
 from routing.guidance.directions import Direction, find_directions
 from routing.guidance.roads import Roads
 from routing.models import Assignment, HotspotLink, Link, Plan, Revision
-from routing.network.steps import Step, read_steps, refills_in
+from routing.network.steps import Step, read_steps, refills_in, same_way
 from routing.network.track import Track
 from routing.network.water_points import water_point_names
 
@@ -47,6 +47,7 @@ def route_document(revision: Revision) -> dict[str, Any]:
         "colour": assignment.colour if assignment else 0,
         "why": revision.why,
         "change": describe_change(revision),
+        "unchanged": _is_unchanged(revision),
         "language": get_language(),
         "created_at": revision.created_at.isoformat(),
         "leaves_at": (assignment.leaves_at if assignment else cycle.starts_at).isoformat(),
@@ -118,6 +119,7 @@ def _line(
         "pause": direction.pause,
         "deadline": direction.deadline and direction.deadline.isoformat(),
         "homeward": direction.homeward,
+        "mid_block": direction.mid_block,
     }
     return {
         **{key: value for key, value in optional.items() if value},
@@ -139,7 +141,7 @@ def describe_change(revision: Revision) -> str:
     earlier = Plan.objects.filter(cycle=revision.plan.cycle_id, number__lt=revision.plan.number)
     if revision.base_id is None and not earlier.filter(state__in=Plan.APPROVED).exists():
         changes.append(_("your route is ready"))
-    elif revision.base and revision.base.steps == revision.steps:
+    elif _is_unchanged(revision):
         changes.append(_("your route stays the same"))
     else:
         if revision.added:
@@ -148,6 +150,12 @@ def describe_change(revision: Revision) -> str:
             changes.append(_("leave out %(streets)s") % {"streets": _streets(revision.removed)})
     what = pgettext("between clauses", "; ").join(changes) or _("same streets, new order")
     return _("%(why)s: %(what)s") % {"why": _why(revision), "what": what}
+
+
+def _is_unchanged(revision: Revision) -> bool:
+    return bool(
+        revision.base and same_way(*(read_steps(r.steps) for r in (revision.base, revision)))
+    )
 
 
 def _why(revision: Revision) -> str:

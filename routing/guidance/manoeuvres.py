@@ -1,5 +1,10 @@
 """The manoeuvres of a route. Roundabouts and U-turns span several junctions."""
 
+from collections.abc import Iterator
+from copy import copy
+from dataclasses import replace
+
+from common.geo.geometry import Point
 from routing.guidance.roads import Road, Roads
 from routing.guidance.turns import (
     SLIGHT,
@@ -8,6 +13,7 @@ from routing.guidance.turns import (
     Manoeuvre,
     classify,
     is_obvious_turn,
+    leaves_side_road_ahead,
     side_of,
     turn,
 )
@@ -22,6 +28,24 @@ Manoeuvres = dict[int, tuple[Manoeuvre, int]]
 
 
 def find_manoeuvres(roads: Roads, *, keeps_left: bool) -> Manoeuvres:
+    """A link of no length is no street to a driver, and makes no turn."""
+    steps = [n for n, road in enumerate(roads.route) if not road.link.is_point] or [0]
+    seen = copy(roads)
+    seen.route = [roads.route[n] for n in steps if roads.route]
+    found = _find(seen, keeps_left).items()
+    return {steps[n] if n else 0: (manoeuvre, steps[into]) for n, (manoeuvre, into) in found}
+
+
+def between_junctions(roads: Roads, road: Road) -> Iterator[tuple[int, Point, Manoeuvre]]:
+    """What a driver must be told along a road, each with the metres from its start."""
+    for sight in () if road.circles else roads.sights(road):
+        if sight.mini_roundabout:
+            yield sight.metres, sight.place, Manoeuvre("roundabout turn", classify(sight.bend)[0])
+        elif leaves_side_road_ahead(sight.bend, sight):
+            yield sight.metres, sight.place, Manoeuvre("continue", classify(sight.bend)[0])
+
+
+def _find(roads: Roads, keeps_left: bool) -> Manoeuvres:
     route, found = roads.route, Manoeuvres()
     if not route:
         return found
@@ -37,6 +61,9 @@ def find_manoeuvres(roads: Roads, *, keeps_left: bool) -> Manoeuvres:
                 found[into] = Manoeuvre("exit roundabout", f"slight {side}"), into
         elif turned := _u_turn(roads, index, keeps_left):
             manoeuvre, into = turned
+        elif roads.sight_at_end(road).mini_roundabout:
+            manoeuvre, into = turn(roads, road, taken), index
+            manoeuvre = replace(manoeuvre, type="roundabout turn")
         elif not is_obvious_turn(roads, road, taken):
             manoeuvre, into = turn(roads, road, taken), index
         elif taken.name not in ("", street) and _lasts(route, index):
@@ -72,15 +99,21 @@ def _roundabout(roads: Roads, index: int, keeps_left: bool) -> tuple[Manoeuvre, 
     for step in range(index, len(route)):
         exits = roads.exits(route[step - 1])
         leaving = [road for road in exits if not road.circles]
+        before = route[step - 1]
+        side_roads = roads.sight_at_end(before).side_roads
+        if inside or step > index:
+            passed += sum(len(sight.side_roads) for sight in roads.sights(before))
         if not route[step].circles:
             if route[step] not in leaving:
                 return None
             in_order = leaving if keeps_left else leaving[::-1]
+            taken = before.angle_to(route[step])
+            passed += sum((angle < taken) == keeps_left for angle in side_roads)
             return Manoeuvre("roundabout", exit=passed + in_order.index(route[step]) + 1), step
         if len(exits) - len(leaving) != 1:
             return None  # The ring itself parts, so counting would not tell the way.
         if inside or step > index:
-            passed += len(leaving)
+            passed += len(leaving) + len(side_roads)
     return Manoeuvre("roundabout"), len(route)
 
 

@@ -4,16 +4,17 @@ import threading
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
-from itertools import product
+from itertools import accumulate, product
+from typing import Any, NamedTuple
 from uuid import UUID
 
 from django.db.models import Q
 
 from common.db import id_list
-from common.geo.geometry import Point, turn_angle
-from routing.models import Link, Zone
+from common.geo.geometry import Point, bearing_over, distance, turn_angle
+from routing.models import Junction, Link, Zone
 from routing.network.steps import Step, Way, is_u_turn
-from routing.network.streets import STREET_FIELDS, Street, Streets, StreetSet
+from routing.network.streets import SIGHT_METRES, STREET_FIELDS, Street, Streets, StreetSet
 from routing.network.zones import ZONES_KEPT
 
 
@@ -60,6 +61,16 @@ class Road:
         return is_u_turn(self.way, other.way, self.link.opposite)
 
 
+class Sight(NamedTuple):
+    """Private and service roads, or a mini roundabout, at a point along a road."""
+
+    metres: int
+    place: Point
+    bend: float  # of the road there, in degrees. To the left is negative.
+    side_roads: list[float]  # the angle to each
+    mini_roundabout: bool
+
+
 class Roads:
     """The roads of a route, in order, and every road that leaves a junction on it."""
 
@@ -79,6 +90,13 @@ class Roads:
     def exits(self, road: Road) -> list[Road]:
         return [arm for arm in self.arms(road) if arm.legal]
 
+    def sights(self, road: Road) -> list[Sight]:
+        """Those between its ends."""
+        return self._junctions.sights(road)[:-1]
+
+    def sight_at_end(self, road: Road) -> Sight:
+        return self._junctions.sights(road)[-1]
+
 
 class _JunctionCache:
     """Loads junctions as routes reach them, and keeps them for later routes."""
@@ -88,6 +106,7 @@ class _JunctionCache:
         self._ways: dict[Way, Road] = {}
         self._leaving: dict[int, list[Road]] = {}
         self._arms: dict[Road, list[Road]] = {}
+        self._sights: dict[Road, list[Sight]] = {}
         self._reading = threading.Lock()
 
     def roads_of(self, steps: Sequence[Step]) -> list[Road]:
@@ -97,13 +116,48 @@ class _JunctionCache:
             route = [self._ways[step.way] for step in steps]
             if nodes := {road.end for road in route} - self._leaving.keys():
                 self._read_junctions(nodes)
+            if unseen := [road for road in route if road not in self._sights]:
+                self._read_sights(unseen)
         return route
+
+    def sights(self, road: Road) -> list[Sight]:
+        return self._sights[road]
 
     def arms(self, road: Road) -> list[Road]:
         if road not in self._arms:
-            others = (other for other in self._leaving[road.end] if not other.reverses(road))
+            others = (other for other in self._around(road.end) if not other.reverses(road))
             self._arms[road] = sorted(others, key=road.angle_to)
         return self._arms[road]
+
+    def _around(self, node: int) -> list[Road]:
+        """Nodes that links of no length join are one junction."""
+        nodes, roads = [node], []
+        for each in nodes:
+            for road in self._leaving.get(each, ()):
+                if not road.link.is_point:
+                    roads.append(road)
+                elif road.end not in nodes:
+                    nodes.append(road.end)
+        return roads
+
+    def _read_sights(self, roads: list[Road]) -> None:
+        lons, lats = zip(*(point for road in roads for point in road.points), strict=True)
+        rows = Junction.objects.filter(
+            lon__range=(min(lons), max(lons)), lat__range=(min(lats), max(lats))
+        ).values_list("lon", "lat", "side_roads", "mini_roundabout")
+        seen: dict[tuple[float, ...], list[Any]]
+        seen = {(lon, lat): rest for lon, lat, *rest in rows}
+        for road in roads:
+            points, found = road.points, []
+            for at, metres in enumerate(accumulate(map(distance, points, points[1:])), 1):
+                last = at == len(points) - 1
+                if (there := seen.get(tuple(points[at]))) or last:
+                    bearings, mini = there or ([], False)
+                    heading = bearing_over(points[at::-1], SIGHT_METRES) + 180
+                    onward = heading if last else bearing_over(points[at:], SIGHT_METRES)
+                    angles = [turn_angle(heading, bearing) for bearing in (onward, *bearings)]
+                    found.append(Sight(round(metres), points[at], angles[0], angles[1:], mini))
+            self._sights[road] = found
 
     def _add(self, links: list[Street]) -> None:
         for link, forward in product(links, (True, False)):
@@ -119,6 +173,9 @@ class _JunctionCache:
                 if node in nodes:
                     leaving[node].append(self._ways[link.id, forward])
         self._leaving.update(leaving)
+        beyond = {road.end for roads in leaving.values() for road in roads if road.link.is_point}
+        if beyond := beyond - self._leaving.keys():
+            self._read_junctions(beyond)
 
 
 @lru_cache(ZONES_KEPT)

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from routing.guidance.roads import Road, Roads
+from routing.guidance.roads import Road, Roads, Sight
 
 STRAIGHT, SLIGHT, TURN = 20, 40, 120  # OSRM's classes, in degrees off straight
 # A road within this many degrees of a class could be mistaken for one of that class.
@@ -37,11 +37,19 @@ def classify(angle: float) -> tuple[str, float, float]:
     return (f"{prefix}left", -high, -low) if angle < 0 else (f"{prefix}right", low, high)
 
 
+def leaves_side_road_ahead(bend: float, sight: Sight) -> bool:
+    """Whether the street turns away where a private or service road goes straight on."""
+    ahead = min(map(abs, sight.side_roads), default=180)
+    return abs(bend) > SLIGHT and ahead <= STRAIGHT
+
+
 def is_obvious_turn(roads: Roads, road: Road, taken: Road) -> bool:
     """Whether a driver who was told nothing would go from `road` into `taken`."""
     if taken.reverses(road):
         return False
     bend = abs(road.angle_to(taken))
+    if leaves_side_road_ahead(road.angle_to(taken), roads.sight_at_end(road)):
+        return False
     keeps_name = bool(road.name) and taken.name == road.name
     for rival in roads.exits(road):
         if rival is taken:
@@ -74,7 +82,7 @@ def turn(roads: Roads, road: Road, taken: Road) -> Manoeuvre:
     branch = (alike.index(taken) + 1, len(alike)) if len(alike) > 1 else None
     if road.name and taken.name == road.name:
         return Manoeuvre("continue", modifier, branch=branch)
-    arms = [road.angle_to(arm) for arm in roads.arms(road)]
+    arms = sorted([*map(road.angle_to, roads.arms(road)), *roads.sight_at_end(road).side_roads])
     ends = min(map(abs, arms), default=0) > SLIGHT and arms[0] < 0 < arms[-1]
     return Manoeuvre("end of road" if ends else "turn", modifier, branch=branch)
 

@@ -105,7 +105,9 @@ def _action(direction: Direction) -> str:
         return str(BY_TYPE[manoeuvre.type])
     words = str(BY_MODIFIER[manoeuvre.modifier])
     if manoeuvre.branch:
-        return _("%(turn)s (%(branch)s)") % {"turn": words, "branch": _branch(*manoeuvre.branch)}
+        words = _("%(turn)s (%(branch)s)") % {"turn": words, "branch": _branch(*manoeuvre.branch)}
+    if manoeuvre.type == "roundabout turn":
+        return _("At the mini roundabout, %(turn)s") % {"turn": words[0].lower() + words[1:]}
     return words
 
 
@@ -144,7 +146,7 @@ def _movement(direction: Direction, words: dict[str, str]) -> str:
         return _("%(action)s to stay on %(street)s") % words
     if kind == "end of road":
         return _("%(action)s at the end of the road, onto %(street)s") % words
-    if modifier == "straight" and kind == "turn":
+    if modifier == "straight" and kind in ("turn", "roundabout turn"):
         return _("%(action)s into %(street)s") % words
     return _("%(action)s onto %(street)s") % words
 

@@ -6,11 +6,11 @@ from datetime import datetime, timedelta
 
 from django.contrib.auth.models import User
 from django.db import transaction
-from django.db.models import Q
+from django.db.models import F, Q
 from django.utils.translation import gettext as _
 
 from common.clock import now
-from common.errors import BadInput
+from common.errors import BadInput, Conflict
 from routing.city.streets.nearby import links_near
 from routing.events import announce_zone, queue_review
 from routing.hotspots.settling import close_if_done, settle_hotspots
@@ -80,6 +80,20 @@ def withdraw_links(*, hotspot: Hotspot, link_ids: Iterable[int] | None = None) -
         announce_zone(hotspot.zone_id)
 
 
+@transaction.atomic
+def send_anyway(*, hotspot: Hotspot) -> None:
+    """Have the links sprayed again that were skipped as sprayed minutes before."""
+    zone, moment = lock_zone(hotspot.zone_id), now()
+    skipped = hotspot.links.filter(state=State.SKIPPED)
+    if not skipped.update(state=State.WAITING, settled_by=None, counts_from=F("seen_at")):
+        raise Conflict(_("None of this hotspot's streets was skipped."))
+    deadline = moment + timedelta(minutes=zone.window_minutes)
+    Hotspot.objects.filter(pk=hotspot.pk).update(version=F("version") + 1, deadline=deadline)
+    close_if_done(hotspot.pk)
+    queue_review(zone.pk)
+    announce_zone(zone.pk)
+
+
 def _add_links(hotspot: Hotspot, zone: Zone, links: Sequence[Link], seen_at: datetime) -> bool:
     """True if more links wait than before."""
     waiting = hotspot.links.filter(state=State.WAITING).values_list("link", flat=True)
@@ -122,7 +136,8 @@ def raise_by_hand(
 
 
 def links_around(lon: float, lat: float, metres: float) -> list[Link]:
-    return [link for link, _distance in links_near(lon=lon, lat=lat, metres=metres)[:MOST_LINKS]]
+    near = links_near(lon=lon, lat=lat, metres=metres)
+    return [link for link, _distance in near if link.layer >= 0][:MOST_LINKS]
 
 
 def _chosen(link_ids: Sequence[int]) -> list[Link]:

@@ -1,6 +1,6 @@
 """Closes hotspots as passes come in. Callers hold the zone's lock."""
 
-from django.db.models import Exists, OuterRef
+from django.db.models import Exists, F, OuterRef
 
 from common.clock import now
 from common.messaging import send_on_commit
@@ -38,4 +38,6 @@ def reopen_for(done: Pass) -> None:
     for row in HotspotLink.objects.filter(settled_by=done):
         row.state, row.settled_by = State.WAITING, None
         row.save(update_fields=["state", "settled_by"])
+        # The plan that answered it is not enough now.
+        Hotspot.objects.filter(pk=row.hotspot_id).update(version=F("version") + 1)
         close_if_done(row.hotspot_id)

@@ -1,7 +1,7 @@
-from routing.models.city import Hydrant, Link, Score, StreetImport, TurnRestriction, Zone
+from routing.models.city import Hydrant, Junction, Link, Score, StreetImport, TurnRestriction, Zone
 from routing.models.cycles import Assignment, Cycle, Weather
 from routing.models.hotspots import Hotspot, HotspotLink
-from routing.models.passes import Miss, Pass, Tap
+from routing.models.passes import Miss, Pass, Tap, Withdrawal
 from routing.models.plans import Plan, Reason, Route
 from routing.models.programmes import CycleDemand, Programme, Start, Switch
 from routing.models.refills import Refill
@@ -16,6 +16,7 @@ __all__ = [
     "Hotspot",
     "HotspotLink",
     "Hydrant",
+    "Junction",
     "Link",
     "Miss",
     "Pass",
@@ -34,5 +35,6 @@ __all__ = [
     "Tap",
     "TurnRestriction",
     "Weather",
+    "Withdrawal",
     "Zone",
 ]

@@ -84,6 +84,7 @@ class Assignment(models.Model):
     leaves_at = models.DateTimeField()
     # The approved sprays still to do, in order. Revisions are ways to drive them.
     work = models.JSONField(default=list)
+    cut = models.JSONField(default=list)  # approved sprays that wait until it has the water
 
     # The revision last sent, and the one being driven: the last acknowledged, else the first.
     sent = models.ForeignKey("Revision", models.PROTECT, related_name="+")
@@ -97,6 +98,7 @@ class Assignment(models.Model):
     tally = models.JSONField(default=dict)  # see routing.progress.evidence
     tapped = models.JSONField(default=list)  # indexes of steps that the driver has answered for
     matched_until = models.DateTimeField()
+    judged = models.BooleanField(default=False)  # from all its evidence, since it last moved
     off_route_since = models.DateTimeField(null=True)
     # The planned refills up to this many metres along `followed` are made, or were passed by.
     refilled_to = models.FloatField(default=0)

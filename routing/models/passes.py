@@ -33,6 +33,8 @@ class Pass(Visit):
         SHEET = "sheet", _("Signed-off sheet")
 
     evidence = models.CharField(_("evidence"), max_length=8, choices=Evidence)
+    kmh = models.FloatField(_("speed (km/h)"), null=True)  # where the pings show it
+    too_fast = models.BooleanField(_("too fast"), default=False)  # by the zone's limit at the time
 
     class Meta:
         default_related_name = "passes"
@@ -64,6 +66,23 @@ class Miss(Visit):
         return str(self.link)
 
 
+class Withdrawal(Visit):
+    """A pass that later evidence has shown to be wrong. It counts for nothing."""
+
+    number = models.BigIntegerField(_("pass"))  # the id that it had
+    evidence = models.CharField(_("evidence"), max_length=8, choices=Pass.Evidence)
+    cause = models.CharField(_("cause"), max_length=12, choices=Miss.Cause)
+    withdrawn_at = models.DateTimeField(_("withdrawn"))
+
+    class Meta:
+        default_related_name = "withdrawals"
+        verbose_name = _("withdrawn pass")
+        verbose_name_plural = _("withdrawn passes")
+
+    def __str__(self) -> str:
+        return str(self.link)
+
+
 class Tap(models.Model):
     """A button pressed in the cab. The tablet makes its id, so a resent tap counts once."""
 
@@ -75,6 +94,8 @@ class Tap(models.Model):
         BREAKDOWN = "breakdown", _("Breakdown")
         DONE = "done", _("Done")
         SKIPPED = "skipped", _("Skipped")
+
+    ANSWERS = (Kind.DONE, Kind.SKIPPED)
 
     id = models.UUIDField(primary_key=True)
     truck = models.ForeignKey(Truck, models.PROTECT, related_name="taps", verbose_name=_("truck"))

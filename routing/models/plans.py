@@ -4,6 +4,7 @@ from django.db.models import Q
 from django.utils.translation import gettext_lazy as _
 
 from common.db.prepared import prepared
+from common.stored_text import in_readers_language
 from fleet.models import Depot, Truck
 from routing.models.cycles import Cycle
 from routing.models.hotspots import Hotspot
@@ -131,6 +132,12 @@ class Plan(models.Model):
     def pending_in(cycle: Cycle) -> "Plan | None":
         """The plan that is queued, being solved or waiting for a decision."""
         return _attached(_pending_plan.first(cycle.pk), cycle)
+
+    @property
+    def shown_reason(self) -> str:
+        """In the reader's language, unless a supervisor typed it."""
+        typed = self.proposed_at and self.state in (*self.APPROVED, self.State.REJECTED)
+        return self.reason if typed else in_readers_language(self.reason)
 
     def cause_labels(self) -> list[str]:
         return list(dict.fromkeys(str(self.Cause(cause).label) for cause, _about in self.causes))

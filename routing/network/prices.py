@@ -71,6 +71,8 @@ class Prices(NamedTuple):
             width = before.width or TYPICAL.get(before.road_class, TYPICAL[UNKNOWN]).width
             narrowness = min(max(WIDE_M / width, 1), NARROWEST_FACTOR)
             return self.cross_turn + round(self.u_turn * narrowness)
+        if before.is_point or after.is_point:
+            return 0
         angle = turn_angle(before.bearing_in(forward), after.bearing_out(onward))
         if (off := abs(angle)) <= STRAIGHT:
             return 0

@@ -109,3 +109,12 @@ def common_start(one: Sequence[Step], other: Sequence[Step]) -> int:
 def is_u_turn(before: Way, after: Way, opposite: int | None) -> bool:
     """Back along the link of `before`, or onto `opposite`, the other side of its street."""
     return after == (before[0], not before[1]) or after[0] == opposite
+
+
+def same_way(one: Sequence[Step], other: Sequence[Step]) -> bool:
+    """Whether a driver would see no difference. The litres of a refill are only an estimate."""
+
+    def outline(steps: Sequence[Step]) -> list[tuple[Any, ...]]:
+        return [(*step[:3], step.refill and step.refill.point) for step in steps]
+
+    return outline(one) == outline(other)

@@ -16,6 +16,7 @@ from fleet.models import Depot
 from fleet.models.water import refill_seconds
 from routing.models import Link, Zone
 from routing.network.steps import PlannedRefill, Step, Way
+from routing.road_classes import main_class
 
 DEPOT_REACH_M = 300
 STREET_FIELDS = (
@@ -72,6 +73,11 @@ class Street(NamedTuple):
                 bearing_over(link.geometry[::-1], SIGHT_METRES),
             ),
         )
+
+    @property
+    def is_point(self) -> bool:
+        """It joins two nodes at one place, so its bearings mean nothing."""
+        return self.length <= 1
 
     def bearing_out(self, forward: bool) -> float:
         """The heading on which a truck enters it."""
@@ -161,6 +167,8 @@ class Network(StreetSet):
     depot_nodes: dict[tuple[float, float], int | None]
     # The banned U-turns in mid-block, by the link beyond. If that closes, a truck turns there.
     mid_block: dict[int, list[tuple[int, int, int]]]
+    # Where a limit bans turns. A route that began at one would slip past it.
+    limited_nodes: frozenset[int | None] = frozenset()
     closed: frozenset[int] = frozenset()
     # Of each link that must stay dry: when, or no periods for always.
     dry_hours: dict[int, list[tuple[time, time]]] = field(default_factory=dict)
@@ -212,14 +220,20 @@ class Network(StreetSet):
         ends = {node for street in usable for node in (street.from_node, street.to_node)}
         away = {node: distance(place, self.places[node]) for node in ends}
         near = [
-            (nearest_point(street, place).metres_away, street.id)
+            (not _is_ground(street), metres, street.id)
             for street in usable
             if away[street.from_node] <= DEPOT_REACH_M + street.length
+            if (metres := nearest_point(street, place).metres_away) <= DEPOT_REACH_M
         ]
-        if not near or min(near)[0] > DEPOT_REACH_M:
+        if not near:
             return None
-        street = self.streets[min(near)[1]]
-        return min(street.from_node, street.to_node, key=away.__getitem__)
+        street = self.streets[min(near)[2]]
+        nodes = street.from_node, street.to_node
+        return min(nodes, key=lambda node: (node in self.limited_nodes, away[node]))
+
+
+def _is_ground(street: Street) -> bool:
+    return street.layer == 0 and main_class(street.road_class) != "motorway"
 
 
 class NearestPoint(NamedTuple):

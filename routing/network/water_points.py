@@ -10,7 +10,7 @@ from shapely import MultiPoint, intersects_xy
 
 from common.db.prepared import prepared
 from common.errors import BadInput
-from fleet.models import WaterPoint
+from fleet.models import Depot, WaterPoint
 from routing.city.streets.nearby import links_near
 from routing.models import Link
 from routing.network.steps import PlannedRefill
@@ -45,6 +45,15 @@ def check_place(point: WaterPoint) -> None:
             _("“%(name)s” is over %(metres)d m from any ground-level street that trucks can use.")
             % {"name": point.name, "metres": REACH_M}
         )
+
+
+def depot_warning(depot: Depot) -> str:
+    """A depot may be placed before its streets are imported, so it is never refused."""
+    place = depot.lon, depot.lat
+    if street_beside(place, at_depot=True) or not Link.objects.current().exists():
+        return ""
+    words = _("Depot “%(name)s” is over %(metres)d m from any street that trucks can use.")
+    return words % {"name": depot.name, "metres": DEPOT_REACH_M}
 
 
 def water_point_names(refills: Iterable[PlannedRefill]) -> dict[int, str]:

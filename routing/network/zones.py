@@ -14,8 +14,9 @@ from common.db import id_list
 from common.db.prepared import prepared
 from common.geo.geometry import shifted
 from routing.city.streets.reachability import main_network
+from routing.city.streets.source import Limits
 from routing.city.streets.u_turns import Ends, Turn, arms_by_node, in_mid_block, through_barriers
-from routing.city.zones.vehicles import TruckSize
+from routing.city.zones.vehicles import SIZE_FIELDS, TruckSize
 from routing.hours import read_periods
 from routing.models import Link, Tap, TurnRestriction, Zone
 from routing.models.passes import BLOCKED_FOR
@@ -27,7 +28,7 @@ from routing.network.water_points import water_points_on
 # A wider margin is taken only if it leads back from more streets, as from an expressway.
 MARGINS_M = (1500, 3000, 6000)
 ZONES_KEPT = 64
-LIMITS = ("max_weight", "max_height", "no_trucks")
+LIMITS = (*Limits._fields, "no_trucks")
 Places = tuple[tuple[float, float], ...]
 
 
@@ -42,7 +43,7 @@ def network_of(zone: Zone, *, usual: bool = False) -> Network:
         zone.pk,
         stamp=rows[0][0] if rows else zone.streets_stamp,
         depots=depots,
-        size=TruckSize(*(max((row[n] or 0 for row in rows), default=0) for n in (3, 4))),
+        size=TruckSize.largest(row[3:] for row in rows),
     )
     moment = now()
     shut = () if usual else _closed(moment, moment - BLOCKED_FOR)
@@ -56,7 +57,7 @@ def network_of(zone: Zone, *, usual: bool = False) -> Network:
 @prepared
 def _stamp_and_fleet(zone_id: int) -> QuerySet[Zone, tuple[Any, ...]]:
     depots = "depots__lon", "depots__lat"
-    trucks = "depots__trucks__weight_tonnes", "depots__trucks__height_metres"
+    trucks = (f"depots__trucks__{name}" for name in SIZE_FIELDS)
     return Zone.objects.filter(pk=zone_id).values_list("streets_stamp", *depots, *trucks)
 
 
@@ -74,14 +75,15 @@ def _load(zone_id: int, *, stamp: UUID, depots: Places, size: TruckSize) -> Netw
     streets, places = Streets(), {}
     leaving: dict[int, list[Way]] = defaultdict(list)
     for link in links.order_by("pk").values_list(*STREET_FIELDS, *LIMITS, named=True):
-        too_big = size.exceeds(link.max_weight, link.max_height)
+        too_big = size.too_big_for(link)
         streets[link.pk] = street = Street.of(link, barred=link.no_trucks or too_big)
         places[link.from_node], places[link.to_node] = link.geometry[0], link.geometry[-1]
         for forward in () if street.barred else street.directions():
             leaving[link.from_node if forward else link.to_node].append((link.pk, forward))
 
-    rules = TurnRestriction.objects.filter(first__in=links).values_list("links", "node")
-    inside = [(path, node) for path, node in rules if all(link in streets for link in path)]
+    rules = TurnRestriction.objects.filter(first__in=links).values_list("links", "node", "limits")
+    binding = [rule for rule in rules if rule[2] is None or size.exceeds(rule[2])]
+    inside = [(path, node) for path, node, _limits in binding if streets.keys() >= set(path)]
     paths = frozenset(tuple(path) for path, _node in inside if len(path) > 2)
     banned = {(p[0], node, p[1]) for p, node in inside if len(p) == 2 and node is not None}
     mid_block = _ban_u_turns(streets, banned)
@@ -95,6 +97,7 @@ def _load(zone_id: int, *, stamp: UUID, depots: Places, size: TruckSize) -> Netw
         banned_paths=paths,
         path_beginnings=frozenset(path[:n] for path in paths for n in range(2, len(path))),
         depot_nodes={},
+        limited_nodes=frozenset(node for _path, node, limits in binding if limits),
         dry_hours={
             pk: read_periods(hours)
             for pk, hours in links.filter(stay_dry=True).values_list("pk", "dry_hours")

@@ -81,9 +81,10 @@ def _of_streets(
     if loose:
         loose -= _never_approved(cycle, demand)
     shut = {link for link in loose if obstacle(network, link) not in (None, Reason.DRY)}
-    if shut or _detours(active.pk):
-        newly_closed = network.closed - set(active.closures)
-        yield Kind.CLOSURE, _key(active, shut | newly_closed)
+    newly_closed = network.closed - set(active.closures)
+    # One for each link, so that reopening some of them makes no new cause.
+    for link in sorted(shut | (newly_closed if newly_closed and _detours(active.pk) else set())):
+        yield Kind.CLOSURE, f"{active.pk}:{link}"
     if loose - shut:
         misses = Miss.objects.filter(cycle=cycle, link__in=loose).count()
         yield Kind.MISSED, f"{_key(active, loose - shut)}:{misses}"

@@ -34,9 +34,7 @@ def preview_scoring(zone: Zone) -> Preview:
     served = [
         link
         for link in links
-        if link in chosen
-        and link.reachable
-        and not (link.no_trucks or bulk.exceeds(link.max_weight, link.max_height))
+        if link in chosen and link.reachable and not (link.no_trucks or bulk.too_big_for(link))
     ]
     litres = sum(link.length * (link.litres_per_metre or zone.litres_per_metre) for link in served)
     streets: dict[str, list[Link]] = defaultdict(list)

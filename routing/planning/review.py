@@ -1,20 +1,19 @@
 """Looks at a zone and does whatever is due. It runs on events and in every sweep."""
 
 import logging
-from contextlib import suppress
 from datetime import datetime, timedelta
 
-from django.db import transaction
+from django.db import InterfaceError, OperationalError, transaction
 from django.db.models import Q
 from django.utils.translation import gettext as _
 
 from common.clock import now
-from common.errors import BadInput, Conflict
-from routing.dispatch.rerouting import needs_rerouting, reroute
+from common.errors import BadInput, Conflict, Refused
+from routing.dispatch.rerouting import needs_rerouting, reroute, restore_cut
 from routing.events import announce_zone_and_hotspots, queue_review
 from routing.hotspots.redrawn import follow_redrawn_streets
 from routing.hotspots.settling import settle_hotspots
-from routing.locks import lock_assignments, lock_zone
+from routing.locks import lock_assignments, lock_zone, save_assignments
 from routing.models import Assignment, Cycle, Hotspot, Plan, Switch, Zone
 from routing.models.hotspots import open_hotspots
 from routing.network.check import RouteFault
@@ -24,10 +23,10 @@ from routing.network.zones import network_of
 from routing.planning.approval import approve_plan
 from routing.planning.causes import NOT_URGENT, Cause, answered, causes_on_road
 from routing.planning.cycles import close_cycle
-from routing.planning.demand import demand_of, sprayable_hotspots
+from routing.planning.demand import demand_of, links_in_work, sprayable_hotspots
 from routing.planning.schedule import off_shift, start_what_is_due
 from routing.planning.solving import mark_stale, request_plan
-from routing.progress.passes import record_progress
+from routing.progress.passes import correct_record, record_progress
 from routing.progress.route_progress import followed_track
 
 logger = logging.getLogger(__name__)
@@ -71,8 +70,15 @@ def review_zone(*, zone_id: int) -> None:
 def _review_cycle(cycle: Cycle, assignments: list[Assignment], moment: datetime) -> None:
     zone, causes = cycle.zone, []
     if active := Plan.active_in(cycle):
+        for assignment in assignments:
+            if assignment.finished_at and not assignment.judged:
+                correct_record(assignment)
+                assignment.save()
         network, demand = network_of(zone), demand_of(cycle)
         wanted = set() if cycle.called_in_at else demand.links
+        loose = wanted - links_in_work(assignments)
+        restored = [a for a in assignments if a.cut and restore_cut(a, loose, network, moment)]
+        save_assignments(restored)
         if [a for a in assignments if _update_route(a, wanted, network, active, moment)]:
             settle_hotspots(zone.pk)
             announce_zone_and_hotspots(zone.pk)
@@ -95,9 +101,19 @@ def _review_cycle(cycle: Cycle, assignments: list[Assignment], moment: datetime)
 
 
 def _approve(plan: Plan) -> None:
-    # If the weather bars it or it has gone stale, the supervisor or a later review decides.
-    with suppress(Conflict):
+    try:
         approve_plan(plan=plan, supervisor=None)
+    except Conflict:
+        pass  # The weather bars it or it has gone stale. The supervisor or a later review decides.
+    except (OperationalError, InterfaceError):
+        raise
+    except Exception as error:
+        logger.exception("Plan %s could not be approved", plan.pk)
+        cause = str(error) if isinstance(error, Refused) else f"{type(error).__name__}: {error}"
+        reason = _("It could not be approved automatically: %(cause)s") % {"cause": cause}
+        failed = {"state": Plan.State.FAILED, "reason": reason, "decided_at": now()}
+        Plan.objects.filter(pk=plan.pk).update(**failed)
+        announce_zone_and_hotspots(plan.cycle.zone_id)
 
 
 def _starts_by_itself(plan: Plan) -> bool:

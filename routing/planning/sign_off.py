@@ -10,11 +10,9 @@ from django.utils.translation import gettext as _
 from common.clock import now
 from common.errors import BadInput, Conflict
 from fleet.models import Truck
-from routing.events import announce_zone_and_hotspots, queue_review
-from routing.hotspots.settling import settle_hotspots
 from routing.locks import lock_assignments, lock_zone
-from routing.models import Assignment, Cycle, Pass
-from routing.progress.passes import record_progress, record_sheet, without_evidence
+from routing.models import Assignment, Cycle
+from routing.progress.passes import record_progress, record_sheet, relist, without_evidence
 
 
 def sheet_of(cycle: Cycle, truck: Truck) -> Assignment:
@@ -57,11 +55,4 @@ def sign_off_sheet(
     record_sheet(assignment, not_sprayed=not_sprayed, back_at=back_at)
     assignment.signed_off_at, assignment.signed_off_by = now(), supervisor
     assignment.save()
-
-    cycle.refresh_from_db()
-    sprayed = set(Pass.objects.filter(cycle=cycle).values_list("link", flat=True))
-    cycle.left_over = [item for item in cycle.left_over if item["link"] not in sprayed]
-    cycle.save(update_fields=["left_over"])
-    settle_hotspots(cycle.zone_id)
-    announce_zone_and_hotspots(cycle.zone_id)
-    queue_review(cycle.zone_id)
+    relist(cycle)

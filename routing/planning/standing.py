@@ -16,7 +16,7 @@ from routing.hours import read_times
 from routing.models import Link, Programme, StandingRoute, StandingRoutes, Zone
 from routing.models.city.days import WorkingDay
 from routing.models.standing import Colour
-from routing.network.steps import Step, links_sprayed, read_steps
+from routing.network.steps import Step, links_sprayed, read_steps, same_way
 from routing.planning.passes_a_day import passes_under, share_out
 
 # A cycle with no routes of its own starts from another's, if they share this much of their streets.
@@ -103,15 +103,6 @@ def named(
 def _letters() -> Iterator[str]:
     for length in count(1):
         yield from map("".join, product(ascii_uppercase, repeat=length))
-
-
-def same_way(one: Sequence[Step], other: Sequence[Step]) -> bool:
-    """Whether a driver would see no difference. The litres of a refill are only an estimate."""
-
-    def outline(steps: Sequence[Step]) -> list[tuple[Any, ...]]:
-        return [(*step[:3], step.refill and step.refill.point) for step in steps]
-
-    return outline(one) == outline(other)
 
 
 def same_routes(one: Iterable[KnownRoute], other: Iterable[KnownRoute]) -> bool:

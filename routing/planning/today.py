@@ -12,6 +12,7 @@ from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from common.clock import now
+from common.stored_text import in_readers_language
 from routing.models import Cycle, Plan, Start, Switch, Zone
 from routing.planning.cycles import GRACE
 from routing.planning.programmes import REACH, Timetable
@@ -53,6 +54,7 @@ def today_in(zones: Iterable[Zone]) -> dict[int, Today]:
     cycles = cycles.defer("left_over").annotate(
         ran=Exists(plans.filter(state=Plan.State.ACTIVE)),
         last_state=Subquery(plans.order_by("-number").values("state")[:1]),
+        last_proposed=Subquery(plans.order_by("-number").values("proposed_at")[:1]),
         last_reason=Subquery(plans.order_by("-number").values("reason")[:1]),
     )
     switches = Switch.objects.filter(zone__in=zones, until__gt=moment - REACH)
@@ -98,7 +100,9 @@ def _so_far(starts: list[Start], cycles: dict[int, Any], moment: datetime) -> It
             and moment <= start.at + GRACE
             and start.obstacle != Start.Obstacle.OFF_SHIFT
         )
-        why = start.detail or str(Start.Obstacle(start.obstacle or Start.Obstacle.LATE).label)
+        why = in_readers_language(start.detail) or str(
+            Start.Obstacle(start.obstacle or Start.Obstacle.LATE).label
+        )
         yield TodaysCycle(start.at, Standing.HELD if waits else Standing.NOT_STARTED, why=why)
     for cycle in cycles.values():
         if cycle.ran or not cycle.ended_at:
@@ -109,7 +113,7 @@ def _of_cycle(at: datetime, cycle: Any) -> TodaysCycle:
     if cycle.ran:
         return TodaysCycle(at, Standing.DONE if cycle.ended_at else Standing.RUNNING, cycle.pk)
     if cycle.last_state == Plan.State.FAILED:
-        why = f"{gettext('Planning failed.')} {cycle.last_reason}"
+        why = f"{gettext('Planning failed.')} {in_readers_language(cycle.last_reason)}"
         return TodaysCycle(
             at, Standing.NOT_STARTED if cycle.ended_at else Standing.HELD, cycle.pk, why
         )
@@ -117,5 +121,8 @@ def _of_cycle(at: datetime, cycle: Any) -> TodaysCycle:
         return TodaysCycle(at, Standing.PROPOSED, cycle.pk)
     why = gettext("Its plan was not approved")
     if cycle.last_state == Plan.State.REJECTED:
-        why = gettext("Its plan was rejected: %(reason)s") % {"reason": cycle.last_reason}
+        plan = Plan(
+            state=cycle.last_state, reason=cycle.last_reason, proposed_at=cycle.last_proposed
+        )
+        why = gettext("Its plan was rejected: %(reason)s") % {"reason": plan.shown_reason}
     return TodaysCycle(at, Standing.NOT_STARTED, cycle.pk, why)

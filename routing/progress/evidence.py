@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
+from statistics import median
 from typing import NamedTuple
 
 from routing.models import Miss, Pass
@@ -17,11 +18,17 @@ SIGNAL_REACH_M = 60
 STRAY_PINGS = 3
 # A truck that leaves the route is still matched to it for about this far, at each end.
 OVERHANG_M = 15
+LAST_PING_M = 30
 # Later pings may still overturn what is newer than these.
 SETTLE_AFTER_PINGS, SKIP_SETTLES_AFTER_S, SETTLE_BY_S = 2, 90, 420
 # A truck that seems to have skipped this much spraying has more likely taken a wrong turn onto a
 # later part of its route. It is believed only if it sprays there, or keeps to it for this long.
 LONG_SKIP_M, LONG_SKIP_BELIEVED_AFTER_S = 250, 240
+
+# After this long with no ping, a truck that turns up further on may have gone any way.
+QUIET_S = 120
+# Noise makes too much of the time over a shorter link.
+TIMED_FROM_M, MOST_SPEEDS = 100, 30
 
 ON, UNKNOWN = Pass.Evidence.SPRAYER.value, Pass.Evidence.GPS.value
 OFF, BYPASSED = Miss.Cause.SPRAYER_OFF.value, Miss.Cause.BYPASSED.value
@@ -36,6 +43,7 @@ class Verdict(NamedTuple):
     share: float  # of the link's water that has left the tank
     started_at: float
     at: float
+    kmh: float | None = None
 
     @property
     def sprayed(self) -> bool:
@@ -50,9 +58,11 @@ class Tally:
     at: float
     signal: str = UNKNOWN
     spraying: bool | None = None
+    dry: bool = False  # the sprayer was off when it was last wanted on
     strayed: int = 0
     started_at: float | None = None
     seen: dict[str, float] = field(default_factory=dict)  # metres by outcome
+    speeds: list[float] = field(default_factory=list)  # by the receiver, along that spray
 
     def add(self, track: Track, path: Sequence[Matched]) -> list[Verdict]:
         """Take in settled pings. Returns a verdict for each spray that they finish."""
@@ -61,12 +71,17 @@ class Tally:
             if not ping.on_route:
                 self.strayed += 1
                 self.spraying = ping.fix.spraying
+                if self.strayed == STRAY_PINGS:
+                    verdicts += self._finish_if_near(track)
                 continue
             signal = _signal(track, ping)
             for outcome, end in self._stretches(track, ping, signal):
                 verdicts += self.cover(track, outcome, end, self._time_at(track, end, ping))
             self.at, self.signal, self.strayed = ping.fix.at, signal, 0
             self.spraying = ping.fix.spraying
+            self.dry = self.dry if signal == UNKNOWN else signal == OFF
+            if self.started_at is not None and ping.fix.speed and len(self.speeds) < MOST_SPEEDS:
+                self.speeds.append(round(ping.fix.speed, 1))
         if path:
             self.at = path[-1].fix.at
         return verdicts
@@ -91,23 +106,38 @@ class Tally:
     def abandon(self, track: Track) -> Verdict | None:
         """Give up the spray under way, accounting for its water if much of it was done."""
         index, wet = track.index_at(self.metres), self.seen.get(ON, 0) + self.seen.get(UNKNOWN, 0)
-        started_at, self.started_at, self.seen = self.started_at, None, {}
+        started_at, self.started_at, self.seen, self.speeds = self.started_at, None, {}, []
         if started_at is None or wet <= 2 * OVERHANG_M:
             return None
         length = float(track.starts[index + 1] - track.starts[index])
         return Verdict(index, BYPASSED, wet / length, started_at, self.at)
 
+    def _finish_if_near(self, track: Track) -> Iterator[Verdict]:
+        """A truck can leave a street only at its end, which its last ping there falls short of."""
+        index = track.index_at(self.metres)
+        first, last = map(float, track.starts[index : index + 2])
+        if self.started_at is not None and last - self.metres <= min(
+            LAST_PING_M, (last - first) / 3
+        ):
+            seconds = track.driving_seconds(self.metres, last)
+            yield from self.cover(track, self.signal, last, self.at + seconds)
+
     def _stretches(self, track: Track, ping: Matched, signal: str) -> list[tuple[str, float]]:
         """The way to `ping` in parts, each with its outcome and where it ends."""
         start, end = self.metres, max(self.metres, ping.metres)
-        if ping.fix.at - self.at > LONGEST_GAP_S and end - start > TOLERANCE_M:
+        gap = ping.fix.at - self.at
+        lost = gap > LONGEST_GAP_S or (gap > QUIET_S and ping.skipped and not self.strayed)
+        if lost and end - start > TOLERANCE_M:
             return [(UNSEEN, end)]
         # A stray ping may be a bad fix, unless the sprayer was off too: then it is a detour.
         if ping.skipped or self.strayed >= (1 if self.spraying is False else STRAY_PINGS):
             return [(BYPASSED, end)]
         # If the sprayer was off at either ping, a truck that covered the sprays between them
         # much faster than spraying speed cannot have sprayed them.
-        room = {2: 0.8, 1: 3}.get([self.spraying, ping.fix.spraying].count(False), math.inf)
+        # Nor has one that was not spraying where it last should have.
+        room = {2: 0 if self.dry else 0.8, 1: 3}.get(
+            [self.spraying, ping.fix.spraying].count(False), math.inf
+        )
         if track.sprayed(start, end) > room * track.spray_speed * max(ping.fix.at - self.at, 1):
             return [(OFF, end)]
         reach = min((end - start) / 2, SIGNAL_REACH_M)
@@ -120,13 +150,22 @@ class Tally:
 
     def _verdict(self, index: int, length: float, at: float) -> Verdict:
         seen, started_at = self.seen, self.started_at or at
-        self.seen, self.started_at = {}, None
+        kmh = self._kmh(length, at - started_at)
+        self.seen, self.started_at, self.speeds = {}, None, []
         lacking = {cause: seen.get(cause, 0) for cause in (OFF, BYPASSED, UNSEEN)}
         if sum(lacking.values()) > min(length / 2, TOLERANCE_M):
             dry = lacking[OFF] + lacking[BYPASSED]
             cause = max(lacking, key=lacking.__getitem__)
             return Verdict(index, cause, max(0, 1 - dry / length), started_at, at)
-        return Verdict(index, ON if ON in seen else UNKNOWN, 1, started_at, at)
+        return Verdict(index, ON if ON in seen else UNKNOWN, 1, started_at, at, kmh)
+
+    def _kmh(self, length: float, seconds: float) -> float | None:
+        """By the receiver, unless the link's time shows that it must have another unit."""
+        if not (self.speeds or length >= TIMED_FROM_M) or seconds <= 0:
+            return None
+        timed = length / seconds
+        told = median(self.speeds) if self.speeds else timed
+        return round(3.6 * (told if told <= 1.5 * timed else timed), 1)
 
 
 def doubt_long_skips(track: Track, start: float, path: list[Matched]) -> list[Matched]:

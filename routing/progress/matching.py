@@ -38,6 +38,8 @@ ACCELERATION, MOST_OUTRUN_COST = 1.0, 5.0
 MOVING = 1.5
 # With a tablet and a tracker in one truck, only some pings carry the sprayer's signal.
 SIGNAL_LASTS_S = 35
+# Pings that keep this far to one side of the route, over so many each way, are on another road.
+BESIDE_M, BESIDE_SIGMAS, BESIDE_PINGS = 30, 4.2, 3
 
 
 class Fix(NamedTuple):
@@ -171,15 +173,69 @@ def _moving(ping: Ping) -> bool:
 
 
 def fixes_from(track: Track, pings: Sequence[Ping]) -> list[Fix]:
-    """The pings in the track's plane. A sprayer signal carries over to the pings just after it."""
+    """The pings in the track's plane."""
     places = track.place([ping.lon for ping in pings], [ping.lat for ping in pings])
-    fixes, signal, signal_at = [], None, -math.inf
-    for ping, place in zip(pings, places, strict=True):
-        at, heading = ping.at.timestamp(), heading_of(ping)
-        if ping.spraying is not None:
-            signal, signal_at = ping.spraying, at
+    fixes = []
+    for ping, place in zip(pings, places.tolist(), strict=True):
+        heading, speed = heading_of(ping), ping.speed if _moving(ping) else None
         direction = None if heading is None else cmath.rect(1, math.radians(90 - heading))
-        spraying = signal if at - signal_at <= SIGNAL_LASTS_S else None
-        speed = ping.speed if _moving(ping) else None
-        fixes.append(Fix(at, complex(place), spraying, direction, ping.accuracy, speed))
+        at = ping.at.timestamp()
+        fixes.append(Fix(at, place, ping.spraying, direction, ping.accuracy, speed))
     return fixes
+
+
+def with_signals(track: Track, path: list[Matched]) -> list[Matched]:
+    """A ping with no sprayer signal takes that of the nearest ping with one."""
+    signed = [ping for ping in path if ping.fix.spraying is not None]
+    if len(signed) in (0, len(path)):
+        return path
+    times, told = np.array([ping.fix.at for ping in signed]), []
+    steps = np.array([track.index_at(ping.metres) if ping.on_route else -1 for ping in signed])
+    for ping in path:
+        # A sprayer is worked at junctions, so a signal from the same link counts first.
+        elsewhere = steps != (track.index_at(ping.metres) if ping.on_route else -1)
+        apart = np.abs(times - ping.fix.at)
+        other = signed[
+            int((apart + SIGNAL_LASTS_S * (elsewhere | (apart > SIGNAL_LASTS_S))).argmin())
+        ]
+        near = abs(other.fix.at - ping.fix.at) <= SIGNAL_LASTS_S
+        # A sprayer that is off where the route wants it off says nothing about a spray nearby.
+        wanted = [track.serve[track.index_at(each.metres)] for each in (ping, other)]
+        telling = other.fix.spraying or not (wanted[0] and ping.on_route) or wanted[1]
+        if ping.fix.spraying is None and near and telling:
+            ping = ping._replace(fix=ping.fix._replace(spraying=other.fix.spraying))
+        told.append(ping)
+    return told
+
+
+def without_parallels(grid: Grid, start: float, path: list[Matched]) -> list[Matched]:
+    """Take pings off the route where they keep to one side of it: a steady offset is no noise."""
+    on = [n for n, ping in enumerate(path) if ping.on_route]
+    if len(on) < BESIDE_PINGS:
+        return path
+    points = np.searchsorted(grid.metres, [path[n].metres for n in on]).clip(
+        max=len(grid.metres) - 1
+    )
+    gaps = np.array([path[n].fix.place for n in on]) - grid.place[points]
+    aside, reach = (gaps * grid.direction[points].conjugate()).imag, np.ones(2 * BESIDE_PINGS + 1)
+    sums, counts = (
+        np.convolve(values, reach)[BESIDE_PINGS:-BESIDE_PINGS]
+        for values in (aside, np.ones(len(on)))
+    )
+    noise = np.array([_noise(path[n].fix) for n in on])
+    least = np.maximum(BESIDE_M, BESIDE_SIGMAS * noise / np.sqrt(counts))
+    off = (np.abs(sums / counts) > least) & (aside * np.sign(sums) > BESIDE_M / 2)
+    if not (
+        beside := {
+            n for n, is_off in zip(on, off, strict=True) if is_off and not path[n].fix.spraying
+        }
+    ):
+        return path
+    kept, left_at = [], start
+    for n, ping in enumerate(path):
+        if ping.on_route and n not in beside:
+            left_at = ping.metres
+        else:
+            ping = Matched(ping.fix, left_at, False, False, ping.certain)
+        kept.append(ping)
+    return kept

@@ -63,5 +63,5 @@ def _overview(assignment: Assignment, zone_id: int, moment: datetime) -> TruckOv
         silent=out and not untracked and moment - seen_at > SILENT_AFTER,
         low_on_water=out and assignment.short_of_water,
         stranded=out and assignment.stranded,
-        finished=assignment.finished_at is not None,
+        finished=assignment.finished_at is not None and truck.status != Truck.Status.BROKEN_DOWN,
     )

@@ -3,23 +3,28 @@
 But for `bring_up_to_date`, callers hold the assignments' locks and save them afterwards.
 """
 
+from collections import defaultdict
 from collections.abc import Collection, Sequence
 from copy import copy
 from datetime import datetime, timedelta
 from typing import Any
 
+from django.conf import settings
 from django.utils.translation import gettext as _
 
 from common.clock import now
+from common.db.prepared import save_all
 from common.errors import BadInput
-from fleet.models import Ping
+from fleet.models import Ping, TruckState
+from routing.events import announce_zone_and_hotspots, queue_review
 from routing.hotspots.settling import reopen_for, settle_hotspots
 from routing.locks import lock_assignments, save_assignments
-from routing.models import Assignment, Cycle, Link, Miss, Pass, Revision
-from routing.models.cycles import GAUGE_ERROR
-from routing.network.track import Track
+from routing.models import Assignment, Cycle, Link, Miss, Pass, Reason, Withdrawal
+from routing.network.steps import links_sprayed
+from routing.network.track import Track, track_of
 from routing.progress import tank
 from routing.progress.evidence import Verdict
+from routing.progress.judging import GPS_LOST, judge, revisions_of, visit_of
 from routing.progress.refills import record_from_sheet, record_rises, record_stops
 from routing.progress.route_progress import (
     Progress,
@@ -34,11 +39,6 @@ from routing.progress.route_progress import (
     tally_of,
     update_forecast,
 )
-
-# With no ping for this long, the driver's taps move the truck along its route.
-GPS_LOST = timedelta(seconds=30)
-# A tap this soon after a pass is about that pass.
-SAME_VISIT = timedelta(minutes=2)
 
 
 def record_progress(
@@ -63,11 +63,17 @@ def bring_up_to_date(cycle: Cycle, *, ending: bool = False) -> list[Assignment]:
     The caller holds the zone's lock.
     """
     assignments = lock_assignments(cycle_id=cycle.pk)
+    if ending:
+        states = TruckState.objects.filter(truck__in=[each.truck_id for each in assignments])
+        states.update(closed_until=now())
     # No later ping will place these trucks on their routes.
     halted = [a for a in assignments if ending or a.off_route_since or not a.truck.in_service]
     record_progress(assignments, final=halted)
-    for assignment in assignments if ending else ():
-        record_rises(assignment)
+    for assignment in assignments:
+        if ending:
+            record_rises(assignment)
+        if (ending or assignment.finished_at) and not assignment.judged:
+            correct_record(assignment, ending=ending)
     save_assignments(assignments)
     settle_hotspots(cycle.zone_id)
     return assignments
@@ -79,7 +85,7 @@ def acknowledge(assignment: Assignment, number: int) -> bool:
     if number < held.number or (number == held.number and held.acknowledged_at):
         return False
     known = {revision.number: revision for revision in (held, assignment.sent)}
-    this_cycles = Revision.objects.filter(truck=assignment.truck_id, plan__cycle=assignment.cycle)
+    this_cycles = revisions_of(assignment)
     if (revision := known.get(number) or this_cycles.filter(number=number).first()) is None:
         return False
     revision.acknowledged_at = now()
@@ -93,39 +99,96 @@ def acknowledge(assignment: Assignment, number: int) -> bool:
     return True
 
 
-def record_answer(assignment: Assignment, link: Link, at: datetime, *, done: bool) -> None:
-    """Record the driver's Done or Skipped. Skipped withdraws a pass that only GPS showed."""
-    track = followed_track(assignment)
-    planned = [n for n, step in enumerate(track.steps) if step.serve and step.link == link.pk]
-    if not planned:
+def record_answer(assignment: Assignment, link: Link, at: datetime) -> None:
+    """Take in a stored Done or Skipped. With no GPS, it moves a truck that is on the road."""
+    zone = assignment.cycle.zone
+    routes = (track_of(revision, zone) for revision in revisions_of(assignment).reverse())
+    if not any(link.pk in links_sprayed(track.steps) for track in routes):
         raise BadInput(_("This truck's route does not spray that street section."))
+    track = followed_track(assignment)
     current = track.index_at(tally_of(assignment).metres)
-    ahead = [n for n in planned if n >= current and not assignment.finished_at]
-    index = ahead[0] if ahead else planned[-1]
-    if index in assignment.tapped:
-        return
-    visit: dict[str, Any] = {"cycle": assignment.cycle, "truck": assignment.truck, "link": link}
-    matched = Pass.objects.filter(**visit, at__gte=at - SAME_VISIT).first()
-    visit |= {"started_at": at, "at": at}
-    if done and matched is None:
-        litres = track.litres_for(index)
-        Pass.objects.create(**visit, litres=litres, evidence=Pass.Evidence.TAP)
-    elif not done:
-        if matched and matched.evidence == Pass.Evidence.GPS:
-            reopen_for(matched)
-            matched.delete()
-        Miss.objects.create(**visit, litres=0, cause=Miss.Cause.SKIPPED)
-    assignment.tapped.append(index)
-    assignment.drop_work({link.pk})
-    state = getattr(assignment.truck, "state", None)
-    if ahead and (state is None or at - state.at > GPS_LOST):
-        # With no GPS, the tap moves the truck. Sprays that it jumps over were never seen.
-        record_progress([assignment], final=[assignment])
-        verdicts = step_past(assignment, index, at)
-        visits = _visits_of(assignment, followed_track(assignment), verdicts)
-        _store(visits)
-        assignment.drop_work({visit.link_id for visit in visits})
-    record_progress([assignment])
+    ahead = [n for n, s in enumerate(track.steps) if s.serve and s.link == link.pk and n >= current]
+    if (
+        ahead
+        and assignment.open
+        and not assignment.finished_at
+        and ahead[0] not in assignment.tapped
+    ):
+        assignment.tapped.append(ahead[0])
+        assignment.drop_work({link.pk})
+        state = getattr(assignment.truck, "state", None)
+        if state is None or at - state.at > GPS_LOST:
+            record_progress([assignment], final=[assignment])
+            passed = step_past(assignment, ahead[0], at)
+            assignment.drop_work({track.steps[verdict.step].link for verdict in passed})
+    correct_record(assignment)
+    if assignment.open:
+        record_progress([assignment])
+
+
+def correct_record(assignment: Assignment, *, ending: bool = False) -> bool:
+    """Make the truck's passes and misses what all its evidence says. True if any came or went.
+
+    The caller holds the zone's lock too.
+    """
+    if now() - assignment.leaves_at > timedelta(days=settings.PING_DAYS - 1):
+        return False  # Its pings are being deleted, and the rest would tell only half.
+    own = {"cycle": assignment.cycle_id, "truck": assignment.truck_id}
+    stored: dict[int, list[Any]] = defaultdict(list)
+    for row in (*Pass.objects.filter(**own), *Miss.objects.filter(**own)):
+        stored[row.link_id].append(row)
+    over = ending or not assignment.open or assignment.finished_at is not None
+    new, wrong, changed = [], [], []
+    for visit in judge(assignment, whole=over):
+        rows = stored[visit.link_id]
+        if assignment.signed_off_at and getattr(visit, "cause", "") == Miss.Cause.UNSEEN:
+            continue
+        if old := min(rows, key=lambda row: abs(row.at - visit.at), default=None):
+            rows.remove(old)
+        if old is None or type(old) is not type(visit):
+            new.append(visit)
+            wrong += [(old, getattr(visit, "cause", ""))] if old else []
+        elif any(
+            getattr(old, f.attname) != getattr(visit, f.attname) for f in old._meta.fields[1:]
+        ):
+            visit.pk = old.pk
+            changed.append(visit)
+    # A sheet speaks for what no ping has shown.
+    if over and not assignment.signed_off_at:
+        wrong += [(row, Miss.Cause.BYPASSED) for rows in stored.values() for row in rows]
+    for row, cause in wrong:
+        _withdraw(row, cause)
+    for kind in Pass, Miss:
+        save_all([visit for visit in changed if isinstance(visit, kind)])
+    _store(new)
+    assignment.drop_work({visit.link_id for visit in new if isinstance(visit, Pass)})
+    assignment.judged = over
+    if new or wrong:
+        relist(assignment.cycle, [row.link_id for row, _cause in wrong if isinstance(row, Pass)])
+    return bool(new or wrong)
+
+
+def relist(cycle: Cycle, withdrawn: Collection[int] = ()) -> None:
+    """Settle hotspots and mend an ended cycle's left-overs, after its passes have changed."""
+    cycle.refresh_from_db(fields=["ended_at", "left_over"])
+    if cycle.ended_at:
+        sprayed = set(cycle.passes.values_list("link", flat=True))
+        left = {link: {"link": link, "reason": Reason.MISSED.value} for link in withdrawn}
+        left |= {item["link"]: item for item in cycle.left_over}
+        cycle.left_over = [left[link] for link in sorted(left.keys() - sprayed)]
+        cycle.save(update_fields=["left_over"])
+    settle_hotspots(cycle.zone_id)
+    announce_zone_and_hotspots(cycle.zone_id)
+    queue_review(cycle.zone_id)
+
+
+def _withdraw(row: Pass | Miss, cause: str) -> None:
+    if isinstance(row, Pass):
+        reopen_for(row)
+        kept = ("cycle_id", "truck_id", "link_id", "started_at", "at", "litres", "evidence")
+        facts = {name: getattr(row, name) for name in kept}
+        Withdrawal.objects.create(**facts, number=row.pk, cause=cause, withdrawn_at=now())
+    row.delete()
 
 
 def without_evidence(assignment: Assignment) -> dict[int, int]:
@@ -201,44 +264,16 @@ def _record(made: Sequence[Progress], before: Sequence[Assignment]) -> None:
         if each.track.refills:
             record_stops(each.assignment, earlier.matched_until)
             update_forecast(each.assignment)
-    tank.update_levels(made)
-    for each, earlier in zip(made, before, strict=True):
-        if _has_gained(each, earlier):
-            record_rises(each.assignment)
-
-
-def _has_gained(progress: Progress, before: Assignment) -> bool:
-    """A new level shows more water than spraying can have left."""
-    after = progress.assignment
-    left = before.litres - progress.track.litres(before.position, after.position)
-    gain = after.litres - max(0, left)
-    return (
-        after.measured_level != before.measured_level
-        and gain > GAUGE_ERROR * after.truck.tank_litres
-    )
+    for assignment in tank.update_levels(made):
+        record_rises(assignment)
 
 
 def _visits_of(
     assignment: Assignment, track: Track, verdicts: Sequence[Verdict]
 ) -> list[Pass | Miss]:
-    visits: list[Pass | Miss] = []
-    for verdict in verdicts:
-        if verdict.step in assignment.tapped:
-            continue
-        water = track.litres_for(verdict.step)
-        visit = {
-            "cycle_id": assignment.cycle_id,
-            "truck_id": assignment.truck_id,
-            "link_id": track.steps[verdict.step].link,
-            "started_at": from_epoch(verdict.started_at),
-            "at": from_epoch(verdict.at),
-            "litres": water * verdict.share,
-        }
-        if verdict.sprayed:
-            visits.append(Pass(evidence=verdict.outcome, **visit))
-        else:
-            visits.append(Miss(cause=verdict.outcome, **visit))
-    return visits
+    """A step that the driver has answered for already has its pass or miss."""
+    untapped = (verdict for verdict in verdicts if verdict.step not in assignment.tapped)
+    return [visit_of(assignment, track, verdict) for verdict in untapped]
 
 
 def _store(visits: Sequence[Pass | Miss]) -> None:

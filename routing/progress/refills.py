@@ -5,15 +5,17 @@ Callers hold the assignments' locks and save them afterwards.
 
 from datetime import datetime, timedelta
 
-from django.db.models import Max, Min, Q, QuerySet
+from django.db.models import Max, QuerySet
 
 from common.clock import split_by_gap
 from common.geo.geometry import distance, shifted
+from fleet import gauge
 from fleet.models import Ping, TankLevel, Truck, WaterPoint
-from fleet.tanks import MEASURED, REFILL_SPAN
+from fleet.tanks import MEASURED, REFILL_SHARE, REFILL_SPAN, Level, steady_levels
 from routing.models import Assignment, Refill, Tap
 from routing.network.streets import DEPOT_REACH_M
 from routing.network.track import RefillStop
+from routing.progress.matching import MOVING
 from routing.progress.route_progress import followed_track, pending_refills
 from routing.progress.stops import GONE_M, NEAR_M, Stay, stays_at
 from routing.progress.tank import level_before
@@ -51,7 +53,10 @@ def record_stops(assignment: Assignment, since: datetime) -> None:
 def record_rises(assignment: Assignment) -> None:
     """Keep a refill for each clear rise that a gauge or the driver has shown on the road."""
     levels = TankLevel.objects.filter(truck=assignment.truck_id)
-    rises = levels.filter(refill=True, at__gt=assignment.leaves_at)
+    # A gauge shows a rise only once it has lasted, which may be after the truck has left full.
+    rises = levels.filter(refill=True, at__gt=assignment.leaves_at).exclude(
+        source=Source.SENSOR, at__lte=assignment.leaves_at + gauge.WINDOW
+    )
     if assignment.finished_at:
         rises = rises.filter(at__lte=assignment.finished_at)
     sources = dict(rises.values_list("at", "source"))
@@ -60,24 +65,33 @@ def record_rises(assignment: Assignment) -> None:
         known = _refills_of(assignment).filter(
             at__gte=first - SAME_STOP, started_at__lte=last + LOOK_BACK
         )
-        before = levels.filter(at__lt=first)
-        lows = (
-            before.filter(at__gte=first - REFILL_SPAN).aggregate(low=Min("litres"))["low"],
-            before.order_by("-at", "-pk").values_list("litres", flat=True).first(),
-        )
-        after = levels.filter(at__range=(first, last + REFILL_SPAN), source__in=MEASURED)
-        high = after.aggregate(high=Max("litres"))["high"]
+        low, high = _lowest_and_highest(assignment.truck, first, last)
         refill = known.first() or Refill(
             cycle_id=assignment.cycle_id,
             truck_id=assignment.truck_id,
             water_point=_point_near(assignment.truck_id, first),
             started_at=first,
         )
-        refill.at = last
-        refill.litres = round(high - min(low for low in lows if low is not None))
+        refill.at = refill.at if refill.pk and refill.evidence != Refill.Evidence.GAUGE else last
+        refill.litres = round(high - low)
         gauged = Source.SENSOR in map(sources.get, times)
         refill.evidence = Refill.Evidence.GAUGE if gauged else Refill.Evidence.TAP
         refill.save()
+
+
+def _lowest_and_highest(truck: Truck, first: datetime, last: datetime) -> tuple[float, float]:
+    """The level before a rise that showed from `first` to `last`, and after it."""
+    levels = truck.tank_levels.order_by("at", "pk").values_list(*Level._fields)
+    since = first - REFILL_SPAN - gauge.WINDOW
+    rows = [
+        *levels.filter(at__lt=since).reverse()[:1],
+        *levels.filter(at__range=(since, last + REFILL_SPAN)),
+    ]
+    steady = list(steady_levels(map(Level._make, rows), truck.tank_litres))
+    before = [(level.at, litres) for level, litres in steady if level.at < first]
+    lows = [litres for at, litres in before if at >= first - REFILL_SPAN or at == before[-1][0]]
+    high = max((litres for level, litres in steady if level.at >= first), default=truck.tank_litres)
+    return min(lows, default=0), high
 
 
 def record_from_sheet(assignment: Assignment, stop: RefillStop, at: datetime) -> None:
@@ -136,9 +150,19 @@ def _stay_at(assignment: Assignment, stop: RefillStop, since: datetime) -> Stay 
     stays = [
         stay
         for stay in stays_at(places, list(pings.order_by("at")))
-        if used is None or stay.started_at > used
+        if used is None or stay.started_at > used or _being_gauged(assignment, stay, used)
     ]
     return next((stay for stay in stays if _long_enough(stay, stop)), stays[-1] if stays else None)
+
+
+def _being_gauged(assignment: Assignment, stay: Stay, rose_at: datetime) -> bool:
+    """The gauge shows a rise while the tank still fills, which does not yet end the stop."""
+    levels = assignment.truck.tank_levels.filter(at__gte=stay.started_at)
+    rising = levels.filter(source=Source.SENSOR, refill=True, at=rose_at)
+    fresh = (
+        rose_at <= stay.ended_at + gauge.WINDOW and not levels.filter(source=Source.STOP).exists()
+    )
+    return fresh and rising.exists()
 
 
 def _long_enough(stay: Stay, stop: RefillStop) -> bool:
@@ -146,10 +170,11 @@ def _long_enough(stay: Stay, stop: RefillStop) -> bool:
 
 
 def _measured_full(assignment: Assignment, since: datetime) -> bool:
-    """Whether the latest measurement is recent, and shows a full tank."""
+    """Whether the driver has lately said that the tank is full, or the gauge keeps showing it."""
     levels = assignment.truck.tank_levels.filter(at__gt=since, source__in=MEASURED)
-    litres = levels.order_by("-at", "-pk").values_list("litres", flat=True).first()
-    return (litres or 0) >= FULL_SHARE * assignment.truck.tank_litres
+    rows = map(Level._make, levels.order_by("at", "pk").values_list(*Level._fields))
+    steady = [litres for _level, litres in steady_levels(rows, assignment.truck.tank_litres)]
+    return bool(steady) and steady[-1] >= FULL_SHARE * assignment.truck.tank_litres
 
 
 def _fill_from(stay: Stay, assignment: Assignment, stop: RefillStop) -> bool:
@@ -158,7 +183,7 @@ def _fill_from(stay: Stay, assignment: Assignment, stop: RefillStop) -> bool:
     if Tap.objects.filter(truck=truck, kind=Tap.Kind.NO_WATER, at__range=span).exists():
         return False
     levels = truck.tank_levels.filter(at__gte=stay.started_at)
-    if levels.filter(Q(source=Source.SENSOR) | Q(refill=True), at__lte=span[1]).exists():
+    if levels.filter(source=Source.DRIVER, refill=True, at__lte=span[1]).exists():
         return stay.over or _measured_full(assignment, stay.started_at)
     point = WaterPoint.objects.filter(pk=stop.planned.point).first()
     # A point that has been closed may have had no water to give.
@@ -166,11 +191,20 @@ def _fill_from(stay: Stay, assignment: Assignment, stop: RefillStop) -> bool:
         return False
     held = level_before(assignment, stay.ended_at)
     litres = min(truck.tank_litres - held, stay.seconds / 60 * point.litres_per_minute)
+    gauged = levels.filter(source=Source.SENSOR, at__lte=span[1], litres__gt=0).order_by("-at")
+    if readings := list(gauged.values_list("litres", flat=True)[: gauge.LEAST_READINGS]):
+        # The gauge takes minutes to be believed, so the stop stands in unless it clearly differs.
+        if max(readings) < held + litres - gauge.SLOSH_SHARE * truck.tank_litres:
+            if not stay.over:
+                return False
+            litres = max(0, max(readings) - held)
+        litres = max(litres, min(readings) - held)
     _level, new = TankLevel.objects.get_or_create(
         truck=truck, at=stay.ended_at, source=Source.STOP, defaults={"litres": held + litres}
     )
-    if new and litres >= 1:
+    if new and litres >= (REFILL_SHARE * truck.tank_litres if readings else 1):
         levels.filter(source=Source.ESTIMATE, at__gte=stay.ended_at).delete()
+        _refills_of(assignment).filter(at__gte=stay.started_at).delete()  # its start, by the gauge
         Refill.objects.create(
             cycle_id=assignment.cycle_id,
             truck=truck,
@@ -178,15 +212,17 @@ def _fill_from(stay: Stay, assignment: Assignment, stop: RefillStop) -> bool:
             started_at=stay.started_at,
             at=stay.ended_at,
             litres=round(litres),
-            evidence=Refill.Evidence.STOP,
+            evidence=Refill.Evidence.GAUGE if readings else Refill.Evidence.STOP,
         )
     return True
 
 
 def _point_near(truck_id: int, at: datetime) -> WaterPoint | None:
-    """The water point at which the truck was last seen, up to that time."""
-    pings = Ping.objects.filter(truck=truck_id, at__range=(at - REFILL_SPAN, at))
-    if (place := pings.order_by("-at").values_list("lon", "lat").first()) is None:
+    """The water point at which the truck last stood, up to that time."""
+    pings = Ping.objects.filter(truck=truck_id, at__range=(at - REFILL_SPAN, at)).order_by("-at")
+    places = pings.values_list("lon", "lat")
+    # It may have driven off by the time that the gauge is believed.
+    if (place := places.filter(speed__lt=MOVING).first() or places.first()) is None:
         return None
     west, south = shifted(place, -DEPOT_REACH_M, -DEPOT_REACH_M)
     east, north = shifted(place, DEPOT_REACH_M, DEPOT_REACH_M)

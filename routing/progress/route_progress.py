@@ -23,7 +23,7 @@ from routing.progress.evidence import (
     doubt_long_skips,
     settled_count,
 )
-from routing.progress.matching import Matched, fixes_from, match
+from routing.progress.matching import Matched, fixes_from, match, with_signals, without_parallels
 
 ARRIVED_M = 30
 # With nothing left to spray, a truck may come home its own way.
@@ -110,6 +110,13 @@ def seconds_ahead(assignment: Assignment, end: float | None = None) -> float:
     return max(0, seconds)
 
 
+def place_pings(track: Track, tally: Tally, pings: Sequence[Ping]) -> list[Matched]:
+    """Where along the route each was, or that it was off it."""
+    path = match(track.grid, tally.metres, tally.at, fixes_from(track, pings))
+    path = without_parallels(track.grid, tally.metres, with_signals(track, path))
+    return doubt_long_skips(track, tally.metres, path)
+
+
 def advance(assignment: Assignment, pings: Sequence[Ping], *, final: bool) -> Progress:
     """Move the truck by its pings. With `final`, wait for no later ping to confirm them."""
     track, tally = followed_track(assignment), tally_of(assignment)
@@ -121,8 +128,7 @@ def advance(assignment: Assignment, pings: Sequence[Ping], *, final: bool) -> Pr
     if pings and assignment.finished_at:
         tally.at = pings[-1].at.timestamp()
     elif pings:
-        path = match(track.grid, tally.metres, tally.at, fixes_from(track, pings))
-        path = doubt_long_skips(track, tally.metres, path)
+        path, assignment.judged = place_pings(track, tally, pings), False
         home = _is_home(track, path)
         assignment.off_route_since = None if home else _strayed_at(assignment, track, tally, path)
         _move(assignment, track, track.length if home else path[-1].metres, pings[-1].at)
@@ -141,7 +147,8 @@ def change_route(assignment: Assignment, revision: Revision) -> None:
     old, new = followed_track(assignment), track_of(revision, assignment.cycle.zone)
     if revision.base_id is None:
         at = from_epoch(tally_of(assignment).at)
-        assignment.position = _first_position(assignment, new, at) if revision.handover else 0
+        last = Ping.objects.filter(truck=assignment.truck_id, at__lte=at).order_by("-at")
+        assignment.position = first_position(new, last.first()) if revision.handover else 0
         assignment.tally = asdict(Tally(assignment.position, at.timestamp()))
         assignment.tapped, assignment.off_route_since = [], None
         assignment.refilled_to, assignment.refilling_since = 0, None
@@ -223,8 +230,8 @@ def _in_yard_of(stop: RefillStop, track: Track, ping: Matched) -> bool:
     return bool(abs(ping.fix.place - point) <= abs(point - kerb) + ARRIVED_M)
 
 
-def _first_position(assignment: Assignment, track: Track, at: datetime) -> float:
-    ping = Ping.objects.filter(truck=assignment.truck_id, at__lte=at).order_by("-at").first()
+def first_position(track: Track, ping: Ping | None) -> float:
+    """On a route that starts on the street where the truck was."""
     if ping is None:
         return 0
     first_step = track.grid.metres < track.starts[1]

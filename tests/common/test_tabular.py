@@ -69,7 +69,7 @@ def test_each_way_of_saving_gives_the_clean_result(data):
         ("name,litres\nA\0B,1\n", "Row 2: name holds “A\\?B”"),
         ("name,litres\n#REF!,1\n", "Row 2: name holds"),
         ("name,litres\nMüller,1\n".encode("cp1252"), "Row 2: The text's encoding"),
-        (b"\xd0\xcf\x11\xe0....", "old XLS format"),
+        (b"\xd0\xcf\x11\xe0....", "damaged or locked"),
         (workbook([["name", "litres"]])[:900], "damaged"),
         (workbook(*[[["name", "litres"], ["A", 1]]] * 2), "More than one sheet"),
     ],

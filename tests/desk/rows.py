@@ -43,7 +43,8 @@ class Maker:
             return False
         if field.blank and isinstance(field, models.CharField):
             return False
-        return field.name in JSON or not (field.has_default() or field.name in LEFT_EMPTY)
+        left_empty = field.null and field.name in LEFT_EMPTY
+        return field.name in JSON or not (field.has_default() or left_empty)
 
     def value(self, field):
         if field.is_relation:

@@ -1,7 +1,9 @@
 import base64
+from datetime import timedelta
 
 import pytest
 
+from common import clock
 from fleet.access.tokens import device_for
 from fleet.api.telemetry import NewestFirst
 
@@ -92,6 +94,8 @@ def test_a_level_is_posted_or_typed_in(api, client, supervisor, truck):
     client.force_login(supervisor)
     form = "/admin/fleet/tanklevel/add/"
     assert "holds 0 to 8000" in client.post(form, {"truck": truck.pk, "litres": 99_000}).text
+    client.post(form, {"truck": truck.pk, "litres": 900})
+    clock.set_clock(clock.now() + timedelta(minutes=5), speed=0)
     assert client.post(form, {"truck": truck.pk, "litres": 7000}, follow=True).status_code == 200
     assert truck.tank_levels.get(source="driver", refill=True).litres == 7000
 

@@ -27,20 +27,38 @@ def test_a_late_ping_does_not_refill_the_tank(make_tracker, truck):
     assert refills(truck) == []
 
 
+def gauge(tracker, litres, order=1):
+    """A reading every 30 s from 10:00."""
+    for n, tank in list(enumerate(litres))[::order]:
+        tracker.send(f"10:{n // 2:02}:{n % 2 * 30:02}", tank=tank)
+
+
 @pytest.mark.parametrize("order", [1, -1])
-def test_a_refill_is_seen_whichever_reading_arrives_first(tracker, truck, order):
-    for at, tank in [("10:00", 1000), ("10:05", 7000)][::order]:
-        tracker.send(at, tank=tank)
+def test_a_refill_is_seen_once_whichever_reading_arrives_first(tracker, truck, order):
+    gauge(tracker, [1000] * 8 + [7000] * 12, order)
 
-    assert refills(truck) == ["10:05"]
+    assert len(refills(truck)) == 1
+    assert "10:04" <= refills(truck)[0] <= "10:06"
 
 
-def test_a_slow_refill_is_seen_and_sloshing_is_not(tracker, truck):
-    for minute, tank in enumerate([2000, 2400, 1700, 2300, 1800, 2300, 2700, 3100, 3300]):
-        tracker.send(f"10:0{minute}", tank=tank)
+def test_a_slow_refill_is_seen(tracker, truck):
+    gauge(tracker, [2000] * 6 + list(range(2000, 4000, 200)) + [4000] * 8)
 
-    # 3,100 is the first to stand 15% of the tank (1,200) above the lowest, 1,700.
-    assert refills(truck) == ["10:07"]
+    assert len(refills(truck)) == 1
+
+
+@pytest.mark.parametrize(
+    "litres",
+    [
+        [8000] * 8 + [0] + [8000] * 8,
+        [7000 - 40 * n + 640 * (-1) ** n for n in range(60)],
+        [7000 - 40 * n + 640 * (-1) ** (n // 3) for n in range(60)],
+    ],
+)
+def test_a_restart_or_sloshing_is_no_refill(tracker, truck, litres):
+    gauge(tracker, litres)
+
+    assert refills(truck) == []
 
 
 def test_only_a_measured_rise_is_a_refill(truck):

@@ -7,7 +7,7 @@ from collections import defaultdict
 
 from pyproj import Geod
 
-from routing.models import Link
+from routing.models import Junction, Link
 
 GEOD = Geod(ellps="WGS84")
 LOOKS_METRES = 15
@@ -47,6 +47,7 @@ def azimuth(points):
 class Streets:
     def __init__(self):
         self.leaving, self.ways = defaultdict(list), {}
+        self.side_roads = {(each.lon, each.lat): each.side_roads for each in Junction.objects.all()}
         for link in Link.objects.filter(retired=False):
             for forward in (True,) if link.oneway else (True, False):
                 way = self.ways[link.pk, forward] = Way(link, forward)
@@ -60,8 +61,20 @@ class Streets:
 
     def choices(self, way):
         """From left to right."""
-        others = (other for other in self.leaving[way.end] if other is not self.back(way))
+        others = (other for other in self.onward(way) if other is not self.back(way))
         return sorted(others, key=way.angle_to)
+
+    def onward(self, way):
+        """Each way on, with the links of a metre before it, which nobody sees as streets."""
+        paths, found = {way.end: []}, {}
+        for node in (nodes := [way.end]):
+            for other in self.leaving[node]:
+                if other.link.length > 1:
+                    found[other] = paths[node]
+                elif other.end not in paths:
+                    paths[other.end] = [*paths[node], other]
+                    nodes.append(other.end)
+        return found
 
 
 class Follower:
@@ -79,6 +92,8 @@ class Follower:
         for line in directions[1:]:
             if line["type"] in ("spray on", "spray off", "hotspot", "exit roundabout"):
                 continue
+            if line.get("mid_block"):
+                continue
             self.carry_on_to(line["position"])
             if line["type"] == "roundabout":
                 self.go_round(line.get("exit"), directions[-1]["position"])
@@ -90,11 +105,12 @@ class Follower:
         return self.steps(directions)
 
     def take(self, way):
-        self.driven.append(way)
-        self.metres += way.link.length
+        for each in *self.streets.onward(self.way).get(way, ()), way:
+            self.driven.append(each)
+            self.metres += each.link.length
 
     def carry_on_to(self, metres):
-        while self.metres < metres:
+        while self.metres + 1 < metres:
             self.take(min(self.streets.choices(self.way), key=lambda w: abs(self.way.angle_to(w))))
 
     def turn(self, line):
@@ -121,8 +137,17 @@ class Follower:
         while self.metres < end:
             choices = self.streets.choices(self.way)
             exits = [way for way in choices if self.way.on_ring and not way.on_ring]
-            if exit is not None and (exit := exit - len(exits)) <= 0:
-                return self.take((exits if self.keeps_left else exits[::-1])[exit - 1])
+            turns = [(self.way.angle_to(way), way) for way in exits]
+            if self.way.on_ring:
+                *passed, here = (
+                    self.streets.side_roads.get(tuple(p), []) for p in self.way.points[1:]
+                )
+                heading = azimuth(self.way.points[::-1])
+                turns += [((bearing - heading) % 360 - 180, None) for bearing in here]
+                exit = exit and exit - sum(map(len, passed))
+            turns.sort(key=lambda turn: turn[0], reverse=not self.keeps_left)
+            if exit is not None and (exit := exit - len(turns)) <= 0:
+                return self.take(turns[exit - 1][1])
             (ring,) = (way for way in choices if way.on_ring)
             self.take(ring)
         return None

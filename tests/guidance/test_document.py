@@ -86,5 +86,5 @@ def test_queries_do_not_grow_with_the_route(sketch, django_assert_max_num_querie
     sketch.street("High Street", *junctions)
     revision = sketch.revision(sketch.steps(*junctions, spray=range(0, 59, 2)))
 
-    with django_assert_max_num_queries(4):
+    with django_assert_max_num_queries(6):
         route_document(revision)

@@ -25,10 +25,11 @@ def wander(streets, *, routes, length):
     dice, made = random.Random(1), Counter()
     for way in dice.sample(list(streets.ways.values()), routes):
         steps, serve = [[*way.key, False]], False
-        while len(steps) < length and (choices := streets.leaving[way.end]):
+        while len(steps) < length and (choices := (onward := streets.onward(way))):
             choices = (dice.random() > 0.03 and streets.choices(way)) or choices
             *_, taken = min((made[way, each], dice.random(), each) for each in choices)
             made[way, taken] += 1
+            steps += [[*point.key, serve] for point in onward[taken]]
             way, serve = taken, serve != (dice.random() < 0.2)
             steps.append([*way.key, serve])
         yield steps

@@ -93,7 +93,7 @@ def test_coverage_gives_each_streets_last_pass(get, town):
         "properties": {
             **{"link_id": link.pk, "street": "Row 0", "zone": "Town", "length_m": 200},
             **{"fixed_demand": True, "passes": 2, "last_sprayed": "2026-05-05T09:00:00+08:00"},
-            **{"truck": "T2", "evidence": "sprayer"},
+            **{"truck": "T2", "evidence": "sprayer", "kmh": None, "too_fast": False},
         },
     }
     assert [street["properties"]["passes"] for street in streets.values()] == [0] * 19

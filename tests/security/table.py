@@ -58,6 +58,8 @@ ROUTES = {
     "GET PUT PATCH /api/v1/zones/*/ /api/v1/links/*/": SUPERVISOR,
     "GET PUT PATCH DELETE /api/v1/water-points/*/ /api/v1/programmes/*/": SUPERVISOR,
     "GET /api/v1/plans/ /api/v1/plans/*/ /api/v1/passes/ /api/v1/passes/*/": SUPERVISOR,
+    "POST /api/v1/hotspots/*/send-anyway/": SUPERVISOR,
+    "GET /api/v1/withdrawals/ /api/v1/withdrawals/*/": SUPERVISOR,
     "GET /api/v1/hotspots/*/ /api/v1/trucks/*/pings/": SUPERVISOR,
     "POST /api/v1/zones/*/plan/ /api/v1/zones/*/weather/": SUPERVISOR,
     "POST /api/v1/cycles/*/end/ /api/v1/cycles/*/join/ /api/v1/hotspots/*/withdraw/": SUPERVISOR,

@@ -1,6 +1,6 @@
 import pytest
 
-from routing.city.formats.osm.tags import read_metres, read_tonnes
+from common.units import METRES, TONNES, quantity
 from routing.models import Link
 from tests.streets.maps import CROSSROADS, arms, banned, course, courses, named, osm, way
 
@@ -69,8 +69,15 @@ def test_a_link_keeps_its_limits_and_its_level(load):
 
 
 def test_limits_are_read_in_their_units():
-    assert [read_tonnes(t) for t in ("3.5 t", "7,5", "7,500 kg", "10 st")] == [3.5, 7.5, 7.5, 9.07]
-    assert [read_metres(t) for t in ("3 m", "10'", "default", "0", "nan")] == [3, 3.05] + [None] * 3
+    assert [quantity(t, TONNES) for t in ("3.5 t", "7,5", "7,500 kg", "10 st")] == [
+        3.5,
+        7.5,
+        7.5,
+        9.07,
+    ]
+    assert [quantity(t, METRES) for t in ("3 m", "10'", "default", "0", "nan")] == [3, 3.05] + [
+        None
+    ] * 3
 
 
 def test_ways_are_cut_at_junctions_and_joined_between_them(load):

@@ -12,14 +12,13 @@ from dustline.desk.approval.hotspots import NOT_ASKED, arrivals
 from fleet.models import Truck
 from routing.models import Link, Plan, Route
 from routing.models.standing import Colour
-from routing.network.steps import Step, links_sprayed, read_steps, refills_in
+from routing.network.steps import Step, links_sprayed, read_steps, refills_in, same_way
 from routing.network.streets import StreetSet
 from routing.network.track import Track
 from routing.network.water_points import water_point_names
 from routing.planning.figures import plan_figures
 from routing.planning.importance import left_out
 from routing.planning.options import Options
-from routing.planning.standing import same_way
 from routing.planning.time_limits import shift_end_after
 
 COLOURS = len(Colour)

@@ -15,7 +15,7 @@ from fleet.admin.base import page_of
 from fleet.models import Truck, WaterPoint
 from inspections.models import Alert, Report, Sensor
 from routing.admin.cycles import sign_off_page
-from routing.models import Assignment, Plan, Weather, Zone
+from routing.models import Assignment, HotspotLink, Plan, Weather, Zone
 from routing.planning.weather import COUNTS_FOR, weather_bans
 from routing.progress.overview import TruckOverview
 
@@ -26,6 +26,7 @@ WEATHER, PROPOSAL, FAILURE, SOLVE, REPORT, ALERT, TRUCK, WATER, SHEET, SENSORS =
 # The board offers a sheet for printing until this long after its truck should have left.
 PRINT_WITHIN = timedelta(minutes=10)
 SIGN_WITHIN = timedelta(days=7)
+SKIPPED_SHOWN_FOR = timedelta(hours=2)
 MOST_REPORTS = 100
 TROUBLES = {
     "stranded": gettext_lazy("Cannot get back to its route"),
@@ -87,7 +88,7 @@ def _plan_item(plan: Plan, running: bool) -> Item | None:
         "rank": FAILURE,
         "tone": "bad",
         "title": _("%(zone)s: planning failed") % names,
-        "detail": plan.reason,
+        "detail": plan.shown_reason,
         "actions": [post(_("Try again"), "plan-retry"), *end],
     }
 
@@ -221,6 +222,29 @@ def report_items(since: datetime) -> Iterator[tuple[str, Item]]:
             "actions": [{"label": _("See the report"), "url": page_of(report)}],
         }
         yield f"report.{report.pk}", item
+
+
+def skipped_items() -> Iterator[tuple[str, Item]]:
+    """Dust that was confirmed on streets sprayed minutes before, which no truck is going to."""
+    rows = HotspotLink.objects.filter(
+        state=HotspotLink.State.SKIPPED, seen_at__gt=now() - SKIPPED_SHOWN_FOR
+    )
+    streets = defaultdict(list)
+    for row in rows.select_related("hotspot", "link").defer("link__geometry").order_by("pk"):
+        streets[row.hotspot].append(row)
+    for hotspot, own in streets.items():
+        send = {"label": _("Send a truck anyway"), "url": page_of(hotspot, "send"), "post": True}
+        item = {
+            "rank": REPORT,
+            "tone": "dust",
+            "zone": hotspot.zone_id,
+            "title": _("Dust on a street that was sprayed minutes before"),
+            "detail": " / ".join(list(dict.fromkeys(str(row.link) for row in own))[:3]),
+            "since": own[-1].seen_at.timestamp(),
+            "url": page_of(hotspot),
+            "actions": [send],
+        }
+        yield f"skipped.{hotspot.pk}", item
 
 
 def sensor_items() -> Iterator[tuple[str, Item]]:

@@ -71,6 +71,7 @@ def board_state() -> Sections:
             **dict(decisions.truck_items(overviews)),
             **dict(decisions.water_items(water_points)),
             **dict(decisions.report_items(since)),
+            **dict(decisions.skipped_items()),
             **dict(decisions.sensor_items()),
         },
     }
@@ -124,6 +125,8 @@ def _trucks(overviews: list[TruckOverview]) -> Rows:
             "litres": round(overview.litres),
             "tank": truck.tank_litres,
             "done": round(overview.share_done, 2),
+            # Its work goes to the others, so a share of what it keeps would say nothing.
+            "stoppedAfter": None if truck.in_service else round(overview.assignment.sprayed, -2),
             "finishes": _minute(overview.finishes_at),
             "finished": overview.finished,
             "refilling": overview.assignment.refilling_since is not None,

@@ -12,7 +12,7 @@ from routing.models import Link
 
 PROPERTIES = (
     *("link_id", "street", "zone", "length_m", "fixed_demand"),
-    *("passes", "last_sprayed", "truck", "evidence"),
+    *("passes", "last_sprayed", "truck", "evidence", "kmh", "too_fast"),
 )
 
 
@@ -23,16 +23,15 @@ def covered_streets(period: Period) -> Iterator[tuple[list[Any], tuple[Any, ...]
         rank=Window(RowNumber(), partition_by="link", order_by=[F("at").desc(), F("pk").desc()]),
         times=Window(Count("pk"), partition_by="link"),
     )
+    columns = "link", "times", "at", "truck__plate", "evidence", "kmh", "too_fast"
     latest = {
-        link: (times, period.local(at), plate, evidence)
-        for link, times, at, plate, evidence in ranked.filter(rank=1).values_list(
-            "link", "times", "at", "truck__plate", "evidence"
-        )
+        link: (times, period.local(at), *facts)
+        for link, times, at, *facts in ranked.filter(rank=1).values_list(*columns)
     }
     links = Link.objects.filter(_demanded(period) | Q(pk__in=passes.values("link")))
     fields = ("geometry", "pk", "name", "zone__name", "length", "demanded")
     for geometry, link, *facts in links.order_by("name", "pk").values_list(*fields):
-        yield geometry, (link, *facts, *latest.get(link, (0, None, None, None)))
+        yield geometry, (link, *facts, *latest.get(link, (0, *[None] * 5)))
 
 
 def coverage_geojson(period: Period) -> dict[str, Any]:

@@ -61,6 +61,7 @@ def summary(proof: Proof) -> Sheet:
     yield "refill_litres", sum(row.litres for row in drawn)
     yield "passes_owed", sum(each.owed for each in proof.owed)
     yield "passes_owed_and_made", sum(each.made for each in proof.owed)
+    yield "sprayed_too_fast_km", round(proof.work.too_fast / 1000, 3)
 
 
 def days(proof: Proof) -> Sheet:
@@ -108,6 +109,8 @@ def passes(proof: Proof) -> Sheet:
         "street": "link__name",
         "length_m": "link__length",
         "evidence": "evidence",
+        "kmh": "kmh",
+        "too_fast": "too_fast",
     }
     yield list(columns)
     rows = passes_in(proof.period).order_by("at", "pk").values_list(*columns.values())

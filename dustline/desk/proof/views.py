@@ -70,6 +70,7 @@ def index(request: HttpRequest, proof: sheets.Proof) -> HttpResponse:
         shortcuts=[(name, recent(period.zone, days)) for days, name in SHORTCUTS.items()],
         csv_titles=CSV_TITLES,
         total=work.total,
+        too_fast_km=work.too_fast / 1000,
         covered=percent_covered(period),
         served=punctuality(proof.responses),
         evidence={each.value: each.label for each in Pass.Evidence},

@@ -39,6 +39,7 @@ class Work:
     days: dict[date, Totals] = field(default_factory=lambda: defaultdict(Totals))
     trucks: dict[str, Totals] = field(default_factory=lambda: defaultdict(Totals))
     evidence: Counter[str] = field(default_factory=Counter)  # metres
+    too_fast: float = 0  # metres
     # Each truck's totals in each cycle that started in the period, newest first.
     assignments: list[tuple[Assignment, Totals]] = field(default_factory=list)
 
@@ -56,7 +57,9 @@ def work_in(period: Period) -> Work:
     work = Work()
     misses = period.narrow(Miss.objects.all(), zone="cycle__zone", at="at")
     day = TruncDate("at", tzinfo=period.tzinfo)
-    for row, totals in _sums(passes_in(period).values("truck__plate", "evidence", day=day)):
+    groups = passes_in(period).values("truck__plate", "evidence", "too_fast", day=day)
+    for row, totals in _sums(groups):
+        work.too_fast += totals.sprayed * row["too_fast"]
         work.add(row["day"], row["truck__plate"], totals)
         work.evidence[row["evidence"]] += round(totals.sprayed)
     for row, totals in _sums(misses.values("truck__plate", day=day)):

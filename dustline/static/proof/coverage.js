@@ -25,6 +25,11 @@ const CLASSES = {
     [...new Set(streets.map((street) => street.truck))]
       .sort()
       .map((plate, index) => [plate, truckColour(index), (street) => street.truck === plate]),
+  speed: () => [
+    [gettext("Too fast"), colour("dust"), (street) => street.too_fast],
+    [gettext("Slow enough"), colour("water"), (street) => street.kmh !== null],
+    [gettext("Speed not known"), colour("truck-11"), () => true],
+  ],
   evidence: () =>
     Object.entries({ sprayer: "good", gps: "water", tap: "dust", sheet: "truck-2" }).map(([key, token]) => [
       evidenceNames[key],
@@ -39,7 +44,7 @@ function describe(street) {
   return facts(
     name,
     street.last_sprayed.slice(0, 16).replace("T", " "),
-    `${street.truck} · ${evidenceNames[street.evidence]}`,
+    `${street.truck} · ${evidenceNames[street.evidence]}${street.kmh ? ` · ${street.kmh} km/h` : ""}`,
     `${gettext("Passes")}: ${street.passes}`,
   );
 }

@@ -1,1 +1,1 @@
-from routing.admin.city import imports, links, water_points, zones  # noqa: F401
+from routing.admin.city import depots, imports, links, water_points, zones  # noqa: F401

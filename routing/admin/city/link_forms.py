@@ -89,6 +89,12 @@ class EditForm(forms.Form):
     max_weight = forms.FloatField(
         label=_("Weight limit (t)"), required=False, min_value=0.1, max_value=1000
     )
+    max_width = forms.FloatField(
+        label=_("Width limit (m)"), required=False, min_value=0.1, max_value=100
+    )
+    max_length = forms.FloatField(
+        label=_("Length limit (m)"), required=False, min_value=0.1, max_value=100
+    )
     max_height = forms.FloatField(
         label=_("Height limit (m)"), required=False, min_value=0.1, max_value=100
     )

@@ -22,7 +22,8 @@ from routing.admin.city.base import CityAdmin, city_map, cleaned
 from routing.admin.city.link_forms import BoxForm, EditForm, FindForm, PlaceForm
 from routing.city.editing import MOST_LINKS, edit_links
 from routing.city.streets.features import features_of, streets_geojson
-from routing.city.streets.nearby import links_near
+from routing.city.streets.nearby import ground_first, links_near
+from routing.city.streets.source import Limits
 from routing.city.zones.vehicles import TruckSize, truck_size_by_zone
 from routing.models import Link
 from routing.network.streets import DEPOT_REACH_M
@@ -30,7 +31,7 @@ from routing.road_classes import MAIN_CLASSES, main_class
 
 EDITOR_FIELDS = (
     *("length", "zone_id", "demanded", "litres_per_metre", "opposite_id", "closed_until"),
-    *("no_trucks", "max_weight", "max_height", "reachable", "edited", "passes_a_day"),
+    *("no_trucks", *Limits._fields, "reachable", "edited", "passes_a_day"),
     *("closed_from", "closed_reason", "stay_dry", "dry_hours", "dry_reason"),
 )
 
@@ -54,7 +55,7 @@ class StateFilter(admin.SimpleListFilter):
             "closed": Q(closed_until__gt=now()),
             "dry": Q(stay_dry=True),
             "no_trucks": Q(no_trucks=True),
-            "limited": ~Q(max_weight=None, max_height=None),
+            "limited": ~Q(**dict.fromkeys(Limits._fields)),
             "unreachable": Q(reachable=False),
             "edited": ~Q(edited=[], litres_per_metre=None, passes_a_day=None),
         }
@@ -114,7 +115,7 @@ class LinkAdmin(CityAdmin[Link]):
 
     def nearest_view(self, request: HttpRequest) -> HttpResponse:
         """The street from which trucks would reach a depot at this place."""
-        near = links_near(**cleaned(PlaceForm(request.GET)), metres=DEPOT_REACH_M)
+        near = ground_first(links_near(**cleaned(PlaceForm(request.GET)), metres=DEPOT_REACH_M))
         streets = (
             {"name": str(link), "metres": round(far)} for link, far in near if link.reachable
         )
@@ -165,7 +166,7 @@ def add_states(features: list[dict[str, Any]]) -> list[dict[str, Any]]:
             "closed": closed and begun,
             "no_trucks": link["no_trucks"],
             "too_big": sizes.get(link["zone_id"], TruckSize()).exceeds(
-                link["max_weight"], link["max_height"]
+                link[name] for name in Limits._fields
             ),
             "unreachable": not link["reachable"],
             "dry": link["stay_dry"],

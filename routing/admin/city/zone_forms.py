@@ -11,6 +11,7 @@ from routing.admin.city.day_forms import WorkingDayForm
 from routing.city.streets import limits
 from routing.city.zones.actions import check_idle
 from routing.city.zones.boundaries import as_geojson, read_boundary
+from routing.city.zones.membership import check_has_streets
 from routing.city.zones.scoring import SETTINGS
 from routing.models import Zone
 from routing.models.city.zones import time_zone_names
@@ -43,6 +44,7 @@ class ZoneForm(WorkingDayForm):
             area = read_boundary(self.cleaned_data["boundary"])
             if self.instance.pk:
                 check_idle(self.instance)
+            check_has_streets(self.cleaned_data.get("name", ""), area)
         except Refused as refusal:
             raise forms.ValidationError(str(refusal)) from refusal
         return as_geojson(area)

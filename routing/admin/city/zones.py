@@ -53,7 +53,8 @@ class ZoneAdmin(CityAdmin[Zone]):
         (_("Routes"), {"fields": ["route_style", "start_unchanged"]}),
         folded(
             _("Spraying"),
-            *("litres_per_metre", "reserve_percent", "spray_kmh", "travel_kmh", "balance_minutes"),
+            *("litres_per_metre", "reserve_percent", "spray_kmh", "travel_kmh"),
+            *("fastest_spray_kmh", "balance_minutes"),
         ),
         folded(_("Normal programme"), *DAY_FIELDS),
         folded(_("Working day"), "shift_end", "cycle_minutes", "refill_minutes", "no_spray_hours"),

@@ -15,6 +15,7 @@ from typing import Literal
 from django.utils.translation import gettext as _
 
 from common.errors import BadInput
+from routing.city.formats.osm.overpass import plain_xml
 from routing.city.streets import limits
 
 Format = Literal["pbf", "osm", "geojson"]
@@ -41,6 +42,8 @@ def unpacked(path: Path) -> Iterator[tuple[Path, Format]]:
         if format_of(head) == "osm" and (encoding := _other_encoding(head)):
             original, path = path, Path(folder) / "utf-8"
             _recode(original, path, encoding)
+        if format_of(head) == "osm":
+            path = plain_xml(path, Path(folder) / "no-shapes")
         if format_of(head) == "pbf":
             _check_unpacked(sum(unpacked_sizes(path)), most)
         yield path, format_of(head)

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from common.geo.plane import Plane
 from routing.city.streets.sections import Section
+from routing.city.streets.source import Limits
 from routing.models import Link
 
 SAMPLES = np.linspace(0.05, 0.95, 9)
@@ -73,7 +74,7 @@ def inherit(link: Link, earlier: list[Link]) -> None:
     for name in link.edited:
         setattr(link, name, getattr(main, name))
     for old in earlier[1:]:
-        for name in {"no_trucks", "max_weight", "max_height"}.intersection(old.edited):
+        for name in {"no_trucks", *Limits._fields}.intersection(old.edited):
             if limit := getattr(old, name):
                 setattr(link, name, min(limit, getattr(link, name) or limit))
                 link.edited = sorted({*link.edited, name})

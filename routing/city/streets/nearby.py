@@ -1,3 +1,5 @@
+import math
+
 import shapely
 
 from common.geo.geometry import shifted
@@ -5,6 +7,8 @@ from common.geo.plane import Plane
 from routing.models import Link
 
 SAME_STREET_M = 8
+# Further than this from any other street, a place on a bridge is on that bridge.
+FLYOVER_M = 60
 
 
 def links_near(*, lon: float, lat: float, metres: float) -> list[tuple[Link, float]]:
@@ -16,6 +20,12 @@ def links_near(*, lon: float, lat: float, metres: float) -> list[tuple[Link, flo
     distances = shapely.distance(lines, shapely.Point(0, 0)).tolist()
     near = [pair for pair in zip(links, distances, strict=True) if pair[1] <= metres]
     return sorted(near, key=lambda pair: (pair[1], pair[0].pk))
+
+
+def ground_first(near: list[tuple[Link, float]]) -> list[tuple[Link, float]]:
+    """The same, but with streets at ground level before tunnels, and before a flyover nearby."""
+    behind = {-1: math.inf, 0: 0, 1: FLYOVER_M}
+    return sorted(near, key=lambda pair: pair[1] + behind[max(-1, min(pair[0].layer, 1))])
 
 
 def links_lying_on(old: Link) -> list[Link]:

@@ -28,7 +28,11 @@ def main_network(among: QuerySet[Link]) -> set[int]:
     links = list(usable.values_list("pk", "from_node", "to_node", "oneway", "length"))
     arcs = [(pk, start, end, length) for pk, start, end, _oneway, length in links]
     arcs += [(pk, end, start, length) for pk, start, end, oneway, length in links if not oneway]
-    pairs = TurnRestriction.objects.exclude(node=None).values_list("links", "node")
+    pairs = (
+        TurnRestriction.objects.filter(limits__isnull=True)
+        .exclude(node=None)
+        .values_list("links", "node")
+    )
     banned = {(pair[0], node, pair[1]) for pair, node in pairs}
     if among.exclude(opposite=None).exists():
         ends = map(Ends._make, among.values_list("pk", *Ends._fields[1:]))

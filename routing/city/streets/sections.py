@@ -102,6 +102,7 @@ def _fixed_nodes(source: Source) -> set[int]:
     via_ways = {way for rule in source.rules for way in rule.via_ways}
     return {
         *source.barriers,
+        *source.node_limits,
         *(rule.via_node for rule in source.rules if rule.via_node is not None),
         *(way.nodes[end] for way in source.ways if way.id in via_ways for end in (0, -1)),
     }

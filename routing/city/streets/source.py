@@ -1,9 +1,11 @@
 """The contents of a street file, in a form that is the same for every format."""
 
 import string
-from collections import Counter
+from collections import Counter, defaultdict
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from enum import StrEnum
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 from django.db.models import TextChoices
@@ -43,6 +45,21 @@ class LeftOut(TextChoices):
     RULE_BROKEN = "restriction_malformed", _("Turn restrictions that describe no possible turn")
 
 
+class Limits(NamedTuple):
+    """Tonnes and metres. The names are those of `Link`'s fields."""
+
+    max_weight: float | None = None
+    max_height: float | None = None
+    max_width: float | None = None
+    max_length: float | None = None
+
+    @staticmethod
+    def least(each: Iterable["Limits"]) -> "Limits":
+        return Limits(
+            *(min(filter(None, sizes), default=None) for sizes in zip(*each, strict=True))
+        )
+
+
 class Street(NamedTuple):
     """A link's description. The names are those of `Link`'s fields."""
 
@@ -52,6 +69,8 @@ class Street(NamedTuple):
     layer: int = 0
     max_weight: float | None = None
     max_height: float | None = None
+    max_width: float | None = None
+    max_length: float | None = None
     no_trucks: bool = False
     max_speed: float | None = None
     width: float | None = None
@@ -86,9 +105,21 @@ class Source:
     places: dict[int, Place] = field(default_factory=dict)
     rules: list[TurnRule] = field(default_factory=list)
     barriers: set[int] = field(default_factory=set)
+    node_limits: dict[int, Limits] = field(default_factory=dict)
+    # Those that hold in one direction only, from a node to the next.
+    directed_limits: dict[tuple[int, int], Limits] = field(default_factory=dict)
+    # What a driver sees and no route uses: the bearings of roads that were left out.
+    side_roads: dict[Place, list[int]] = field(default_factory=lambda: defaultdict(list))
+    mini_roundabouts: set[Place] = field(default_factory=set)
     hydrants: list[Place] | None = None  # None for a format that has none
     left_out: Counter[str] = field(default_factory=Counter)
     notes: list[str] = field(default_factory=list)
+
+    def add_way(self, way: Way, by_direction: tuple[Limits, Limits]) -> None:
+        self.ways.append(way)
+        for nodes, limits in zip((way.nodes, way.nodes[::-1]), by_direction, strict=True):
+            if any(limits):
+                self.directed_limits |= dict.fromkeys(pairwise(nodes), limits)
 
 
 def clean_name(text: str, limit: int = 200) -> str:

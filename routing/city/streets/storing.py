@@ -164,6 +164,8 @@ def _store_restrictions(banned: list[Run], rows: dict[Section, list[Link]]) -> N
             for section, start in zip(run.sections, starts, strict=True)
         ]
         node = run.nodes[0] if len(ids) == 2 else None
-        restrictions.append(TurnRestriction(links=ids, node=node, first_id=ids[0]))
+        restrictions.append(
+            TurnRestriction(links=ids, node=node, first_id=ids[0], limits=run.limits)
+        )
     TurnRestriction.objects.all().delete()
     TurnRestriction.objects.bulk_create(restrictions)

@@ -1,12 +1,12 @@
 """Turn a file's restrictions and barriers into runs of sections that may not be driven."""
 
 from collections.abc import Iterator
-from itertools import permutations
+from itertools import pairwise, permutations
 from typing import NamedTuple
 
 from common.geo.geometry import bearing
 from routing.city.streets.sections import Section, sections_by_node
-from routing.city.streets.source import LeftOut, Source, TurnRule
+from routing.city.streets.source import LeftOut, Limits, Source, TurnRule
 
 MOST_VIA_SECTIONS = 30
 # Degrees to the right of straight on.
@@ -18,6 +18,7 @@ Junctions = dict[int, list[Section]]
 class Run(NamedTuple):
     sections: tuple[Section, ...]
     nodes: tuple[int, ...]  # where each meets the next
+    limits: Limits | None = None  # if it is banned only to trucks that exceed them
 
 
 def banned_runs(source: Source, sections: list[Section]) -> tuple[list[Run], int]:
@@ -31,6 +32,7 @@ def banned_runs(source: Source, sections: list[Section]) -> tuple[list[Run], int
     banned = [
         Run(pair, (node,)) for node in sorted(source.barriers) for pair in permutations(at[node], 2)
     ]
+    banned += _limited(source, sections, at)
     applied = 0
     for rule in source.rules:
         runs = _as_signed(rule, list(_named_runs(rule, at, by_way)))
@@ -40,6 +42,17 @@ def banned_runs(source: Source, sections: list[Section]) -> tuple[list[Run], int
         applied += 1
         banned += _departures_from(runs, at) if rule.kind.startswith("only_") else runs
     return list(dict.fromkeys(banned)), applied
+
+
+def _limited(source: Source, sections: list[Section], at: Junctions) -> Iterator[Run]:
+    """A limit at a node bans passing it, and one in a direction bans every turn into that."""
+    for node, limits in source.node_limits.items():
+        yield from (Run(pair, (node,), limits) for pair in permutations(at[node], 2))
+    for section in sections if source.directed_limits else ():
+        for nodes in section.nodes, section.nodes[::-1]:
+            along = filter(None, map(source.directed_limits.get, pairwise(nodes)))
+            if any(limits := Limits.least(along)):
+                yield from (Run((each, section), (nodes[0],), limits) for each in at[nodes[0]])
 
 
 def _named_runs(rule: TurnRule, at: Junctions, by_way: dict[int, list[Section]]) -> Iterator[Run]:

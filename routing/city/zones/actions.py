@@ -19,7 +19,7 @@ from fleet.models import Depot, Truck
 from routing.city.streets.changes import changing_streets
 from routing.city.zones.boundaries import as_geojson, read_boundary
 from routing.city.zones.local_defaults import local_settings
-from routing.city.zones.membership import assign_links
+from routing.city.zones.membership import assign_links, check_has_streets
 from routing.city.zones.scoring import SETTINGS, apply_scoring, score_links
 from routing.events import announce_zone, queue_review
 from routing.locks import lock_zone
@@ -45,6 +45,7 @@ def create_zone(*, name: str, boundary: Any, depots: Iterable[Depot] = (), **set
     """Add a zone. It takes the links inside that have no zone, and scores their fixed demand."""
     area = read_boundary(boundary)
     with changing_streets():
+        check_has_streets(name, area, new=True)
         zone = _add(name, area, depots, settings)
         score_links(assign_links(area.bounds))
     return zone
@@ -76,6 +77,7 @@ def change_zone(*, zone: Zone, depots: Iterable[Depot] | None = None, **settings
         vars(zone).update(changed)
         if "boundary" in changed:
             check_idle(zone)
+            check_has_streets(zone.name, shape(zone.boundary))
             save_zone(zone=zone)
         zone.save(update_fields=changed)
         if changed.keys() & SETTINGS:
@@ -97,6 +99,8 @@ def set_boundaries(
     outcome = Outcome()
     with changing_streets():
         known = {zone.name: zone for zone in Zone.objects.all()}
+        # Of a city's districts, some may well lie beyond its map.
+        check_has_streets(next(iter(areas), ""), shapely.union_all(list(areas.values())), new=True)
         for name, area in areas.items():
             if not (zone := known.get(name)):
                 zone = _add(name, area, depots_inside(area), {})
@@ -105,6 +109,7 @@ def set_boundaries(
                 outcome.unchanged.append(name)
             else:
                 check_idle(zone)
+                check_has_streets(name, area)
                 Zone.objects.filter(pk=zone.pk).update(boundary=as_geojson(area))
                 outcome.redrawn.append(name)
             if depots:

@@ -38,13 +38,16 @@ class Link(models.Model):
     road_class = models.CharField(_("road class"), max_length=30, blank=True)
     oneway = models.BooleanField(_("one-way"), default=False)
     roundabout = models.BooleanField(_("roundabout"), default=False)
-    layer = models.SmallIntegerField(_("layer"), default=0)  # above ground if positive
+    # A bridge if above 0, a tunnel if below.
+    layer = models.SmallIntegerField(_("layer"), default=0)
     # The other side of a street whose sides are sprayed separately.
     opposite = models.ForeignKey(
         "self", models.SET_NULL, null=True, editable=False, related_name="+"
     )
     max_weight = models.FloatField(_("weight limit (t)"), null=True, blank=True)
     max_height = models.FloatField(_("height limit (m)"), null=True, blank=True)
+    max_width = models.FloatField(_("width limit (m)"), null=True, blank=True)
+    max_length = models.FloatField(_("length limit (m)"), null=True, blank=True)
     max_speed = models.FloatField(_("speed limit (km/h)"), null=True, editable=False)
     width = models.FloatField(_("width (m)"), null=True, editable=False)
     reachable = models.BooleanField(
@@ -113,6 +116,24 @@ class TurnRestriction(models.Model):
     links = models.JSONField()
     node = models.BigIntegerField(null=True)
     first = models.ForeignKey(Link, models.CASCADE, related_name="restrictions")
+    # If given, it binds only trucks that exceed one: [tonnes, height, width, length].
+    limits = models.JSONField(null=True)
 
     def __str__(self) -> str:
         return " → ".join(map(str, self.links))
+
+
+class Junction(models.Model):
+    """What a driver sees at a point of a link, and the links there do not show."""
+
+    lon = models.FloatField()
+    lat = models.FloatField()
+    side_roads = models.JSONField(default=list)  # the bearings of private and service roads
+    mini_roundabout = models.BooleanField(default=False)
+
+    class Meta:
+        indexes = [models.Index(fields=["lon", "lat"])]
+        default_permissions = ()
+
+    def __str__(self) -> str:
+        return f"{self.lat:.5f}, {self.lon:.5f}"

@@ -58,6 +58,9 @@ class Zone(WorkingDay):
     spray_kmh = models.FloatField(
         _("speed when spraying (km/h)"), default=10, validators=between(1, 100)
     )
+    fastest_spray_kmh = models.FloatField(
+        _("too fast to spray above (km/h)"), default=20, validators=between(1, 130)
+    )
     travel_kmh = models.FloatField(
         _("speed on a local through road (km/h)"), default=30, validators=between(1, 130)
     )

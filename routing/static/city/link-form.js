@@ -15,7 +15,7 @@ const COMPASS = [
 ];
 const PLAIN = [
   ...["name", "litres_per_metre", "passes_a_day", "stay_dry", "dry_hours", "dry_reason"],
-  ...["closed_from", "closed_until", "closed_reason", "max_weight", "max_height", "no_trucks"],
+  ...["closed_from", "closed_until", "closed_reason", "max_weight", "max_height", "max_width", "max_length", "no_trucks"],
 ];
 const UNSET = {
   litres_per_metre: gettext("The zone's"),

@@ -24,7 +24,7 @@ export function openPush({ token, trip, uplink, onNews, onChange, onState, onRev
       const [isNew, hadOne] = [route.revision !== trip.revision, trip.route !== undefined];
       await trip.take(route);
       socket.send({ type: "ack", revision: route.revision });
-      if (isNew && (hadOne || !trip.viewer)) onNews(route.change);
+      if (isNew && (hadOne ? !route.unchanged : !trip.viewer)) onNews(route.change);
     },
 
     async idle() {

@@ -200,7 +200,7 @@ def test_the_tank_falls_with_the_metres_sprayed_and_a_reading_corrects_it(alone)
 def test_a_route_is_cut_short_before_the_tank_runs_dry_if_nobody_approves(alone):
     truck = alone.trucks[0]
     alone.wait(seconds=1)
-    record_level(truck=truck, litres=350, at=now(), source=TankLevel.Source.SENSOR)
+    record_level(truck=truck, litres=350, at=now(), source=TankLevel.Source.DRIVER)
 
     while (assignment := alone.assignment(truck)).in_sync:
         alone.drive(truck, 100)

@@ -89,7 +89,9 @@ export function truckRow(truck, key, timeZone) {
     : truck.refills && interpolate(gettext("refills at %s"), [timeOfDay(truck.refills, timeZone)]);
   const doing = truck.finished
     ? [gettext("Finished")]
-    : [interpolate(gettext("%s done"), [percent(truck.done)]), refill, back];
+    : truck.stoppedAfter !== null
+      ? [interpolate(gettext("stopped after spraying %s km"), [(truck.stoppedAfter / 1000).toFixed(1)])]
+      : [interpolate(gettext("%s done"), [percent(truck.done)]), refill, back];
   const litres = interpolate(gettext("%s L"), [truck.litres.toLocaleString("en")]);
   return row(
     truck.troubles.length ? "bad" : "",

@@ -9,6 +9,7 @@ from django.utils.translation import gettext as _
 from common.errors import BadInput
 from common.tabular.text import decode
 from routing.city.formats.geojson.systems import Converter, converter
+from routing.city.formats.osm.overpass import incomplete
 from routing.city.streets.source import clean_name
 
 
@@ -52,6 +53,8 @@ class Feature(NamedTuple):
 
 def read_features(data: bytes, system: str) -> tuple[list[Feature], Converter]:
     document = _parsed(_decoded(data))
+    if isinstance(document, dict) and str(document.get("remark")).startswith("runtime error"):
+        raise incomplete(document["remark"])
     if isinstance(document, dict) and "features" in document:
         items = document["features"]
     elif isinstance(document, dict) and ({"geometry", "coordinates"} & document.keys()):

@@ -18,6 +18,13 @@ NAME_FIELDS = (
 )
 DIRECTION_FIELDS = ("oneway", "direction", "trafdir", "方向", "通行方向", "单行", "单行道")
 CLASS_FIELDS = ("highway", "roadclass", "fclass", "class", "道路等级", "等级")
+LIMIT_FIELDS = (
+    ("maxweight", "weightlimit", "限重", "限载"),
+    ("maxheight", "heightlimit", "限高"),
+    ("maxwidth", "widthlimit", "限宽"),
+    ("maxlength", "lengthlimit", "限长"),
+)
+NO_LIMIT = {"", "0", "-", "none", "no", "default", "无", "不限"}
 DIRECTIONS = {
     Traffic.TWO_WAY: "0, no, false, b, both, tw, two-way, twoway, 双向, 否",
     Traffic.ALONG: "1, yes, true, ft, forward, along, 正向, 顺向, 单向, 是",

@@ -13,7 +13,9 @@ import osmium
 from django.utils.translation import gettext as _
 
 from common.errors import BadInput
+from routing.city.formats.osm import access
 from routing.city.formats.osm import tags as meaning
+from routing.city.formats.osm.surroundings import SEEN_AS_ROADS, Surroundings, note_side_roads
 from routing.city.streets import limits
 from routing.city.streets.source import LeftOut, Place, Source, TurnRule, Way
 
@@ -23,8 +25,8 @@ HEARTBEAT_OBJECTS = 20_000
 def read_osm(path: Path, file_format: str, heartbeat: Callable[[], None]) -> Source:
     source = Source()
     try:
-        _read_roads(source, _objects(path, file_format, heartbeat, nodes=False))
-        _read_nodes(source, _objects(path, file_format, heartbeat, nodes=True))
+        around = _read_roads(source, _objects(path, file_format, heartbeat, nodes=False))
+        _read_nodes(source, around, _objects(path, file_format, heartbeat, nodes=True))
         source.hydrants = _read_hydrants(path, file_format)
     except (RuntimeError, ValueError, IndexError, osmium.InvalidLocationError) as error:
         raise BadInput(
@@ -55,9 +57,9 @@ def _read_hydrants(path: Path, file_format: str) -> list[Place]:
     return [(node.lon, node.lat) for node in found if node.location.valid()]
 
 
-def _read_roads(source: Source, objects: Iterator[Any]) -> None:
+def _read_roads(source: Source, objects: Iterator[Any]) -> Surroundings:
     unused: set[int] = set()
-    points = 0
+    around, points = Surroundings(), 0
     for item in objects:
         if item.is_relation():
             if item.tags.get("type", "").startswith("restriction"):
@@ -67,14 +69,19 @@ def _read_roads(source: Source, objects: Iterator[Any]) -> None:
             if reason := meaning.reason_to_leave_out(tags):
                 source.left_out[reason] += 1
                 unused.add(item.id)
+                if tags["highway"] in SEEN_AS_ROADS:
+                    around.add(_node_ids(source, item), tags)
                 continue
             points += len(item.nodes)
             limits.check_roads(len(source.ways) + 1, points)
-            nodes = _node_ids(source, item)
-            source.ways.append(
-                Way(item.id, nodes, meaning.traffic_of(tags), meaning.street_of(tags))
+            way = Way(
+                item.id, _node_ids(source, item), meaning.traffic_of(tags), meaning.street_of(tags)
             )
+            source.add_way(way, meaning.limits_by_direction(tags))
+        elif "barrier" in item.tags:
+            around.add([node.ref for node in item.nodes], dict(item.tags))
     _drop_rules_without_ways(source, unused)
+    return around
 
 
 def _node_ids(source: Source, way: Any) -> list[int]:
@@ -112,13 +119,29 @@ def _drop_rules_without_ways(source: Source, unused: set[int]) -> None:
             source.left_out[LeftOut.RULE_UNUSED if missing <= unused else LeftOut.RULE_ABSENT] += 1
 
 
-def _read_nodes(source: Source, objects: Iterator[Any]) -> None:
-    wanted = {node for way in source.ways for node in way.nodes}
+def _read_nodes(source: Source, around: Surroundings, objects: Iterator[Any]) -> None:
+    on_roads = {node for way in source.ways for node in way.nodes}
+    arms, source.barriers = list(around.arms(on_roads)), around.walled(on_roads)
+    wanted = on_roads.union(*(nodes for nodes, _is_exit in arms))
     for node in objects:
         if node.id in wanted and (location := node.location).valid():
             source.places[node.id] = (location.lon, location.lat)
-            if "barrier" in node.tags and meaning.blocks_trucks(dict(node.tags)):
-                source.barriers.add(node.id)
+            if len(node.tags) and node.id in on_roads:
+                _note_node(source, node.id, dict(node.tags))
+    note_side_roads(source, arms)
+
+
+def _note_node(source: Source, node: int, tags: access.Tags) -> None:
+    # Access on a crossing or an entrance is about the path or the door.
+    if "barrier" in tags or tags.keys().isdisjoint(("highway", "railway", "entrance", "amenity")):
+        if access.blocks_trucks(tags):
+            source.barriers.add(node)
+        elif "barrier" in tags:
+            source.barriers.discard(node)  # a gate in a fence
+    if any(sizes := access.limits_of(tags)):
+        source.node_limits[node] = sizes
+    if tags.get("highway") == "mini_roundabout":
+        source.mini_roundabouts.add(source.places[node])
 
 
 def _located_parts(way: Way, source: Source) -> list[Way]:

@@ -50,6 +50,11 @@ def unit_key(text: str) -> str:
     return re.sub(r"[\s.()^]", "", unicodedata.normalize("NFKC", text).lower())
 
 
+def gallon_unit(unit: str, gallon: str) -> str:
+    """One of `GALLONS`, once it is known whether the gallon is "us" or "imperial"."""
+    return ("usgal" if gallon == "us" else "impgal") + "/min" * (unit in ("gpm", "gal/min"))
+
+
 def split_unit(text: str) -> tuple[str, str]:
     """The number's text, and its unit's key. Feet and inches become metres."""
     plain = unicodedata.normalize("NFKC", text[:80]).strip().lower().replace("’", "'")

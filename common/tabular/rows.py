@@ -3,14 +3,16 @@
 import math
 import re
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 
 from django.utils.translation import gettext as _
 
 from common.errors import BadInput
 from common.tabular.numbers import interpretations
 from common.tabular.writing import unescape_formulas
+from common.units import GALLONS, Units, gallon_unit, split_unit, unit_key
 
 Cells = tuple[int, Sequence[object]]  # a row's number, and what it holds
 MOST_COLUMNS = 256
@@ -24,8 +26,24 @@ class Column:
     name: str
     aliases: Sequence[str] = ()
     required: bool = True
-    # If any are given, a unit in the header or after a number must be one of them.
-    units: Sequence[str] = ()
+    # If any are given, a unit in the header or after a number must be one of them. A mapping says
+    # what each is in the usual unit.
+    units: Sequence[str] | Units = ()
+    unless: str = ""  # a column that makes this one needless
+
+    @cached_property
+    def factors(self) -> Units:
+        if isinstance(self.units, Mapping):
+            return self.units
+        return dict.fromkeys(["", *map(unit_key, self.units)], 1)
+
+    def takes_gallons(self, unit: str) -> bool:
+        return unit in GALLONS and gallon_unit(unit, "us") in self.factors
+
+
+class WhichGallon(BadInput):
+    def __init__(self) -> None:
+        super().__init__(_("Which gallon is meant: US or imperial?"))
 
 
 @dataclass
@@ -34,13 +52,21 @@ class Table:
     ignored: list[str]  # headers that name no known column
     delimiter: str
     rows: list["Row"] = field(default_factory=list)
+    titles: list[str] = field(default_factory=list)
+    remarks: list[int] = field(default_factory=list)  # rows of totals, signatures and comments
+    units: dict[str, str] = field(default_factory=dict)  # as the header gives them
+    system: str = ""  # of coordinates, if the header names it
+    gallon: str = ""  # "us" or "imperial", if the user has said
     _marks: dict[str, set[str]] = field(default_factory=dict)
 
     def decimal_marks(self, name: str) -> set[str]:
-        """The decimal marks of those cells in the column that can be read only one way."""
+        """Those of the cells that can be read only one way: in the column, or else in any."""
+        return self._marks_in(name) or set().union(*map(self._marks_in, self.columns))
+
+    def _marks_in(self, name: str) -> set[str]:
         if name not in self._marks:
             each = (
-                interpretations(row.number_text(name)) for row in self.rows if _is_text(row, name)
+                interpretations(row.amount(name)[0]) for row in self.rows if _is_text(row, name)
             )
             self._marks[name] = {mark for found in each if len(found) == 1 for mark in found}
         return self._marks[name]
@@ -69,9 +95,15 @@ class Row:
 
     def number(self, name: str, low: float = -math.inf, high: float = math.inf) -> float | None:
         """None if the cell is empty. The range, or else the other rows, decide what "1,234" is."""
-        if not (text := self.number_text(name)):
+        text, unit = self.amount(name)
+        if not text:
             return None
-        found = interpretations(text)
+        factor = self._factor(name, unit)
+        found = {
+            mark: number if factor == 1 else round(number * factor, 3)
+            for mark, number in interpretations(text).items()
+            if factor
+        }
         if not _is_text(self, name):
             found.pop(",", None)
         if not found:
@@ -92,11 +124,20 @@ class Row:
             name,
         )
 
-    def number_text(self, name: str) -> str:
-        """The cell's text, without its unit."""
+    def amount(self, name: str) -> tuple[str, str]:
+        """The cell's number as text, and its unit."""
         text = tidy(self.raw(name)).lower().removeprefix("'")
-        units = self.table.columns[name].units if name in self else ()
-        return min((text.removesuffix(unit).strip() or text for unit in ("", *units)), key=len)
+        return split_unit(text) if name in self and self.table.columns[name].units else (text, "")
+
+    def _factor(self, name: str, unit: str) -> float | None:
+        column = self.table.columns[name]
+        if column.units:
+            unit = unit or self.table.units.get(name, "")
+        if column.takes_gallons(unit):
+            if not self.table.gallon:
+                raise WhichGallon
+            unit = gallon_unit(unit, self.table.gallon)
+        return column.factors.get(unit)
 
     def _complaint(self, message: str, name: str, **more: str) -> BadInput:
         value = CONTROL.sub("?", tidy(self.raw(name)))[:60]

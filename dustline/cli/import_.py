@@ -11,7 +11,7 @@ KINDS = ["depots", "water-points", "trucks", "drivers", "sensors", "scores"]
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("kind", choices=KINDS)
-    parser.add_argument("file", type=Path, help="CSV or XLSX")
+    parser.add_argument("file", type=Path, help="CSV, XLSX, XLS or ODS; or a GIS file of points")
     parser.add_argument(
         "--coordinates",
         choices=System.values,
@@ -19,6 +19,16 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="the system of the file's lat and lon (default: wgs84)",
     )
     parser.add_argument("--encoding", default="", help="of a CSV file not in UTF-8, UTF-16 or GBK")
+    parser.add_argument("--gallon", choices=["us", "imperial"], default="")
+    parser.add_argument("--layer", default="", help="if a GIS file has several of points")
+    parser.add_argument(
+        "--column",
+        nargs=2,
+        action="append",
+        default=[],
+        metavar=("NAME", "TITLE"),
+        help="the file's own title for a column",
+    )
     parser.add_argument("--preview", action="store_true", help="check the file; store nothing")
     parser.add_argument("--json", action="store_true", help="print the counts as JSON")
 
@@ -37,7 +47,12 @@ def run(arguments: argparse.Namespace) -> int:
         system=arguments.coordinates,
         encoding=arguments.encoding,
         preview=arguments.preview,
+        titles=dict(arguments.column),
+        gallon=arguments.gallon,
+        layer=arguments.layer,
     )
+    for note in summary.notes:
+        print(note, file=sys.stderr)
     if summary.ignored:
         print("Columns not used:", ", ".join(summary.ignored), file=sys.stderr)
     heading = f"{arguments.kind} (preview)" if arguments.preview else arguments.kind

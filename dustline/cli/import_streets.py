@@ -25,12 +25,13 @@ UNREACHABLE_SHOWN = 10
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("file", type=Path, help=".osm, .osm.gz, .osm.bz2, .osm.pbf or GeoJSON")
+    parser.add_argument("file", type=Path, help="OpenStreetMap, GeoJSON, .zip, .gpkg or KML")
     parser.add_argument("--json", action="store_true", help="print the report as one JSON object")
     parser.add_argument(
         "--replace", action="store_true", help="go on if it lacks most of the sprayed streets"
     )
-    geojson = parser.add_argument_group("GeoJSON (the usual names and values need no option)")
+    geojson = parser.add_argument_group("centrelines (usual names and values need no option)")
+    geojson.add_argument("--layer", default="", help="if a GIS file has several of lines")
     geojson.add_argument("--system", default="", help="wgs84, gcj02, bd09 or such as EPSG:4544")
     for name, meaning in FIELD_OPTIONS.items():
         geojson.add_argument(f"--{name.replace('_', '-')}", default="", help=meaning)
@@ -54,6 +55,7 @@ def run(arguments: argparse.Namespace) -> int:
         system=arguments.system,
         fields=FieldMap(**{name: getattr(arguments, name) for name in FIELD_OPTIONS}),
         replace=arguments.replace,
+        layer=arguments.layer,
     )
     print(json.dumps(report.to_dict()) if arguments.json else _in_words(report))
     return 0

@@ -28,10 +28,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         return added
 
     add("list", "show each zone's streets, demand and trucks", _list)
-    load = add("import", "add or redraw zones from GeoJSON polygons", _import)
+    load = add("import", "add or redraw zones from polygons in GeoJSON or a GIS file", _import)
     load.add_argument("file", type=Path)
     load.add_argument("--name-field", default="", help="the property that holds a zone's name")
     load.add_argument("--system", default="", help="wgs84, gcj02, bd09 or such as EPSG:4544")
+    load.add_argument("--layer", default="", help="if a GIS file has several of polygons")
     split = add("split", "split the city into zones around its depots", _split)
     split.add_argument("--nearest", action="store_true", help="ignore how much water each has")
     score = add("score", "preview the fixed demand that scoring gives", _score)
@@ -61,7 +62,7 @@ def _import(arguments: argparse.Namespace) -> None:
     from routing.city.zones.importing import import_zones
 
     options = {"name_field": arguments.name_field, "system": arguments.system}
-    print(import_zones(path=arguments.file, **options))
+    print(import_zones(path=arguments.file, layer=arguments.layer, **options))
     _list(arguments)
 
 

@@ -5,16 +5,21 @@ import segno
 from django import forms
 from django.contrib import admin
 from django.core.exceptions import PermissionDenied
-from django.db.models import Count, QuerySet
+from django.db.models import Count, Max, QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404
+from django.utils.formats import date_format
 from django.utils.html import format_html
+from django.utils.timezone import localtime
 from django.utils.translation import gettext_lazy as _
 
 from common.errors import Refused
+from common.units import LITRES, METRES, TONNES
 from fleet.access.pairing import CODE_MINUTES, issue_pairing_code, pairing_address
+from fleet.admin.amounts import amount_field
 from fleet.admin.base import TitledAdmin, badge, column, page_of
-from fleet.models import Depot, Device, Driver, Truck
+from fleet.models import Depot, Device, Driver, Ping, Truck
+from fleet.models.vehicles import LARGEST_TANK, SMALLEST_TANK, plate_key
 from fleet.water_points import check_depot_name, set_depot_water
 
 STATUS_TONES: dict[str, str] = {Truck.Status.IN_SERVICE: "good", Truck.Status.BROKEN_DOWN: "bad"}
@@ -58,8 +63,35 @@ class DepotAdmin(TitledAdmin[Depot]):
         set_depot_water(depot=obj, has_water=form.cleaned_data["has_water"])
 
 
+class TruckForm(forms.ModelForm[Truck]):
+    amounts = {
+        "tank_litres": (LITRES, SMALLEST_TANK, LARGEST_TANK),
+        "weight_tonnes": (TONNES, 0, 100),
+        "height_metres": (METRES, 0, 10),
+        "width_metres": (METRES, 0, 5),
+        "length_metres": (METRES, 0, 30),
+    }
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        for name in self.amounts.keys() & self.fields.keys():
+            self.fields[name] = amount_field(self.fields[name], *self.amounts[name])
+        if tank := self.fields.get("tank_litres"):
+            tank.help_text = _("Or with a unit, such as 8 t, 8 m³ or 2,000 US gal.")
+
+    def clean_plate(self) -> str:
+        plate = self.cleaned_data["plate"]
+        others = Truck.objects.exclude(pk=self.instance.pk).values_list("plate", flat=True)
+        same = [other for other in others if plate_key(other) == plate_key(plate)]
+        if same and plate != self.instance.plate:
+            raise forms.ValidationError(_("%(plate)s is there already.") % {"plate": same[0]})
+        return plate
+
+
 @admin.register(Truck)
 class TruckAdmin(TitledAdmin[Truck]):
+    form = TruckForm
+    readonly_fields = ["heard"]
     list_display = ["plate", "depot", "standing", "water", "last_seen", "tablet"]
     list_filter = ["status", "depot"]
     search_fields = ["plate"]
@@ -112,6 +144,17 @@ class TruckAdmin(TitledAdmin[Truck]):
     @admin.display(description=_("last ping"), ordering="state__at")
     def last_seen(self, truck: Truck) -> datetime | None:
         return truck.state.at if hasattr(truck, "state") else None
+
+    @admin.display(description=_("Tablet"))
+    def heard(self, truck: Truck) -> str:
+        tablets = Device.objects.filter(truck=truck.pk, kind=Device.Kind.TABLET, revoked_at=None)
+        if not tablets:
+            return badge(_("Not paired"), "neutral")
+        times = (Ping.objects.filter(device=each).aggregate(at=Max("at"))["at"] for each in tablets)
+        if (last := max(filter(None, times), default=None)) is None:
+            return badge(_("Paired, and no position yet"), "dust")
+        when = date_format(localtime(last), "DATETIME_FORMAT")
+        return badge(_("Paired. Last heard: %(time)s") % {"time": when}, "good")
 
     @admin.display(description=_("Tablet"))
     def tablet(self, truck: Truck) -> str:

@@ -1,3 +1,5 @@
+import unicodedata
+
 from django.apps import apps
 from django.db import models
 from django.db.models import OuterRef, Subquery
@@ -6,7 +8,13 @@ from django.utils.translation import gettext_lazy as _
 
 from fleet.validators import between
 
-LARGEST_TANK = 100_000
+# A smaller figure must have been meant as tonnes or cubic metres, not litres.
+SMALLEST_TANK, LARGEST_TANK = 50, 100_000
+
+
+def plate_key(plate: str) -> str:
+    """川A·12345 and 川a 12345 are one plate."""
+    return "".join(filter(str.isalnum, unicodedata.normalize("NFKC", plate).casefold())) or plate
 
 
 class Depot(models.Model):

@@ -152,7 +152,7 @@ def _names_units(row: Row) -> bool:
 
 
 def _value(row: Row, name: str) -> float | None:
-    if row.number_text(name) in NO_VALUE:
+    if row.amount(name)[0] in NO_VALUE:
         return None
     return row.number(name, -MOST_MICROGRAMS, MOST_MICROGRAMS)
 

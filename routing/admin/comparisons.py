@@ -16,7 +16,7 @@ from common.tabular import MOST_BYTES
 from fleet.admin.base import name_column, page_of
 from fleet.models import Truck
 from routing.admin.base import RecordAdmin, supervisor_of, time_column
-from routing.admin.city.base import system_field
+from routing.admin.city.base import layer_field, system_field
 from routing.admin.drawings import routes_drawing
 from routing.comparison.comparing import Variant, adopt_routes, queue_comparison
 from routing.comparison.reading import read_files, read_pings
@@ -48,6 +48,7 @@ class LoadForm(forms.Form):
             "or polygons that name their truck. Or a day's GPS tracks, as GPX or a table."
         ),
     )
+    layer = layer_field()
     system = system_field()
     day = forms.DateField(
         label=_("Or the stored positions of"),
@@ -98,9 +99,13 @@ class ComparisonAdmin(RecordAdmin[Comparison]):
         return super().get_queryset(request).defer("given", "results")
 
     def add_view(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponse:
-        def load(*, cycle: Any, uploads: list[Any], system: str, day: Any) -> str:
+        def load(*, cycle: Any, uploads: list[Any], layer: str, system: str, day: Any) -> str:
             read = ((file.name, file.read(MOST_BYTES + 1)) for file in uploads)
-            given = read_files(read, system=system) if uploads else read_pings(cycle[0], day)
+            given = (
+                read_files(read, system=system, layer=layer)
+                if uploads
+                else read_pings(cycle[0], day)
+            )
             comparison = queue_comparison(
                 standing=standing_for(*cycle),
                 given=given,

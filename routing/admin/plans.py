@@ -95,6 +95,7 @@ class RevisionAdmin(RecordAdmin[Revision]):
 
     def tools(self, row: Revision) -> list[Tool]:
         forms = {"print": gettext("Print"), "gpx": "GPX", "geojson": "GeoJSON"}
+        forms |= {"gpkg": "GeoPackage", "kml": "KML"}
         return [
             Tool(label, reverse(f"driver:{form}", args=[row.pk])) for form, label in forms.items()
         ]

@@ -6,6 +6,7 @@ from pathlib import Path
 from django.utils.translation import gettext as _
 
 from common.errors import BadInput
+from common.gis.reading import LINES, as_geojson
 from routing.city.formats.geojson.centrelines import read_centrelines
 from routing.city.formats.geojson.fields import FieldMap
 from routing.city.formats.osm.reading import read_osm
@@ -45,14 +46,15 @@ def import_streets(
     system: str = "",
     fields: FieldMap | None = None,
     replace: bool = False,
+    layer: str = "",
 ) -> ImportReport:
     """Make the map match a file, wholly or not at all. Settings, edits and history are kept.
 
-    `system` and `fields` describe GeoJSON. Without `replace`, a file that lacks most of the
-    streets that are sprayed now is taken for the wrong one.
+    `system`, `fields` and `layer` describe centrelines. Without `replace`, a file that lacks most
+    of the streets that are sprayed now is taken for the wrong one.
     """
     progress = on_progress or (lambda stage, share: None)
-    source = _read(Path(path), system, fields or FieldMap(), progress)
+    source = _read(Path(path), system, fields or FieldMap(), layer, progress)
     progress(_("Finding junctions and turns"), 0.35)
     sections = build_sections(source)
     banned, turn_restrictions = banned_runs(source, sections)
@@ -85,15 +87,16 @@ def _kinds() -> dict[int, tuple[bool, bool]]:
     return {pk: (connector, layer < 0) for pk, connector, layer in rows}
 
 
-def _read(path: Path, system: str, fields: FieldMap, progress: OnProgress) -> Source:
+def _read(path: Path, system: str, fields: FieldMap, layer: str, progress: OnProgress) -> Source:
     def heartbeat() -> None:
         progress(_("Reading the file"), 0.05)
 
     heartbeat()
     with unpacked(path) as (plain, file_format):
-        if file_format == "geojson":
+        if file_format in ("geojson", "gis"):
             limits.check_size(plain.stat().st_size, limits.GEOJSON_BYTES)
-            source = read_centrelines(plain.read_bytes(), system, fields)
+            lines = as_geojson(plain.read_bytes(), [LINES], layer=layer, raw=bool(system))
+            source = read_centrelines(lines, system, fields)
         elif system.lower() not in ("", "wgs84"):
             raise BadInput(_("OpenStreetMap is always WGS-84. State no other coordinate system."))
         else:

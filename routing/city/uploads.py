@@ -40,7 +40,14 @@ HEARTBEAT_SECONDS = 5
 
 @transaction.atomic
 def queue_import(
-    *, filename: str, content: bytes, user: User, system: str, fields: FieldMap, replace: bool
+    *,
+    filename: str,
+    content: bytes,
+    user: User,
+    system: str,
+    fields: FieldMap,
+    replace: bool,
+    layer: str = "",
 ) -> StreetImport:
     """Refuse at once whatever can be told without reading the whole file."""
     limits.check_size(len(content), limits.FILE_BYTES)
@@ -53,7 +60,7 @@ def queue_import(
     upload = StreetImport.objects.create(
         filename=clean_name(filename),
         content=content,
-        options={"system": system, "fields": asdict(fields), "replace": replace},
+        options={"system": system, "fields": asdict(fields), "replace": replace, "layer": layer},
         language=translation.get_language() or settings.LANGUAGE_CODE,
         uploaded_by=user,
     )

@@ -12,6 +12,7 @@ from django.utils.translation import gettext as _
 
 from common.errors import BadInput
 from common.geo.coordinates import System, to_wgs84
+from common.gis import reading as gis
 from common.tabular import MOST_BYTES, Column, Row, read_table
 from common.tabular.times import read_stamp
 from fleet.models import Ping
@@ -57,12 +58,12 @@ class Given(NamedTuple):
     trucks: dict[str, list[Any]]
 
 
-def read_files(files: Iterable[tuple[str, bytes]], *, system: str = "") -> Given:
+def read_files(files: Iterable[tuple[str, bytes]], *, system: str = "", layer: str = "") -> Given:
     """Several may be given, as one track a truck. The content decides the format."""
     kinds, trucks = set(), defaultdict(list)
     for name, data in files:
         try:
-            kind, items = _read(name, data, system)
+            kind, items = _read(name, data, system, layer)
             for label, item in items:
                 trucks[label or clean_name(PurePath(name).stem)].append(item)
         except BadInput as refusal:
@@ -94,8 +95,9 @@ def _checked(given: Given) -> Given:
     return given
 
 
-def _read(name: str, data: bytes, system: str) -> tuple[str, Iterable[tuple[str, Any]]]:
+def _read(name: str, data: bytes, system: str, layer: str) -> tuple[str, Iterable[tuple[str, Any]]]:
     limits.check_size(len(data), MOST_BYTES)
+    data = gis.as_geojson(data, [gis.LINES, gis.POLYGONS], layer=layer, raw=bool(system))
     # Skips byte-order marks, and the zero bytes of UTF-16.
     first = data.lstrip(b"\xef\xbb\xbf\xff\xfe\x00 \t\r\n")[:1]
     if first == b"<":
@@ -134,6 +136,7 @@ def _shapes(data: bytes, system: str) -> Iterator[tuple[str, Any]]:
 
 
 def _table_fixes(rows: list[Row], system: str) -> Iterator[tuple[str, Any]]:
+    system = rows[0].table.system or system
     known = System(system) if system in System.values else None
     if system and not known:
         raise BadInput(_("Positions in a table are in wgs84, gcj02 or bd09."))

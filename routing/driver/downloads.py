@@ -15,6 +15,7 @@ from django.views.decorators.http import require_safe
 from drf_spectacular.utils import extend_schema
 from rest_framework.request import Request
 
+from common.gis.writing import CONTENT_TYPES, from_geojson
 from common.pwa import in_asked_language
 from fleet.access.roles import is_supervisor
 from fleet.access.views import TabletView
@@ -72,7 +73,7 @@ def _answer(request: HttpRequest, revision: Revision, form: str) -> HttpResponse
         gpx = to_gpx(document, title=f"{revision.truck}, {revision}")
         response = HttpResponse(gpx, content_type="application/gpx+xml")
     else:
-        response = JsonResponse(to_geojson(document), content_type="application/geo+json")
+        response = HttpResponse(from_geojson(to_geojson(document), form), CONTENT_TYPES[form])
     name = f"{slugify(revision.truck.plate, allow_unicode=True)}-{revision.number}.{form}"
     response["Content-Disposition"] = content_disposition_header(True, name) or ""
     return response

@@ -29,7 +29,7 @@ urlpatterns = [
     ),
     *(
         path(f"revisions/<int:pk>/{form}/", downloads.for_supervisor, {"form": form}, name=form)
-        for form in EXPORTS
+        for form in (*EXPORTS, "gpkg", "kml")
     ),
     path("cycles/<int:pk>/print/", downloads.cycle_sheets, name="sheets"),
 ]

@@ -149,6 +149,9 @@ class _JunctionCache:
         seen = {(lon, lat): rest for lon, lat, *rest in rows}
         for road in roads:
             points, found = road.points, []
+            if seen.keys().isdisjoint(map(tuple, points)):
+                self._sights[road] = [Sight(road.link.length, points[-1], 0, [], False)]
+                continue
             for at, metres in enumerate(accumulate(map(distance, points, points[1:])), 1):
                 last = at == len(points) - 1
                 if (there := seen.get(tuple(points[at]))) or last:

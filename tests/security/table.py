@@ -49,6 +49,7 @@ ROUTES = {
     "GET /open311/v2/requests/*.*": ANYONE,  # by an id that only its sender was told
     # Supervisors.
     "GET /revisions/*/print/ /revisions/*/gpx/ /revisions/*/geojson/": DESK,
+    "GET /revisions/*/gpkg/ /revisions/*/kml/": DESK,
     "GET /cycles/*/print/": DESK,
     "GET /api/v1/cycles/ /api/v1/cycles/*/ /api/v1/refills/ /api/v1/refills/*/": SUPERVISOR,
     "GET /api/v1/zones/*/today/ /api/v1/programmes/preview/ /api/v1/links/": SUPERVISOR,

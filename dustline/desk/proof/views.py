@@ -1,4 +1,3 @@
-import json
 from collections.abc import Callable
 from functools import wraps
 from itertools import groupby, islice
@@ -12,6 +11,7 @@ from django.utils.translation import gettext_lazy as _
 from django.views.decorators.gzip import gzip_page
 
 from common.errors import BadInput
+from common.gis.writing import CONTENT_TYPES, from_geojson
 from common.tabular.downloads import csv_download, download, xlsx_download
 from dustline.desk.proof import sheets
 from dustline.desk.proof.charts import charts_of
@@ -96,9 +96,9 @@ def index(request: HttpRequest, proof: sheets.Proof) -> HttpResponse:
 
 @gzip_page
 @for_period
-def coverage(request: HttpRequest, proof: sheets.Proof) -> HttpResponse:
-    content = json.dumps(coverage_geojson(proof.period), ensure_ascii=False).encode()
-    return download(f"{_file_name(proof, 'coverage')}.geojson", content, "application/geo+json")
+def coverage(request: HttpRequest, proof: sheets.Proof, suffix: str = "geojson") -> HttpResponse:
+    content = from_geojson(coverage_geojson(proof.period), suffix)
+    return download(f"{_file_name(proof, 'coverage')}.{suffix}", content, CONTENT_TYPES[suffix])
 
 
 @for_period

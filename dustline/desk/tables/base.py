@@ -30,11 +30,13 @@ class TableImporter:
 
     model: ClassVar[type[Model]]
     columns: ClassVar[Sequence[Column]]
+    other_columns: ClassVar[Sequence[Column]] = ()  # read, but not exported
     most_rows: ClassVar[int] = 10_000
 
     def __init__(self, rows: list[Row], system: str) -> None:
         self.rows, self.system = rows, system
         self.stored = {self.key_of(record): record for record in self.records()}
+        self.notes: list[str] = []
         self.first_seen: dict[object, tuple[int, dict[str, Any]]] = {}
 
     @classmethod

@@ -1,5 +1,6 @@
 """Depots, water points and sensors: a name and a place."""
 
+import re
 from contextlib import suppress
 from functools import cached_property
 from statistics import median_low
@@ -10,29 +11,43 @@ from django.utils.translation import gettext as _
 
 from common.errors import BadInput
 from common.geo.coordinates import to_wgs84
+from common.geo.degrees import read_angle, read_pair
 from common.geo.geometry import distance
 from common.tabular import Column, Row
+from common.tabular.numbers import interpretations
+from common.units import LITRES_A_MINUTE
 from dustline.desk.tables.base import TableImporter, named, required_number, required_text, validate
 from fleet.models import Depot, WaterPoint
 from fleet.water_points import save_water_point, set_depot_water
 from inspections.models import Sensor
 from routing.city.streets.features import extent_of
 from routing.models import Link
-from routing.network.water_points import check_place
+from routing.network.water_points import check_place, depot_warning
 
 NEAR_DEGREES = 1
+LON_FIRST = re.compile(r"经纬|(lon|lng)\w*\W+lat", re.IGNORECASE)
 OPEN = dict.fromkeys(
-    ["open", "yes", "true", "1", "开放", "启用", "正常", "是"], True
-) | dict.fromkeys(["closed", "no", "false", "0", "关闭", "停用", "否"], False)
+    ["open", "yes", "true", "1", "开放", "启用", "正常", "是", "可用", "在用", "active", "ok", "y"],
+    True,
+) | dict.fromkeys(
+    ["closed", "no", "false", "0", "关闭", "停用", "否", "故障", "维修", "inactive", "broken", "n"],
+    False,
+)
 PLACE = [
-    Column("lat", ["latitude", "纬度", "北纬"]),
-    Column("lon", ["longitude", "lng", "long", "经度", "东经"]),
+    Column("lat", ["latitude", "纬度", "北纬"], unless="position"),
+    Column("lon", ["longitude", "lng", "long", "经度", "东经"], unless="position"),
 ]
+BOTH = ["coordinates", "lat lon", "lat lng", "lat long", "lon lat", "lng lat", "经纬度", "坐标"]
 
 
 class Places(TableImporter):
+    other_columns = [Column("position", BOTH, required=False)]
+
     def read(self, row: Row) -> dict[str, Any]:
         lon, lat = _point(row)
+        # In one cell, either may come first.
+        if "lat" not in row and not self._near_city(lon, lat) and self._near_city(lat, lon):
+            lon, lat = lat, lon
         if abs(lat) > 90 and abs(lon) > 90:
             row.number("lat", -90, 90)
         if abs(lat) > 90 or (not self._near_city(lon, lat) and self._near_city(lat, lon)):
@@ -41,7 +56,7 @@ class Places(TableImporter):
             )
         if lat == lon == 0:
             raise row.problem(_("Latitude and longitude are both 0."))
-        lon, lat = to_wgs84(lon, lat, self.system)
+        lon, lat = to_wgs84(lon, lat, row.table.system or self.system)
         return {"name": required_text(row, "name"), "lat": round(lat, 7), "lon": round(lon, 7)}
 
     @classmethod
@@ -83,6 +98,7 @@ class Depots(Places):
     def save(self, row: Row, record: Any, fields: list[str]) -> None:
         super().save(row, record, fields)
         set_depot_water(depot=record)
+        self.notes += filter(None, [depot_warning(record)])
 
 
 class WaterPoints(Places):
@@ -106,7 +122,7 @@ class WaterPoints(Places):
             "litres_per_minute",
             ["filling rate", "fill rate", "rate", "flow", "liters per minute", "加水速度", "流量"],
             required=False,
-            units=["l/min", "lpm", "litres a minute", "litres per minute", "升/分钟", "升/分"],
+            units=LITRES_A_MINUTE,
         ),
         Column("open", ["status", "state", "open or closed", "状态", "是否开放"], required=False),
     ]
@@ -163,4 +179,23 @@ class Sensors(Places):
 
 
 def _point(row: Row) -> tuple[float, float]:
-    return required_number(row, "lon", -180, 180), required_number(row, "lat", -180, 180)
+    if "lat" in row and "lon" in row:
+        return _degrees(row, "lon"), _degrees(row, "lat")
+    if not (pair := read_pair(text := required_text(row, "position"))):
+        raise row.problem(
+            _("“%(value)s” is not a latitude and a longitude.") % {"value": text[:60]}
+        )
+    (first, axis), (second, other) = pair
+    lon_first = axis == "lon" or other == "lat" or abs(first) > 90
+    if not (axis or other or max(abs(first), abs(second)) > 90):
+        lon_first = any(map(LON_FIRST.match, row.table.titles))
+    return (first, second) if lon_first else (second, first)
+
+
+def _degrees(row: Row, name: str) -> float:
+    text = required_text(row, name)
+    if interpretations(text) or (angle := read_angle(text)) is None or abs(angle[0]) > 180:
+        return required_number(row, name, -180, 180)
+    if angle[1] not in ("", name):
+        raise row.problem(_("Its latitudes and longitudes look swapped."))
+    return angle[0]

@@ -9,6 +9,7 @@ from django.utils import translation
 from django.utils.translation import gettext as _
 
 from common.tabular import Column, Row
+from common.units import LITRES, METRES, TONNES
 from dustline.desk.tables.base import (
     TableImporter,
     match_key,
@@ -17,10 +18,8 @@ from dustline.desk.tables.base import (
     required_text,
 )
 from fleet.models import Depot, Driver, Truck
-from fleet.models.vehicles import LARGEST_TANK
+from fleet.models.vehicles import LARGEST_TANK, SMALLEST_TANK, plate_key
 
-# A smaller figure must have been given in tonnes or cubic metres, not litres.
-SMALLEST_TANK = 50
 PLATE = [
     "plate number",
     "licence plate",
@@ -33,9 +32,24 @@ PLATE = [
 ]
 TANK = ["tank", "tank liters", "litres", "liters", "capacity", "tank capacity"]
 TANK += ["水箱", "水箱容量", "水箱容积", "罐体容积", "水罐容量", "容量", "容积"]
+STATUSES = {
+    "in_service": "active available working ok yes inuse 在用 正常 可用 运营 在役 使用中 是",
+    "broken_down": "broken repair underrepair inrepair maintenance 故障 维修 维修中 待修",
+    "withdrawn": "inactive retired scrapped sold no 停用 报废 已报废 封存 停运 闲置 否",
+}
 LANGUAGES = dict.fromkeys(["en", "english", "英文", "英语"], "en") | dict.fromkeys(
     ["zh-hans", "zh", "zh-cn", "chinese", "中文", "简体中文", "汉语"], "zh-hans"
 )
+
+
+class Plates:
+    """Matches plates whatever their dots and dashes, unless stored ones differ by those alone."""
+
+    def __init__(self) -> None:
+        self.stored = Counter(map(plate_key, Truck.objects.values_list("plate", flat=True)))
+
+    def key(self, plate: str) -> str:
+        return match_key(plate) if self.stored[plate_key(plate)] > 1 else plate_key(plate)
 
 
 class Trucks(TableImporter):
@@ -43,16 +57,17 @@ class Trucks(TableImporter):
     columns = [
         Column("plate", ["truck", *PLATE]),
         Column("depot", ["depot name", "车场", "所属车场", "车场名称", "停车场"]),
-        Column("tank_litres", TANK, units=["l", "litres", "liters", "升", "公升"]),
-        Column("weight_tonnes", ["weight", "总质量", "满载重量"], False, ["t", "tonnes", "吨"]),
-        Column("height_metres", ["height", "高度", "车高"], False, ["m", "metres", "meters", "米"]),
+        Column("tank_litres", TANK, units=LITRES),
+        Column("weight_tonnes", ["weight", "总质量", "满载重量"], False, TONNES),
+        Column("height_metres", ["height", "高度", "车高"], False, METRES),
         Column("status", ["状态"], required=False),
     ]
 
     def __init__(self, rows: list[Row], system: str) -> None:
+        self.plates = Plates()
         super().__init__(rows, system)
         self.depots = {match_key(depot.name): depot for depot in Depot.objects.all()}
-        self.statuses = {value: value for value in Truck.Status.values}
+        self.statuses = {w: s for s, words in STATUSES.items() for w in (s, *words.split())}
         for language, _name in settings.LANGUAGES:
             with translation.override(language):
                 self.statuses |= {match_key(str(s.label)): s.value for s in Truck.Status}
@@ -60,6 +75,9 @@ class Trucks(TableImporter):
     @classmethod
     def records(cls) -> Iterable[Truck]:
         return Truck.objects.select_related("depot")
+
+    def key_of(self, record: Truck) -> object:
+        return self.plates.key(record.plate)
 
     def read(self, row: Row) -> dict[str, Any]:
         no_depot = _("No depot is named “%(name)s”. Import the depots first.")
@@ -95,7 +113,8 @@ class Drivers(TableImporter):
         in_file = Counter(name for name, _phone in listed)
         stored = Counter(map(match_key, Driver.objects.values_list("name", flat=True)))
         self.namesakes = {name for name, count in (in_file | stored).items() if count > 1}
-        self.trucks = {match_key(truck.plate): truck for truck in Truck.objects.all()}
+        self.plates = Plates()
+        self.trucks = {self.plates.key(truck.plate): truck for truck in Truck.objects.all()}
         super().__init__(rows, system)
 
     @classmethod
@@ -117,9 +136,10 @@ class Drivers(TableImporter):
             raise row.problem(_("Several drivers have this name. Add a phone column."))
         if "truck" in row:
             unknown = _("No truck has the plate “%(name)s”. Import the trucks first.")
-            values["truck"] = (
-                named(row, "truck", self.trucks, unknown) if row.text("truck") else None
-            )
+            plate = row.text("truck")
+            values["truck"] = self.trucks.get(self.plates.key(plate)) if plate else None
+            if plate and not values["truck"]:
+                raise row.problem(unknown % {"name": plate[:100]})
         if "language" in row:
             unknown = _("“%(name)s” is not a language of Dustline. Use en or zh-hans.")
             values["language"] = row.text("language") and named(row, "language", LANGUAGES, unknown)

@@ -1,4 +1,4 @@
-from itertools import zip_longest
+from itertools import islice, zip_longest
 from typing import Any
 
 from django import forms
@@ -12,9 +12,13 @@ from common.errors import Refused
 from common.geo.coordinates import System
 from common.tabular import MOST_BYTES
 from common.tabular.downloads import csv_download, xlsx_download
+from common.tabular.headers import UnknownColumns
+from common.tabular.rows import WhichGallon
 from dustline.desk.tables.base import Effect
 from dustline.desk.tables.transfer import KINDS, BadRows, Summary, export_table, import_table
+from routing.admin.city.base import GIS_SUFFIXES, layer_field
 
+GALLON_NAMES = {"us": _("US gallons"), "imperial": _("Imperial gallons")}
 ROWS_PREVIEWED = 200
 EFFECTS = {
     Effect.ADDED: (_("New"), "good"),
@@ -31,7 +35,8 @@ def title_of(kind: str) -> Any:
 class UploadForm(forms.Form):
     kind = forms.ChoiceField(label=_("Table"), choices=[(kind, title_of(kind)) for kind in KINDS])
     file = forms.FileField(
-        label=_("CSV or XLSX file"), widget=forms.FileInput({"accept": ".csv,.tsv,.txt,.xlsx"})
+        label=_("File"),
+        widget=forms.FileInput({"accept": f".csv,.tsv,.txt,.xlsx,.xls,.ods,{GIS_SUFFIXES}"}),
     )
     system = forms.ChoiceField(label=_("Coordinates"), choices=System.choices)
     encoding = forms.ChoiceField(
@@ -39,6 +44,7 @@ class UploadForm(forms.Form):
         required=False,
         choices=[("", _("Automatic")), *((name, name) for name in ENCODINGS)],
     )
+    layer = layer_field()
 
 
 def index(request: HttpRequest) -> HttpResponse:
@@ -72,7 +78,7 @@ def preview(request: HttpRequest) -> HttpResponse:
 def export(request: HttpRequest, kind: str, suffix: str) -> HttpResponse:
     if kind not in KINDS:
         raise Http404
-    rows = export_table(kind=kind)
+    rows = islice(export_table(kind=kind), 1 if "blank" in request.GET else None)
     return csv_download(kind, rows) if suffix == "csv" else xlsx_download(kind, {kind: rows})
 
 
@@ -82,11 +88,31 @@ def _upload(request: HttpRequest, *, preview: bool) -> dict[str, Any]:
         return {"problems": [f"{field.label}: {field.errors[0]}" for field in form if field.errors]}
     file = form.cleaned_data.pop("file")
     data = file.read(MOST_BYTES + 1)
+    table = KINDS[form.cleaned_data["kind"]]
+    names = [column.name for column in (*table.columns, *table.other_columns)]
+    titles = {name: request.POST.get(f"title-{name}", "") for name in names}
+    gallon = next((each for each in GALLON_NAMES if each == request.POST.get("gallon")), "")
+    # What the user has answered stays in the form, so that "Import" sends it again.
+    asked: dict[str, Any] = {"chosen": titles, "gallon": gallon}
+    asked |= {"titles": list(filter(None, titles.values())), "gallons": gallon and GALLON_NAMES}
     try:
-        summary = import_table(data=data, filename=file.name, preview=preview, **form.cleaned_data)
+        summary = import_table(
+            data=data,
+            filename=file.name,
+            preview=preview,
+            titles=titles,
+            gallon=gallon,
+            **form.cleaned_data,
+        )
+    except UnknownColumns as refusal:
+        return asked | {"problems": [str(refusal)], "titles": refusal.titles}
+    except WhichGallon as refusal:
+        return asked | {"problems": [str(refusal)], "gallons": GALLON_NAMES}
     except Refused as refusal:
-        return {"problems": refusal.problems if isinstance(refusal, BadRows) else [str(refusal)]}
-    return {"summary": summary}
+        problems = refusal.problems if isinstance(refusal, BadRows) else [str(refusal)]
+        return asked | {"problems": problems}
+    offered = summary.titles if summary.ignored or asked["titles"] else []
+    return asked | {"summary": summary, "titles": offered}
 
 
 def _previewed(summary: Summary) -> list[dict[str, Any]]:

@@ -13,6 +13,7 @@ from django.utils.translation import gettext_lazy as _
 from common.errors import BadInput, Refused
 from fleet.admin.base import Row, TitledAdmin
 from fleet.models import Depot
+from routing.city.formats.geojson.fields import samples_by_layer
 from routing.city.streets import limits
 from routing.city.streets.features import extent_of
 from routing.models import Link, Zone
@@ -57,6 +58,9 @@ class CityAdmin(TitledAdmin[Row]):
         )
 
 
+GIS_SUFFIXES = ".geojson,.json,.zip,.gpkg,.kml,.kmz"
+
+
 class LimitedFile(forms.FileField):
     """The browser refuses a file over the limit before sending it; so does the server."""
 
@@ -71,6 +75,25 @@ class LimitedFile(forms.FileField):
             limits.check_size(value.size, self.most_bytes)
         except BadInput as refusal:
             raise forms.ValidationError(str(refusal)) from refusal
+
+
+def layer_field() -> forms.CharField:
+    return forms.CharField(
+        label=_("Layer"),
+        required=False,
+        max_length=300,
+        help_text=_("Only for a GIS file with several layers that would fit."),
+    )
+
+
+def fields_answer(request: HttpRequest, kind: str) -> JsonResponse:
+    """For the upload page: each fitting layer of the posted file, with samples of its fields."""
+    try:
+        file = request.FILES.get("file")
+        data = file.read(limits.ZONE_FILE_BYTES) if file else b""
+        return JsonResponse({"layers": list(samples_by_layer(data, kind))})
+    except Refused as refusal:
+        return JsonResponse({"detail": str(refusal)}, status=400)
 
 
 def system_field() -> forms.CharField:

@@ -11,8 +11,17 @@ from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.utils.translation import gettext_lazy as _
 
+from common.gis.reading import LINES
 from fleet.admin.base import badge, never
-from routing.admin.city.base import CityAdmin, LimitedFile, city_map, system_field
+from routing.admin.city.base import (
+    GIS_SUFFIXES,
+    CityAdmin,
+    LimitedFile,
+    city_map,
+    fields_answer,
+    layer_field,
+    system_field,
+)
 from routing.city.formats.geojson.fields import FieldMap
 from routing.city.streets import limits
 from routing.city.streets.report import ImportReport
@@ -30,14 +39,15 @@ def optional(label: Any, help_text: Any = "") -> forms.CharField:
 class UploadForm(forms.Form):
     file = LimitedFile(
         most_bytes=limits.FILE_BYTES,
-        accept=".osm,.xml,.gz,.bz2,.pbf,.geojson,.json",
-        help_text=_(".osm, .osm.gz, .osm.bz2, .osm.pbf or GeoJSON lines, up to 100 MB."),
+        accept=f".osm,.xml,.gz,.bz2,.pbf,{GIS_SUFFIXES}",
+        help_text=_("OpenStreetMap, GeoJSON, a zipped Shapefile, GeoPackage or KML; up to 100 MB."),
     )
     replace = forms.BooleanField(
         label=_("Replace the map anyway"),
         required=False,
         help_text=_("Needed only if the file lacks most of the streets that are sprayed now."),
     )
+    layer = layer_field()
     system = system_field()
     name_field = optional(_("Name field"))
     direction_field = optional(_("Direction field"))
@@ -50,11 +60,11 @@ class UploadForm(forms.Form):
     groups = [
         (None, {"fields": ["file", "replace"]}),
         (
-            _("For GeoJSON centrelines"),
+            _("For centrelines"),
             {
                 "classes": ["collapse"],
                 "description": _("Fields and values left empty are recognised by the usual words."),
-                "fields": ["system", *FieldMap.__annotations__],
+                "fields": ["layer", "system", *FieldMap.__annotations__],
             },
         ),
     ]
@@ -64,6 +74,7 @@ class UploadForm(forms.Form):
 class StreetImportAdmin(CityAdmin[StreetImport]):
     list_display = ["filename", "outcome", "sections", "uploaded_at", "uploaded_by"]
     actions = None
+    pages = {"fields/": "add"}
     has_change_permission = has_delete_permission = never
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[StreetImport]:
@@ -73,7 +84,9 @@ class StreetImportAdmin(CityAdmin[StreetImport]):
         if not self.has_add_permission(request):
             raise PermissionDenied
 
-        def queue(*, file: Any, system: str, replace: bool, **fields: str) -> HttpResponse:
+        def queue(
+            *, file: Any, system: str, replace: bool, layer: str, **fields: str
+        ) -> HttpResponse:
             upload = queue_import(
                 filename=file.name,
                 content=file.read(),
@@ -81,11 +94,15 @@ class StreetImportAdmin(CityAdmin[StreetImport]):
                 system=system,
                 fields=FieldMap(**fields),
                 replace=replace,
+                layer=layer,
             )
             return redirect("admin:routing_streetimport_change", upload.pk)
 
         about = _("The file becomes the map. Demand settings, edits and history are kept.")
         return self.form_page(request, UploadForm, queue, title=_("Import streets"), about=about)
+
+    def fields_view(self, request: HttpRequest) -> HttpResponse:
+        return fields_answer(request, LINES)
 
     def change_view(
         self, request: HttpRequest, object_id: str, *args: Any, **kwargs: Any

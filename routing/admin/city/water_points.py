@@ -9,6 +9,8 @@ from django.shortcuts import get_object_or_404, redirect
 from django.utils.translation import gettext_lazy as _
 
 from common.errors import BadInput
+from common.units import LITRES_A_MINUTE
+from fleet.admin.amounts import amount_field
 from fleet.admin.base import badge
 from fleet.models import WaterPoint
 from fleet.water_points import save_water_point
@@ -22,6 +24,11 @@ MOST_HYDRANTS = 1500
 
 
 class WaterPointForm(forms.ModelForm[WaterPoint]):
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        if rate := self.fields.get("litres_per_minute"):
+            self.fields["litres_per_minute"] = amount_field(rate, LITRES_A_MINUTE, 10, 20_000)
+
     def clean(self) -> dict[str, Any]:
         given = self.cleaned_data
         if {"lat", "lon"} & set(self.changed_data) and not self.errors:

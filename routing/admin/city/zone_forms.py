@@ -6,7 +6,7 @@ from django.db import models
 from django.utils.translation import gettext_lazy as _
 
 from common.errors import Refused
-from routing.admin.city.base import LimitedFile, system_field
+from routing.admin.city.base import GIS_SUFFIXES, LimitedFile, layer_field, system_field
 from routing.admin.city.day_forms import WorkingDayForm
 from routing.city.streets import limits
 from routing.city.zones.actions import check_idle
@@ -53,9 +53,10 @@ class ZoneForm(WorkingDayForm):
 class ImportForm(forms.Form):
     file = LimitedFile(
         most_bytes=limits.ZONE_FILE_BYTES,
-        accept=".geojson,.json,.gz",
-        help_text=_("GeoJSON polygons, up to 20 MB."),
+        accept=f".gz,{GIS_SUFFIXES}",
+        help_text=_("Polygons in GeoJSON, a zipped Shapefile, GeoPackage or KML; up to 20 MB."),
     )
+    layer = layer_field()
     name_field = forms.CharField(
         label=_("Name field"),
         required=False,

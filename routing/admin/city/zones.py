@@ -16,9 +16,10 @@ from django.utils.translation import gettext_lazy as _
 from shapely.geometry import shape
 
 from common.errors import Refused
+from common.gis.reading import POLYGONS
 from fleet.admin.base import badge, column, never
 from routing.admin.base import supervisor_of
-from routing.admin.city.base import CityAdmin, city_map, cleaned
+from routing.admin.city.base import CityAdmin, city_map, cleaned, fields_answer
 from routing.admin.city.day_forms import DAY_FIELDS
 from routing.admin.city.zone_forms import ImportForm, ScoringForm, SplitForm, ZoneForm
 from routing.city.streets.features import extent_of
@@ -72,6 +73,7 @@ class ZoneAdmin(CityAdmin[Zone]):
     ]
     pages = {
         "import/": "add",
+        "fields/": "add",
         "split/": "add",
         "plan/": "change",
         "<int:pk>/scoring/": "change",
@@ -131,6 +133,9 @@ class ZoneAdmin(CityAdmin[Zone]):
 
         about = _("Polygons that share a name become one zone. A zone of that name is redrawn.")
         return self.form_page(request, ImportForm, load, title=_("Import zones"), about=about)
+
+    def fields_view(self, request: HttpRequest) -> HttpResponse:
+        return fields_answer(request, POLYGONS)
 
     def split_view(self, request: HttpRequest) -> HttpResponse:
         def split(*, rule: str) -> HttpResponse:

@@ -15,11 +15,12 @@ from typing import Literal
 from django.utils.translation import gettext as _
 
 from common.errors import BadInput
+from common.gis.files import is_gis
 from routing.city.formats.osm.overpass import plain_xml
 from routing.city.streets import limits
 
-Format = Literal["pbf", "osm", "geojson"]
-GZIP, BZIP2, ZIP = b"\x1f\x8b", b"BZh", b"PK\x03\x04"
+Format = Literal["pbf", "osm", "geojson", "gis"]
+GZIP, BZIP2 = b"\x1f\x8b", b"BZh"
 HEAD_BYTES = 4096
 PACKED_SIZE, UNPACKED_SIZE = 3, 2  # field numbers in a BlobHeader, and in a Blob
 
@@ -58,16 +59,19 @@ def check_head(head: bytes) -> None:
 def format_of(head: bytes) -> Format:
     if b"OSMHeader" in head[:32]:
         return "pbf"
+    if is_gis(head):
+        return "gis"
     # Skips byte-order marks, and the zero bytes of UTF-16.
     first = head.lstrip(b"\xef\xbb\xbf\xff\xfe\x00 \t\r\n")[:1]
     if first == b"<":
         return "osm"
     if first in (b"{", b"["):
         return "geojson"
-    if head.startswith(ZIP):
-        raise BadInput(_("This is a ZIP archive. Unpack it, and save a shapefile as GeoJSON."))
     raise BadInput(
-        _("This is not a street file. Use .osm, .osm.gz, .osm.bz2, .osm.pbf or GeoJSON.")
+        _(
+            "This is not a street file. Use OpenStreetMap, GeoJSON, "
+            "a zipped Shapefile, a GeoPackage or KML."
+        )
     )
 
 

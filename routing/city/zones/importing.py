@@ -1,4 +1,4 @@
-"""Zones from a GeoJSON file of polygons."""
+"""Zones from a GeoJSON or GIS file of polygons."""
 
 from collections import defaultdict
 from pathlib import Path
@@ -6,6 +6,7 @@ from pathlib import Path
 from django.utils.translation import gettext as _
 
 from common.errors import BadInput
+from common.gis.reading import POLYGONS, as_geojson
 from routing.city.formats.geojson.document import read_features
 from routing.city.formats.geojson.fields import find_field
 from routing.city.formats.unpacking import unpacked
@@ -20,13 +21,14 @@ NAME_FIELDS = (
 MOST_ZONES = 500
 
 
-def import_zones(*, path: Path, name_field: str = "", system: str = "") -> Outcome:
+def import_zones(*, path: Path, name_field: str = "", system: str = "", layer: str = "") -> Outcome:
     """All or none. Polygons that share a name are one zone, and a known name is redrawn."""
     with unpacked(path) as (plain, file_format):
         limits.check_size(plain.stat().st_size, limits.ZONE_FILE_BYTES)
-        if file_format != "geojson":
-            raise BadInput(_("Zones are read from GeoJSON polygons."))
-        features, convert = read_features(plain.read_bytes(), system)
+        if file_format not in ("geojson", "gis"):
+            raise BadInput(_("Zones are read from polygons in GeoJSON or a GIS file."))
+        polygons = as_geojson(plain.read_bytes(), [POLYGONS], layer=layer, raw=bool(system))
+    features, convert = read_features(polygons, system)
     field = find_field(features, name_field, NAME_FIELDS)
     parts, spelled = defaultdict(list), dict[str, str]()
     for feature in features:

@@ -2,16 +2,20 @@
 
 import re
 import unicodedata
-from collections.abc import Sequence
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from django.utils.translation import gettext as _
 
 from common.errors import BadInput
-from routing.city.formats.geojson.document import Feature
+from common.gis.files import is_gis
+from common.gis.reading import read_layers
+from routing.city.formats.geojson.document import Feature, read_features
 from routing.city.streets.source import Traffic, clean_name
 from routing.road_classes import DRIVABLE
 
+SAMPLED = 5000
 NAME_FIELDS = (
     *("name", "fullname", "street", "streetname", "roadname", "stname", "label"),
     *("名称", "道路名称", "路名", "街道名称", "道路名"),
@@ -92,6 +96,16 @@ def find_field(features: list[Feature], stated: str, usual: Sequence[str]) -> st
             % {"field": clean_name(stated), "fields": clean_name(", ".join(present), 600) or "–"}
         )
     return ""
+
+
+def samples_by_layer(data: bytes, kind: str) -> Iterator[tuple[str, list[tuple[str, list[str]]]]]:
+    """Each layer's name, and its fields with their commonest values. GeoJSON is one layer."""
+    for layer, content in (read_layers(data, [kind]) if is_gis(data) else {"": data}).items():
+        values: dict[str, Counter[str]] = defaultdict(Counter)
+        for feature in read_features(content, "wgs84")[0][:SAMPLED]:
+            for name in feature.properties:
+                values[name].update(filter(None, [feature.text(name)[:30]]))
+        yield layer, [(name, list(dict(each.most_common(4)))) for name, each in values.items()]
 
 
 def plain(value: str) -> str:

@@ -1,0 +1,1 @@
+"""Shapefiles, GeoPackages and KML, read as GeoJSON and written from it."""

@@ -20,7 +20,10 @@ from django.views.i18n import JavaScriptCatalog
 from django_stubs_ext import StrOrPromise
 
 View = Callable[..., HttpResponseBase]
-SHARED_FILES = ("tokens.css", "icon.svg", "backoff.js", "outbox.js", "socket.js", "store.js")
+SHARED_FILES = (
+    *("tokens.css", "icon.svg"),
+    *("backoff.js", "browsers.js", "outbox.js", "socket.js", "store.js"),
+)
 ICON_SIZES = (192, 512)
 
 

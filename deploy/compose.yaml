@@ -15,10 +15,21 @@ x-dustline: &dustline
     REDIS_URL: redis://redis
     # Only the proxy publishes a port, so nothing else can reach the web server.
     DUSTLINE_PROXIES: "*"
-    DUSTLINE_SOLVER_THREADS: "1"
+    DUSTLINE_SOLVER_THREADS: ${DUSTLINE_SOLVER_THREADS:-1}
     DUSTLINE_TIME_ZONE: ${DUSTLINE_TIME_ZONE:-UTC}
     DUSTLINE_LANGUAGE: ${DUSTLINE_LANGUAGE:-en}
     DUSTLINE_METRICS_TOKEN: ${DUSTLINE_METRICS_TOKEN:-}
+    DUSTLINE_HTTPS: ${DUSTLINE_HTTPS:-}
+    DUSTLINE_TILE_URL: ${DUSTLINE_TILE_URL:-}
+    DUSTLINE_PING_DAYS: ${DUSTLINE_PING_DAYS:-}
+    DUSTLINE_POOLER: ${DUSTLINE_POOLER:-}
+    DUSTLINE_WEB_THREADS: ${DUSTLINE_WEB_THREADS:-}
+    DUSTLINE_FOLLOW_SECONDS: ${DUSTLINE_FOLLOW_SECONDS:-}
+    DUSTLINE_SWEEP_SECONDS: ${DUSTLINE_SWEEP_SECONDS:-}
+    DUSTLINE_STUCK_SECONDS: ${DUSTLINE_STUCK_SECONDS:-}
+    DUSTLINE_NAMESPACE: ${DUSTLINE_NAMESPACE:-}
+    DUSTLINE_LOG_LEVEL: ${DUSTLINE_LOG_LEVEL:-}
+    DUSTLINE_LOG_FORMAT: ${DUSTLINE_LOG_FORMAT:-}
   depends_on:
     migrate: { condition: service_completed_successfully }
     rabbitmq: { condition: service_started }
@@ -40,6 +51,18 @@ services:
   solves:
     <<: *dustline
     command: worker --only solves
+  backup:
+    <<: *dustline
+    entrypoint: [/bin/sh, -c]
+    # Old backups are deleted only after a new one has been made.
+    command:
+      - >-
+        while true; do
+        dustline backup "/backups/backup-$$(date +%F-%H%M%S).zip"
+        && find /backups -name "backup-*.zip" -mtime +14 -delete;
+        sleep 86400; done
+    init: true
+    volumes: ["backups:/backups"]
 
   proxy:
     image: caddy:2
@@ -73,5 +96,6 @@ services:
     restart: unless-stopped
 
 volumes:
+  backups:
   certificates:
   database:

@@ -1,7 +1,9 @@
 """The Celery app. Solves have their own queue, so a long one never delays a short task."""
 
+import ssl
 import sys
 from typing import Any
+from urllib.parse import urlsplit
 
 from celery import Celery, signals
 from django.conf import settings
@@ -9,6 +11,15 @@ from django.db import close_old_connections
 
 SOLVES = f"{settings.NAMESPACE}.solves"
 SHORT_TASKS = f"{settings.NAMESPACE}.tasks"
+
+
+def tls_options(url: str) -> dict[str, Any] | None:
+    """Unless it is given the host's name, py-amqp takes a certificate for any host."""
+    parts = urlsplit(url)
+    if parts.scheme != "amqps":
+        return None
+    return {"cert_reqs": ssl.CERT_REQUIRED, "server_hostname": parts.hostname}
+
 
 app = Celery("dustline")
 app.set_default()
@@ -20,6 +31,7 @@ app.conf.update(
         if settings.BROKER_URL
         else {"polling_interval": 0.02}
     ),
+    broker_use_ssl=tls_options(settings.BROKER_URL),
     broker_connection_timeout=2,
     broker_connection_max_retries=None,
     broker_connection_retry_on_startup=True,

@@ -127,6 +127,9 @@ else:
         "prepare_threshold": 2,  # Only common.db.prepared uses cursors that can.
         **DATABASES["default"].get("OPTIONS", {}),
     }
+    if env.switch("DUSTLINE_POOLER", False):
+        DATABASES["default"]["OPTIONS"]["prepare_threshold"] = None
+        DATABASES["default"]["DISABLE_SERVER_SIDE_CURSORS"] = True
 # Threads are few and fixed, so each keeps its connection, and tests it before each request.
 DATABASES["default"] |= {"CONN_MAX_AGE": None, "CONN_HEALTH_CHECKS": True}
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"

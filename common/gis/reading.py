@@ -72,6 +72,7 @@ def _layers(data: bytes, kinds: Sequence[str], raw: bool, folder: Path) -> dict[
 
 
 def _features(meta: dict[str, Any], wkb: Any, columns: Any, raw: bool) -> Iterator[str]:
+    import numpy as np
     import pyproj
     import shapely
 
@@ -79,7 +80,7 @@ def _features(meta: dict[str, Any], wkb: Any, columns: Any, raw: bool) -> Iterat
     # A GeoPackage with no system states one that is called undefined.
     if meta["crs"] and not raw and "undefined" not in meta["crs"][:40].lower():
         to_wgs84 = pyproj.Transformer.from_crs(meta["crs"], "EPSG:4326", always_xy=True)
-        shapes = shapely.transform(shapes, to_wgs84.transform, interleaved=False)
+        shapes = shapely.transform(shapes, lambda xy: np.column_stack(to_wgs84.transform(*xy.T)))
     for geometry, *values in zip(
         shapely.to_geojson(shapes), *(column.tolist() for column in columns), strict=True
     ):

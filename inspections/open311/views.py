@@ -128,18 +128,20 @@ def one_request(request: HttpRequest, format: str, id: str) -> HttpResponse:
 def _search(query: QueryDict) -> list[dict[str, Any]]:
     """By ids, or else among those that were sent with the key."""
     if ids := query.get("service_request_id"):
-        found = complaints().filter(pk__in=_ids(ids.split(",")[:MOST_LISTED]))
-    else:
-        found = complaints().filter(key=_key(query.get("api_key")))
-        for code in filter(None, query.get("service_code", "").split(",")):
-            _check_service(code)
-        dates = validated(SearchForm, query)
-        end = dates.get("end_date") or clock.now()
-        found = found.filter(at__range=(dates.get("start_date") or end - LISTED_FOR, end))
-        if statuses := set(filter(None, query.get("status", "").split(","))):
-            if statuses - {"open", "closed"}:
-                raise BadInput(_("A status is open or closed."))
-            found = found.filter(is_open__in=[status == "open" for status in statuses])
+        wanted = sorted(set(_ids(ids.split(","))))
+        parts = (wanted[n : n + MOST_LISTED] for n in range(0, len(wanted), MOST_LISTED))
+        each = (complaint for part in parts for complaint in complaints().filter(pk__in=part))
+        return list(map(describe_complaint, sorted(each, key=lambda one: one.at, reverse=True)))
+    found = complaints().filter(key=_key(query.get("api_key")))
+    for code in filter(None, query.get("service_code", "").split(",")):
+        _check_service(code)
+    dates = validated(SearchForm, query)
+    end = dates.get("end_date") or clock.now()
+    found = found.filter(at__range=(dates.get("start_date") or end - LISTED_FOR, end))
+    if statuses := set(filter(None, query.get("status", "").split(","))):
+        if statuses - {"open", "closed"}:
+            raise BadInput(_("A status is open or closed."))
+        found = found.filter(is_open__in=[status == "open" for status in statuses])
     return [describe_complaint(complaint) for complaint in found[:MOST_LISTED]]
 
 

@@ -8,6 +8,7 @@ import numpy as np
 from django.db import transaction
 from django.utils.translation import gettext as _
 from PIL import Image, ImageOps
+from pillow_heif import register_heif_opener
 
 from common.errors import BadInput, Conflict, Refused
 from inspections.events import announce_work
@@ -18,7 +19,8 @@ MOST_MEGABYTES = 10
 MOST_MEGAPIXELS = 25
 LONGEST_SIDE = 1600
 DECODING_BYTES = 16 * MOST_MEGAPIXELS * 10**6
-FORMATS = ("JPEG", "PNG", "WEBP")
+FORMATS = ("JPEG", "PNG", "WEBP", "HEIF")
+register_heif_opener(thumbnails=False)
 # One at a time: a large PNG or WebP takes some 400 MB to decode.
 _decoding = threading.Lock()
 
@@ -73,7 +75,7 @@ def clean_photo(data: bytes) -> tuple[bytes, tuple[int, int]]:
         raise
     except Exception:  # Pillow's decoders raise many kinds of error for a damaged file.
         _check_memory()
-        raise BadInput(_("This is not a whole JPEG, PNG or WebP photo.")) from None
+        raise BadInput(_("This is not a whole JPEG, HEIC, PNG or WebP photo.")) from None
     # A new image has none of the old one's EXIF, comments or colour profile.
     clean = Image.new("RGB", upright.size, "white")
     clean.paste(upright, mask=upright)

@@ -225,3 +225,17 @@ def test_installed_app_keeps_chinese_offline(phone, server):
     phone.goto(server.url + manifest["start_url"], wait_until="commit")
     expect(phone.locator("#new-report")).to_have_text("上报扬尘")
     expect(phone.locator("#link")).to_have_text("离线")
+
+
+def test_a_report_with_a_heic_photo_from_a_browser_as_old_as_chrome_90(phone):
+    phone.add_init_script("delete AbortSignal.timeout; delete Array.prototype.at;")
+    phone.reload()
+    Image.new("RGB", (64, 48)).save(heic := BytesIO(), "HEIF")
+    tap(phone, "Report dust")
+    phone.get_by_label("Light").tap()
+    file = {"name": "a.heic", "mimeType": "image/heic", "buffer": heic.getvalue()}
+    phone.get_by_label("Take a photo").set_input_files(file)
+    expect(phone.locator("#photos button")).to_have_count(1)
+    send_report(phone)
+
+    assert wait_for(Photo.objects.first).width == 64

@@ -139,3 +139,12 @@ def test_list_needs_the_key_or_the_ids(client, complain, hotline, source, desk):
     assert listed(api_key=hotline.secret, status="open") == [still_open]
     assert listed(api_key=hotline.secret, end_date="2020-01-01T00:00:00Z") == []
     assert listed(api_key=source("open311").secret) == []
+
+
+def test_an_id_past_the_first_thousand_is_found(client, complain):
+    known = complain().json()[0]["service_request_id"]
+    ids = ",".join([*(str(uuid.uuid4()) for _ in range(1000)), known])
+
+    listed = client.get(f"{ROOT}/requests.json", {"service_request_id": ids}).json()
+
+    assert [each["service_request_id"] for each in listed] == [known]

@@ -5,6 +5,7 @@ import pytest
 from PIL import ExifTags, Image
 
 from inspections.models import Photo
+from inspections.reports import photos  # noqa: F401  It teaches Pillow HEIC.
 
 
 def picture(size=(40, 20), format="JPEG", mode="RGB", **options):
@@ -39,7 +40,9 @@ def test_photo_is_turned_upright_and_loses_its_metadata(upload, phone):
     assert not image.getexif()
 
 
-@pytest.mark.parametrize(("format", "mode"), [("PNG", "RGBA"), ("WEBP", "RGB"), ("JPEG", "CMYK")])
+@pytest.mark.parametrize(
+    ("format", "mode"), [("HEIF", "RGB"), ("PNG", "RGBA"), ("WEBP", "RGB"), ("JPEG", "CMYK")]
+)
 def test_large_photo_is_shrunk_to_a_jpeg(upload, format, mode):
     assert upload(picture((3200, 100), format, mode)).status_code == 201
 

@@ -3,7 +3,7 @@ import { $, make } from "../driver/dom.js";
 import { fill } from "../driver/format.js";
 import { uuid } from "../dustline/outbox.js";
 import { ask, toast } from "./dialogs.js";
-import { shrink } from "./photos.js";
+import { blobOf, readPhoto } from "./photos.js";
 import { createPin, streetNamesOf } from "./pin.js";
 import { metresBetween } from "./position.js";
 import { now, onUpdate, state, update } from "./state.js";
@@ -53,7 +53,7 @@ export async function startComposer(map) {
         keep();
         showPhotos();
       };
-      return make("button", { type: "button", ariaLabel: gettext("Remove this photo"), onclick }, make("img", { src: URL.createObjectURL(photo.blob), alt: "" }));
+      return make("button", { type: "button", ariaLabel: gettext("Remove this photo"), onclick }, make("img", { src: URL.createObjectURL(blobOf(photo)), alt: "" }));
     };
     $("photos").replaceChildren(...draft.photos.map(thumbnail));
     $("camera").dataset.count = draft.photos.length;
@@ -63,8 +63,8 @@ export async function startComposer(map) {
     const count = Number($("photo").dataset.most);
     for (const file of files) {
       if (to.photos.length >= count) return toast(fill(gettext("A report holds at most %(count)s photos."), { count }));
-      const blob = await shrink(file).catch(() => toast(gettext("That file is not a photo that this phone can read.")));
-      if (blob) to.photos.push({ id: uuid(), blob });
+      const photo = await readPhoto(file).catch(() => toast(gettext("That file is not a photo that this phone can read.")));
+      if (photo) to.photos.push({ id: uuid(), ...photo });
       await keep();
       if (draft !== to) return;
       showPhotos();
@@ -109,7 +109,7 @@ export async function startComposer(map) {
     await send().catch(() => toast(gettext("The phone could not store the report. Free some space and try again.")));
     $("send").disabled = false;
   };
-  $("photo").onchange = ({ target }) => {
+  $("photo").onchange = $("take-photo").onchange = ({ target }) => {
     const [files, to] = [[...target.files], draft];
     target.value = "";
     shrinking = shrinking.then(() => addPhotos(files, to));

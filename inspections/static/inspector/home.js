@@ -80,7 +80,6 @@ function nothingHere(alert) {
 }
 
 async function leave() {
-  $("menu").hidePopover();
   const question = gettext("Some reports or photos are not sent yet. They stay on this phone until you sign in again.");
   if ((state.waiting.length || state.waitingPhotos.length) && !(await ask(question, gettext("Sign out")))) return;
   await signOut().catch(unreachable);

@@ -19,6 +19,7 @@ if (chosen && chosen !== language && !location.search.includes("language=")) {
 
 async function start() {
   $("app").hidden = false;
+  addEventListener("click", ({ target }) => ($("menu").hidden = !(target.closest("#open-menu") && $("menu").hidden)));
   const map = createMap();
   await startWork();
   watchPosition();

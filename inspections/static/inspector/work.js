@@ -4,6 +4,7 @@ import { openOutbox } from "../dustline/outbox.js";
 import { openSocket } from "../dustline/socket.js";
 import { openStore } from "../dustline/store.js";
 import { toast } from "./dialogs.js";
+import { blobOf } from "./photos.js";
 import { endSession, read, refusalIn, request, session } from "./session.js";
 import { onUpdate, state, update } from "./state.js";
 
@@ -48,7 +49,7 @@ function openOutboxes() {
   photoOutbox = openOutbox({
     name: `photos-${session.user}`,
     timeout: PHOTO_PATIENCE_MS,
-    send: ([{ report, id, blob }], signal) => request("PUT", `reports/${report}/photos/${id}/`, blob, signal),
+    send: ([photo], signal) => request("PUT", `reports/${photo.report}/photos/${photo.id}/`, blobOf(photo), signal),
     onRefused: async (_items, response) => toast(await refusalIn(response)),
     onChange: async () => update({ waitingPhotos: await photoOutbox.items() }),
   });

@@ -62,6 +62,10 @@ function showCard({ picture, words, key = words, far = words, action = "", stree
     $(id).classList.toggle("long", text.replace(/[\u2e80-\uffef]/g, "xx").length > most);
   }
   if (key === drawn) return;
+  // A word that is too long for the card is made smaller, never broken.
+  $("street").style.fontSize = "";
+  const { clientWidth, scrollWidth } = $("street");
+  if (scrollWidth > clientWidth) $("street").style.fontSize = `${(0.97 * parseFloat(getComputedStyle($("street")).fontSize) * clientWidth) / scrollWidth}px`;
   drawn = key;
   $("arrow").replaceChildren(picture());
   // The server's notes come in a fixed order: the sprayer, a deadline, the way home.

@@ -10,7 +10,12 @@ export const scannedCode = () => new URLSearchParams(location.hash.slice(1)).get
 export async function pairing() {
   const code = scannedCode();
   let error = recall("revoked") ? gettext("A supervisor has unpaired this tablet. Ask for a new code.") : "";
-  if (code !== null) {
+  // What these browsers store does not reach the installed app, so the code is kept for that.
+  const early = code !== null && !recall("pairing") && (navigator.standalone === false || /MicroMessenger/.test(navigator.userAgent));
+  if (early) {
+    $("code").value = code;
+    error = gettext("First add this page to the home screen; from WeChat, open it in the browser. Then type this code in the app.");
+  } else if (code !== null) {
     // Out of the address, so that a reload does not try a spent code.
     history.replaceState(null, "", location.pathname + location.search);
     error = await pair(code);
@@ -29,6 +34,7 @@ export async function pairing() {
       if (recall("pairing")) resolve();
     });
   });
+  if (early) history.replaceState(null, "", location.pathname + location.search);
   $("pairing").hidden = true;
   return recall("pairing");
 }

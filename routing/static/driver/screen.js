@@ -1,6 +1,6 @@
 // Day and night colours, and keeping the screen awake.
 import { now } from "./clock.js";
-import { onEach } from "./dom.js";
+import { $, onEach, toast } from "./dom.js";
 import { recall, remember } from "./preferences.js";
 
 const DUSK_DEGREES = -3;
@@ -36,10 +36,13 @@ export function sunDegrees(milliseconds, [lon, lat]) {
 
 /** The browser drops the lock whenever the page is hidden, and may refuse it until a tap. */
 export function stayAwake() {
-  let lock;
+  let lock, told;
   async function hold() {
     if (document.hidden || lock?.released === false) return;
     lock = await navigator.wakeLock?.request("screen").catch(() => {});
+    $("may-sleep").hidden = Boolean(lock);
+    if (!navigator.wakeLock && !told) toast($("may-sleep").textContent);
+    told = true;
   }
   document.addEventListener("visibilitychange", hold);
   addEventListener("click", hold);

@@ -22,6 +22,15 @@ export function openVoice() {
   });
   showMuted();
 
+  function checkVoices() {
+    const voices = window.speechSynthesis?.getVoices() ?? [];
+    $("no-voice").hidden = voices.some(({ lang }) => lang.slice(0, 2) === locale.slice(0, 2));
+    return voices.length;
+  }
+  checkVoices();
+  // The list is empty until the browser has loaded it.
+  window.speechSynthesis?.addEventListener?.("voiceschanged", () => checkVoices() && !$("no-voice").hidden && toast($("no-voice").textContent));
+
   /** A new prompt cuts short an old one, which is stale by then, but never news of a change. */
   function say(text, { news = false } = {}) {
     if (muted || !window.speechSynthesis) return;

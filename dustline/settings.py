@@ -46,6 +46,10 @@ ALLOWED_HOSTS = [*env.words("DUSTLINE_HOSTS"), "localhost", "127.0.0.1", "[::1]"
 # Forwarded headers with the client's address and scheme are trusted only from these addresses.
 PROXIES = env.words("DUSTLINE_PROXIES", "127.0.0.1, ::1")
 HTTPS = env.switch("DUSTLINE_HTTPS", PRODUCTION) and not SIMULATION
+# For links in notifications.
+SITE_URL = env.url("DUSTLINE_URL", "https", "http").rstrip("/") or (
+    f"https://{ALLOWED_HOSTS[0]}" if HTTPS else "http://localhost:8000"
+)
 SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = LANGUAGE_COOKIE_SECURE = SECURE_SSL_REDIRECT = HTTPS
 SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = HTTPS
 SECURE_HSTS_SECONDS = 365 * 86_400 if HTTPS else 0
@@ -60,6 +64,7 @@ INSTALLED_APPS = [
     "routing",
     "fleet",
     "dustline.desk.apps.DeskConfig",
+    "dustline.notifications",
     "django.contrib.auth",
     "django.contrib.contenttypes",
     "django.contrib.sessions",

@@ -49,7 +49,7 @@ MENUS = [
             "tables:index",
         ],
     ),
-    (_("People"), ["auth.User", "auth", "fleet.UserToken"]),
+    (_("People"), ["auth.User", "auth", "fleet.UserToken", "notifications"]),
 ]
 
 

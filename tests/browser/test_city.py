@@ -87,7 +87,12 @@ def test_from_an_empty_database_to_an_approved_plan(page):
     (route,) = Plan.objects.get(state=Plan.State.ACTIVE).routes.all()
     demanded = set(Link.objects.filter(demanded=True).values_list("pk", flat=True))
     assert len(demanded) > 20
-    assert {link for link, _forward, serve, *_ in route.steps if serve} == demanded
+    # The truck's water alone weighs 8 t, and one street takes 4.5.
+    too_weak = set(
+        Link.objects.filter(demanded=True, max_weight__lt=8).values_list("pk", flat=True)
+    )
+    assert {item["link"] for item in route.plan.unserved} == too_weak
+    assert {link for link, _forward, serve, *_ in route.steps if serve} == demanded - too_weak
     assert Zone.objects.get().time_zone == "Europe/Helsinki"
 
 

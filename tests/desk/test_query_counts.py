@@ -12,7 +12,7 @@ from fleet.access.tokens import issue_token
 from fleet.models import SimulatedClock
 from tests.desk.rows import Maker
 
-APPS = ["auth", "fleet", "routing", "inspections"]
+APPS = ["auth", "fleet", "routing", "inspections", "notifications"]
 
 
 def add_rows(times, inspector):

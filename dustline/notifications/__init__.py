@@ -1,0 +1,1 @@
+"""Reaches supervisors by email, chat or webhook when the desk is closed."""

@@ -44,7 +44,7 @@ def test_cambridge_is_the_same_in_every_format(db, shared):
         return sorted(links.values_list("name", "oneway")), sum(link.length for link in links)
 
     def zones(name):
-        import_zones(path=shared / "data" / name, name_field="District")
+        import_zones(path=shared / "data" / name)
         return sorted((zone.name, zone.links.count()) for zone in Zone.objects.all())
 
     names, metres = streets("streets/cambridge-centerlines.geojson")

@@ -96,7 +96,7 @@ def test_each_way_of_saving_gives_one_result_and_again_changes_nothing(town, kin
         ("depots", f"name,lat,lon\nA,30.6,104\n{'B' * 101},30,104", "Row 3: name: .* at most 100"),
         ("trucks", "plate,depot,tank\nT1,Town south,900\nB,West,900", "Row 3: No depot is named"),
         ("trucks", "plate,depot,tank\nA,Town south,8", "Row 2: tank_litres is 8, but must be"),
-        ("trucks", "车牌,车场,容量(吨)\nA,Town south,80", "Row 1: tank_litres must be in l"),
+        ("trucks", "车牌,车场,容量(米)\nA,Town south,80", "Row 1: tank_litres must be in l"),
         ("drivers", "name,truck\nA,T1\nB,T9", "Row 3: No truck has the plate “T9”"),
         ("drivers", "name,phone\nA,1.38E+10", "Row 2: .* rounded the phone"),
         ("scores", "street,dust\nRow 1,2\nNowhere,3", "Row 3: No street on the map"),

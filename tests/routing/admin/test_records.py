@@ -89,5 +89,5 @@ def test_a_revision_can_be_printed_and_downloaded(desk, town):
     tools = desk.get(page_of(Revision.objects.first())).context["tools"]
 
     assert {tool.label: desk.get(tool.url).status_code for tool in tools} == dict.fromkeys(
-        ["Print", "GPX", "GeoJSON"], 200
+        ["Print", "GPX", "GeoJSON", "GeoPackage", "KML"], 200
     )

@@ -9,6 +9,12 @@ class BadInput(Refused):
     """What was given cannot be used."""
 
 
+class Forbidden(Refused):
+    """It is not this person's to do."""
+
+    status = 403
+
+
 class Conflict(Refused):
     """The request conflicts with the current state, often because someone else acted first."""
 

@@ -152,6 +152,10 @@ AUTH_PASSWORD_VALIDATORS = [
     {"NAME": "django.contrib.auth.password_validation.MinimumLengthValidator"},
     {"NAME": "django.contrib.auth.password_validation.CommonPasswordValidator"},
 ]
+AUTHENTICATION_BACKENDS = [
+    "fleet.access.districts.DistrictBackend",
+    "django.contrib.auth.backends.ModelBackend",
+]
 LOGIN_URL = "admin:login"
 LOGIN_REDIRECT_URL = "admin:index"
 
@@ -172,7 +176,7 @@ REST_FRAMEWORK = {
         "fleet.access.authentication.UserTokenAuthentication",
         "rest_framework.authentication.SessionAuthentication",
     ],
-    "DEFAULT_PERMISSION_CLASSES": ["fleet.access.permissions.IsSupervisor"],
+    "DEFAULT_PERMISSION_CLASSES": ["fleet.access.permissions.IsAtDesk"],
     "DEFAULT_RENDERER_CLASSES": ["rest_framework.renderers.JSONRenderer"],
     "DEFAULT_PARSER_CLASSES": ["common.parsers.JSONParser"],
     "DEFAULT_PAGINATION_CLASS": "rest_framework.pagination.PageNumberPagination",
@@ -197,7 +201,7 @@ SPECTACULAR_SETTINGS = {
         "RefillEvidenceEnum": "routing.models.Refill.Evidence",
         "MissCauseEnum": "routing.models.Miss.Cause",
         "PlanStateEnum": "routing.models.Plan.State",
-        "RoleEnum": ["inspector", "supervisor"],
+        "RoleEnum": ["inspector", "supervisor", "auditor"],
         "TodaysCycleStateEnum": "routing.planning.today.Standing",
         "TankSourceEnum": "fleet.models.TankLevel.Source",
         "TruckStatusEnum": "fleet.models.Truck.Status",

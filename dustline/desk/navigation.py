@@ -7,7 +7,7 @@ from django.http import HttpRequest
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
-from fleet.access.roles import is_supervisor
+from fleet.access.roles import reads_desk
 
 PAGES = {"proof:index": _("Proof of work"), "tables:index": _("Import and export")}
 # A model that is not named joins the menu that names its app.
@@ -85,7 +85,7 @@ def menus(request: HttpRequest, apps: list[dict[str, Any]]) -> list[Menu]:
                 add(
                     label if label in named else app["app_label"], model["name"], model["admin_url"]
                 )
-    if is_supervisor(request.user):
+    if reads_desk(request.user):
         for page, name in PAGES.items():
             add(page, name, reverse(page))
     filled = [

@@ -12,11 +12,13 @@ from django.template.response import SimpleTemplateResponse
 from django.urls import path
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
+from rest_framework.permissions import SAFE_METHODS
 
 from dustline.desk import maps
 from dustline.desk.navigation import menus
+from fleet.access.districts import has_all_zones
 from fleet.access.limits import LimitedLoginForm
-from fleet.access.roles import is_supervisor
+from fleet.access.roles import is_read_only, is_supervisor, reads_desk
 
 
 class Desk(AdminSite):
@@ -56,11 +58,16 @@ class Desk(AdminSite):
 
     def each_context(self, request: HttpRequest) -> dict[str, Any]:
         context = super().each_context(request)
+        may_act = is_supervisor(request.user)
+        context.update(may_act=may_act, sets_up_city=may_act and has_all_zones(request.user))
         return {**context, "menus": menus(request, context["available_apps"])}
 
     def admin_view(self, view: Callable[..., Any], cacheable: bool = False) -> Any:
         @wraps(view)
         def in_city_time(request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponseBase:
+            own_login = view in (self.logout, self.password_change)
+            if request.method not in SAFE_METHODS and not own_login and is_read_only(request.user):
+                raise PermissionDenied
             with timezone.override(maps.city_time_zone()):
                 response = view(request, *args, **kwargs)
                 # Left to Django, a template would be rendered after the override has ended.
@@ -71,12 +78,12 @@ class Desk(AdminSite):
         return super().admin_view(in_city_time, cacheable)
 
 
-def supervisors_page(view: Callable[..., HttpResponse]) -> Callable[..., HttpResponse]:
-    """Wrap a view that belongs to no model as an admin page for supervisors only."""
+def desk_page(view: Callable[..., HttpResponse]) -> Callable[..., HttpResponse]:
+    """Wrap a view that belongs to no model as an admin page for supervisors and auditors."""
 
     @wraps(view)
     def checked(request: HttpRequest, **arguments: Any) -> HttpResponse:
-        if not is_supervisor(request.user):
+        if not reads_desk(request.user):
             raise PermissionDenied
         return view(request, **arguments)
 

@@ -5,6 +5,7 @@ import contextlib
 import json
 import logging
 import time
+from dataclasses import replace
 from importlib import import_module
 from typing import Any, cast
 
@@ -16,11 +17,13 @@ from django.contrib.auth import get_user
 from django.db.models import QuerySet
 from django.http import HttpRequest
 from django.urls import path, re_path
+from django.utils import translation
 
 from common.clock import now
-from dustline.desk.board.state import board_state
+from dustline.desk.board.state import board_state, in_district, without_buttons
 from dustline.desk.updates import GROUP, NUDGE_SECONDS, Sections, Snapshot, SnapshotCache, changes
-from fleet.access.roles import is_supervisor
+from fleet.access.districts import within
+from fleet.access.roles import is_supervisor, reads_desk
 from routing.city import uploads
 from routing.models import Comparison, Plan, StreetImport
 
@@ -42,6 +45,7 @@ class DeskSocket(AsyncWebsocketConsumer):
     groups = [GROUP]
     following: asyncio.Task[None] | None = None
     nudged_at = 0.0
+    user: object  # read again with each check of the login
 
     def snapshot(self, language: str) -> Snapshot:
         raise NotImplementedError
@@ -49,7 +53,7 @@ class DeskSocket(AsyncWebsocketConsumer):
     def row_snapshot(self, section: str, rows: QuerySet[Any, Any]) -> Snapshot:
         """A snapshot of the one row whose id is in the socket's URL."""
         started = time.monotonic()
-        row = rows.filter(pk=self.scope["url_route"]["kwargs"]["pk"]).first()
+        row = within(self.user, rows).filter(pk=self.scope["url_route"]["kwargs"]["pk"]).first()
         return Snapshot({section: row or {}}, started, started + NUDGE_SECONDS / 2)
 
     async def connect(self) -> None:
@@ -110,15 +114,25 @@ class DeskSocket(AsyncWebsocketConsumer):
 
     async def check_login(self) -> bool:
         cookies = cast(dict[str, Any], self.scope)["cookies"]
-        if await in_thread(_is_signed_in)(cookies.get(settings.SESSION_COOKIE_NAME)):
+        if await in_thread(self.admit)(cookies.get(settings.SESSION_COOKIE_NAME)):
             return True
         await self.close(NOT_A_SUPERVISOR)
         return False
 
+    def admit(self, session_key: str | None) -> bool:
+        request = HttpRequest()
+        request.session = import_module(settings.SESSION_ENGINE).SessionStore(session_key)
+        self.user = get_user(request)
+        self.may_act = is_supervisor(self.user)
+        return self.may_act or reads_desk(self.user)
+
 
 class BoardSocket(DeskSocket):
     def snapshot(self, language: str) -> Snapshot:
-        return BOARD.snapshot(language)
+        whole = BOARD.snapshot(language)
+        with translation.override(language):
+            own = in_district(self.user, whole.sections)
+        return replace(whole, sections=own if self.may_act else without_buttons(own))
 
 
 class PlanSocket(DeskSocket):
@@ -140,12 +154,6 @@ class StreetImportSocket(DeskSocket):
         return self.row_snapshot(
             "upload", StreetImport.objects.values("state", "stage", "share_done")
         )
-
-
-def _is_signed_in(session_key: str | None) -> bool:
-    request = HttpRequest()
-    request.session = import_module(settings.SESSION_ENGINE).SessionStore(session_key)
-    return is_supervisor(get_user(request))
 
 
 def _language(hello: str | None) -> str:

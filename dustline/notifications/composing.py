@@ -11,11 +11,13 @@ from django.utils.translation import gettext as _
 
 from common.clock import now
 from dustline.desk.board import decisions
-from dustline.desk.board.state import board_state
+from dustline.desk.board.state import board_state, in_district
 from dustline.desk.proof.period import Period
 from dustline.desk.proof.work import work_in
+from dustline.desk.updates import Sections
 from dustline.notifications.channels import as_text
 from dustline.notifications.models import Message, Subscription
+from fleet.access.districts import within
 from fleet.access.roles import is_supervisor
 from routing.models import Zone
 
@@ -30,10 +32,10 @@ Words = Callable[[], tuple[str, str]]  # a title and a body
 
 
 def compose_messages() -> None:
-    items = cache(lambda _language: board_state()["decisions"])
+    board = cache(lambda _language: board_state())
     for each in Subscription.objects.select_related("user"):
         with translation.override(each.language):
-            matters = dict(_matters(each, items(each.language))) if is_supervisor(each.user) else {}
+            matters = dict(_matters(each, board(each.language))) if is_supervisor(each.user) else {}
             each.messages.exclude(key__in=matters).delete()
             for key in matters.keys() - set(each.messages.values_list("key", flat=True)):
                 title, body = matters[key]()
@@ -42,11 +44,11 @@ def compose_messages() -> None:
                 Message.objects.get_or_create(subscription=each, key=key, defaults=words)
 
 
-def _matters(wanted: Subscription, items: dict[str, decisions.Item]) -> Iterator[tuple[str, Words]]:
-    for key, item in items.items():
+def _matters(wanted: Subscription, board: Sections) -> Iterator[tuple[str, Words]]:
+    for key, item in in_district(wanted.user, board)["decisions"].items():
         if getattr(wanted, TOPICS.get(item["rank"], ""), False):
             yield f"{key}.{item['rank']}", partial(_decision, item)
-    for zone in Zone.objects.defer("boundary") if wanted.summary else ():
+    for zone in within(wanted.user, Zone.objects.defer("boundary")) if wanted.summary else ():
         day = (now().astimezone(zone.tzinfo) - SUMMARY_AT).date() - timedelta(days=1)
         yield f"summary.{zone.pk}.{day}", partial(_summary, Period(zone, day, day))
 

@@ -7,6 +7,7 @@ from prometheus_client import CONTENT_TYPE_PLAIN_0_0_4
 
 from dustline.operations.health import health
 from dustline.operations.metrics import metrics_page
+from fleet.access.districts import has_all_zones
 from fleet.access.roles import is_supervisor
 from fleet.access.tokens import user_for
 
@@ -27,7 +28,8 @@ def healthz(request: HttpRequest) -> HttpResponse:
 def metrics(request: HttpRequest) -> HttpResponse:
     token = request.headers.get("Authorization", "").removeprefix("Bearer ")
     scraper = settings.METRICS_TOKEN and constant_time_compare(token, settings.METRICS_TOKEN)
-    if scraper or is_supervisor(user_for(token) if token else request.user):
+    user = None if scraper else user_for(token) if token else request.user
+    if scraper or (is_supervisor(user) and has_all_zones(user)):
         return HttpResponse(metrics_page(), content_type=CONTENT_TYPE_PLAIN_0_0_4)
     refusal = {"detail": "Send DUSTLINE_METRICS_TOKEN, or a supervisor's token, as a bearer."}
     return JsonResponse(refusal, status=401, headers={"WWW-Authenticate": "Bearer"})

@@ -3,7 +3,7 @@ from typing import TYPE_CHECKING
 from rest_framework.permissions import SAFE_METHODS, BasePermission
 from rest_framework.request import Request
 
-from fleet.access.roles import is_inspector, is_supervisor
+from fleet.access.roles import is_inspector, is_supervisor, reads_desk
 from fleet.models import Device, TraccarServer
 
 if TYPE_CHECKING:  # The views module imports the default permission, which is here.
@@ -13,6 +13,13 @@ if TYPE_CHECKING:  # The views module imports the default permission, which is h
 class IsSupervisor(BasePermission):
     def has_permission(self, request: Request, view: "APIView") -> bool:
         return is_supervisor(request.user)
+
+
+class IsAtDesk(BasePermission):
+    """A supervisor. An auditor may only read."""
+
+    def has_permission(self, request: Request, view: "APIView") -> bool:
+        return (reads_desk if request.method in SAFE_METHODS else is_supervisor)(request.user)
 
 
 class IsInspector(BasePermission):

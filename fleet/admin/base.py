@@ -1,17 +1,22 @@
 """What the admin pages of every app share."""
 
 from collections.abc import Callable, Collection
+from functools import wraps
 from operator import attrgetter
 from typing import Any, TypeVar
 
 from django.contrib import admin
-from django.db.models import Model
+from django.db.models import Model, QuerySet
 from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404
 from django.template.response import TemplateResponse
 from django.urls import path, reverse
 from django.utils.html import format_html
 from django.utils.safestring import SafeString
 from django.utils.text import capfirst
+
+from common.errors import Forbidden
+from fleet.access.districts import check_own, has_all_zones, is_own, narrow_choices, within
 
 Row = TypeVar("Row", bound=Model)
 
@@ -43,8 +48,24 @@ def never(self: Any, request: HttpRequest, obj: Any = None) -> bool:
     return False
 
 
+class OwnChoices(admin.RelatedFieldListFilter):
+    """A list's filter that offers only the zones or trucks of the person's district."""
+
+    def field_choices(self, field: Any, request: HttpRequest, model_admin: Any) -> Any:
+        own = within(request.user, field.related_model._default_manager.all())
+        ordering = self.field_admin_ordering(field, request, model_admin)
+        return field.get_choices(False, limit_choices_to={"pk__in": own}, ordering=ordering)
+
+    def has_output(self) -> bool:
+        # Django ignores a filter with one choice, even if the address asks for another.
+        return super().has_output() or bool(self.used_parameters)
+
+
+admin.FieldListFilter.register(lambda field: field.remote_field, OwnChoices, take_priority=True)
+
+
 class TitledAdmin(admin.ModelAdmin[Row]):
-    """A list named for what it holds, in place of "Select … to change"."""
+    """A list named for what it holds, with only the rows of the person's district."""
 
     show_facets = admin.ShowFacets.NEVER
     # Extra URLs. "<int:pk>/end/" is served by `end_view`, and named like "routing_cycle_end".
@@ -60,7 +81,41 @@ class TitledAdmin(admin.ModelAdmin[Row]):
         return [*own, *super().get_urls()]
 
     def guard(self, address: str, view: Callable[..., HttpResponse]) -> Any:
-        return self.admin_site.admin_view(view)
+        @wraps(view)
+        def guarded(request: HttpRequest, **arguments: Any) -> HttpResponse:
+            if "pk" in arguments and not has_all_zones(request.user):
+                rows = within(request.user, self.model._default_manager.all())
+                get_object_or_404(rows, pk=arguments["pk"])
+            return view(request, **arguments)
+
+        return self.admin_site.admin_view(guarded)
+
+    def get_queryset(self, request: HttpRequest) -> QuerySet[Row]:
+        return within(request.user, super().get_queryset(request))
+
+    def has_change_permission(self, request: HttpRequest, obj: Row | None = None) -> bool:
+        return super().has_change_permission(request) and (not obj or is_own(request.user, obj))
+
+    def has_delete_permission(self, request: HttpRequest, obj: Row | None = None) -> bool:
+        return super().has_delete_permission(request) and (not obj or is_own(request.user, obj))
+
+    def get_form(self, request: HttpRequest, *args: Any, **kwargs: Any) -> Any:
+        usual: Any = super().get_form(request, *args, **kwargs)
+
+        class InDistrict(usual):
+            def __init__(self, *args: Any, **kwargs: Any) -> None:
+                super().__init__(*args, **kwargs)
+                narrow_choices(request.user, self)
+
+            def full_clean(self) -> None:
+                super().full_clean()
+                if self.is_valid():
+                    try:
+                        check_own(request.user, self.instance)
+                    except Forbidden as refusal:
+                        self.add_error(None, str(refusal))
+
+        return usual if has_all_zones(request.user) else InDistrict
 
     def changelist_view(self, request: HttpRequest, extra_context: Any = None) -> HttpResponse:
         title = capfirst(self.opts.verbose_name_plural)

@@ -12,6 +12,7 @@ from django.http import HttpRequest
 from django.utils.translation import gettext_lazy as _
 
 from common.errors import BadInput
+from fleet.access.districts import Zone, has_all_zones, set_zones, zones_of
 from fleet.access.roles import ROLES, check_keeps_access, people_managed_by, set_roles
 from fleet.admin.base import TitledAdmin, name_column
 from fleet.admin.secrets import SecretAdmin
@@ -25,28 +26,50 @@ def roles_field() -> forms.MultipleChoiceField:
         label=_("Roles"),
         choices=list(ROLES.items()),
         widget=forms.CheckboxSelectMultiple,
-        help_text=_("Supervisors work here; inspectors at /inspector/. Drivers need no login."),
+        help_text=_(
+            "Supervisors work here, and auditors only read. Inspectors work at /inspector/. "
+            "Drivers need no login."
+        ),
+    )
+
+
+def zones_field() -> forms.ModelMultipleChoiceField[Any]:
+    return forms.ModelMultipleChoiceField(
+        Zone.objects.defer("boundary"),
+        label=_("Only these zones"),
+        required=False,
+        widget=forms.CheckboxSelectMultiple,
+        help_text=_("With none ticked, they have all zones, and those that are drawn later."),
     )
 
 
 class NewPersonForm(UserCreationForm[User]):
     roles = roles_field()
+    zones = zones_field()
 
 
 class PersonForm(UserChangeForm[User]):
     roles = roles_field()
+    zones = zones_field()
     manager: User
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         self.fields["roles"].required = False
         self.initial["roles"] = [group.name for group in self.instance.groups.all()]
+        self.initial["zones"] = sorted(zones_of(self.instance) or ())
 
     def clean(self) -> None:
         super().clean()
-        roles, active = self.cleaned_data.get("roles", []), self.cleaned_data["is_active"]
+        given = self.cleaned_data
         try:
-            check_keeps_access(manager=self.manager, user=self.instance, roles=roles, active=active)
+            check_keeps_access(
+                manager=self.manager,
+                user=self.instance,
+                roles=given.get("roles", []),
+                active=given["is_active"],
+                limited=bool(given.get("zones")),
+            )
         except BadInput as refusal:
             self.add_error(None, str(refusal))
 
@@ -55,17 +78,19 @@ class PersonForm(UserChangeForm[User]):
 class PersonAdmin(TitledAdmin[User], UserAdmin[User]):
     form = PersonForm
     add_form = NewPersonForm
-    list_display = ["username", "first_name", "last_name", "role_names", "is_active"]
+    list_display = ["username", "first_name", "last_name", "role_names", "zones", "is_active"]
     list_filter = ["groups", "is_active"]
+    list_select_related = ["district"]
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[User]:
         return people_managed_by(cast(User, request.user)).prefetch_related("groups")
 
     def get_fieldsets(self, request: HttpRequest, obj: User | None = None) -> Any:
         if obj is None:
-            fields = ["username", "first_name", "last_name", "roles", "password1", "password2"]
+            fields = ["username", "first_name", "last_name", "roles", "zones"]
+            fields += ["password1", "password2"]
         else:
-            fields = ["username", "first_name", "last_name", "email", "roles", "is_active"]
+            fields = ["username", "first_name", "last_name", "email", "roles", "zones", "is_active"]
             may_promote = cast(User, request.user).is_superuser and obj != request.user
             fields += ["is_superuser"] * may_promote + ["password"]
         return [(None, {"fields": fields})]
@@ -78,6 +103,13 @@ class PersonAdmin(TitledAdmin[User], UserAdmin[User]):
     def save_related(self, request: HttpRequest, form: Any, formsets: Any, change: bool) -> None:
         super().save_related(request, form, formsets, change)
         set_roles(user=form.instance, roles=form.cleaned_data["roles"])
+        # Someone whose zones were all deleted must not gain the whole city by another edit.
+        if "zones" in form.changed_data:
+            set_zones(user=form.instance, zones=form.cleaned_data["zones"] or None)
+
+    @admin.display(description=_("Zones"))
+    def zones(self, user: User) -> str:
+        return str(_("All zones") if has_all_zones(user) else user.district)
 
     @admin.display(description=_("Roles"))
     def role_names(self, user: User) -> str:

@@ -15,6 +15,7 @@ from django.utils.translation import gettext_lazy as _
 
 from common.errors import Refused
 from common.units import LITRES, METRES, TONNES
+from fleet.access.districts import within
 from fleet.access.pairing import CODE_MINUTES, issue_pairing_code, pairing_address
 from fleet.admin.amounts import amount_field
 from fleet.admin.base import TitledAdmin, badge, column, page_of
@@ -99,7 +100,7 @@ class TruckAdmin(TitledAdmin[Truck]):
     pages = ["<int:pk>/pair/"]
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[Truck]:
-        return Truck.objects.with_telemetry().select_related("depot")
+        return within(request.user, Truck.objects.with_telemetry().select_related("depot"))
 
     def get_deleted_objects(self, objs: Any, request: HttpRequest) -> Any:
         message = _("The records of %(plate)s. Set it to “Out of service” instead.")

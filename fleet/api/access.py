@@ -15,7 +15,7 @@ from common.serializers import validated
 from fleet.access.authentication import UserTokenAuthentication
 from fleet.access.limits import login_attempt, pairing_attempt
 from fleet.access.pairing import pair_tablet
-from fleet.access.roles import is_inspector, is_supervisor
+from fleet.access.roles import is_inspector, is_supervisor, reads_desk
 from fleet.access.tokens import issue_token, revoke_token
 from fleet.api.refusals import refusals
 
@@ -28,7 +28,7 @@ class LoginSerializer(serializers.Serializer[None]):
 class SignedInSerializer(serializers.Serializer[None]):
     token = serializers.CharField()
     role = serializers.ChoiceField(
-        ["inspector", "supervisor"], help_text="Someone who is both gets `inspector`."
+        ["inspector", "supervisor", "auditor"], help_text="The first of these that they have."
     )
 
 
@@ -60,9 +60,9 @@ class LoginView(APIView):
             user = authenticate(request, **given)
             if not isinstance(user, User):
                 raise BadInput(_("The username or password is wrong."))
-        if not is_inspector(user) and not is_supervisor(user):
+        tests = {"inspector": is_inspector, "supervisor": is_supervisor, "auditor": reads_desk}
+        if (role := next((name for name, has in tests.items() if has(user)), None)) is None:
             raise BadInput(_("You have no role yet. Ask a supervisor to give you one."))
-        role = "inspector" if is_inspector(user) else "supervisor"
         return Response({"token": issue_token(user=user), "role": role})
 
 

@@ -11,11 +11,14 @@ from django.db.models import Model, ProtectedError, QuerySet
 from django.utils.translation import gettext as _
 from drf_spectacular.utils import extend_schema, extend_schema_view
 from rest_framework import mixins, serializers
+from rest_framework.permissions import SAFE_METHODS
+from rest_framework.request import Request
 from rest_framework.viewsets import ReadOnlyModelViewSet
 
 from common.clock import now
 from common.errors import Conflict
 from common.serializers import Identifier, validated
+from fleet.access.districts import check_all_zones, check_own, may, within
 from fleet.api.refusals import refusals
 from fleet.models import Truck
 
@@ -52,7 +55,7 @@ class NearbyTime(serializers.DateTimeField):
 
 
 class SupervisorViewSet(ReadOnlyModelViewSet[Row]):
-    """A list narrowed by the fields of `query`, whose `source`s are lookups."""
+    """The district's rows, narrowed by the fields of `query`, whose `source`s are lookups."""
 
     query: ClassVar[type[serializers.Serializer[Any]] | None] = None
     lookup_value_regex = "[0-9]{1,18}"
@@ -61,7 +64,19 @@ class SupervisorViewSet(ReadOnlyModelViewSet[Row]):
     def supervisor(self) -> User:
         return cast(User, self.request.user)
 
+    def check_permissions(self, request: Request) -> None:
+        super().check_permissions(request)
+        usual = "view" if request.method in SAFE_METHODS else "change"
+        action = {"create": "add", "destroy": "delete"}.get(self.action, usual)
+        if not may(request.user, action, self.get_queryset().model._meta.label):
+            check_all_zones(request.user)
+
+    def check_object_permissions(self, request: Request, obj: Row) -> None:
+        if request.method not in SAFE_METHODS:
+            check_own(request.user, obj)
+
     def filter_queryset(self, queryset: QuerySet[Any]) -> QuerySet[Any]:
+        queryset = within(self.request.user, queryset)
         if self.action != "list" or self.query is None:
             return queryset
         given = {name: value for name, value in self.request.query_params.items() if value}
@@ -82,7 +97,9 @@ class RowSerializer(serializers.ModelSerializer[Row]):
     def save(self, **values: Any) -> Row:
         try:
             with transaction.atomic():
-                return super().save(**values)
+                row = super().save(**values)
+                check_own(getattr(self.context.get("request"), "user", None), row)
+                return row
         except IntegrityError:  # It passed validation, so another request got there first.
             raise Conflict(_("Someone else has just changed this. Try again.")) from None
 

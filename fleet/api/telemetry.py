@@ -15,6 +15,7 @@ from rest_framework.response import Response
 from common import clock
 from common.errors import BadInput
 from common.serializers import validated
+from fleet.access.districts import within
 from fleet.api.base import NearbyTime, action_schema, read_schema
 from fleet.models import Ping, TankLevel, Truck
 from fleet.pings.protocols import read_time
@@ -67,7 +68,9 @@ class TruckRecordsView(ListAPIView[Any]):
     pagination_class = NewestFirst
 
     def truck(self) -> Truck:
-        return get_object_or_404(Truck, pk=self.kwargs["id"])
+        return get_object_or_404(
+            within(self.request.user, Truck.objects.all()), pk=self.kwargs["id"]
+        )
 
     def filter_queryset(self, queryset: QuerySet[Any]) -> QuerySet[Any]:
         given = validated(PeriodQuery, self.request.query_params)
@@ -95,8 +98,8 @@ class TankLevelsView(TruckRecordsView):
         "Record a measured level", TankLevelSerializer, body=MeasuredLevelSerializer, status=201
     )
     def post(self, request: Request, id: int) -> Response:
-        given = validated(MeasuredLevelSerializer, request.data)
         truck, now = self.truck(), clock.now()
+        given = validated(MeasuredLevelSerializer, request.data)
         at = given.get("at", now)
         by_driver = given["by_driver"]
         source = TankLevel.Source.DRIVER if by_driver else TankLevel.Source.SENSOR

@@ -1,5 +1,5 @@
 from common.clock import SimulatedClock
-from fleet.models.access import Attempt, Device, PairingCode, TraccarServer, UserToken
+from fleet.models.access import Attempt, Device, District, PairingCode, TraccarServer, UserToken
 from fleet.models.pulse import Pulse
 from fleet.models.telemetry import Discard, Ping, TankLevel, TruckState
 from fleet.models.vehicles import Depot, Driver, Truck
@@ -10,6 +10,7 @@ __all__ = [
     "Depot",
     "Device",
     "Discard",
+    "District",
     "Driver",
     "PairingCode",
     "Ping",

@@ -1,3 +1,5 @@
+from functools import cached_property
+
 from django.conf import settings
 from django.core.exceptions import ValidationError
 from django.db import models
@@ -120,6 +122,23 @@ class UserToken(models.Model):
 
     def __str__(self) -> str:
         return self.purpose or str(_("Login"))
+
+
+class District(models.Model):
+    """The zones to which a person is limited. If they are all deleted, none is left to see."""
+
+    user = models.OneToOneField(settings.AUTH_USER_MODEL, models.CASCADE, related_name="district")
+    zones = models.ManyToManyField("routing.Zone", related_name="+")
+
+    class Meta:
+        default_permissions = ()
+
+    def __str__(self) -> str:
+        return ", ".join(map(str, self.zones.all())) or str(_("No zone"))
+
+    @cached_property
+    def zone_ids(self) -> frozenset[int]:
+        return frozenset(self.zones.values_list("pk", flat=True))
 
 
 class Attempt(models.Model):

@@ -11,10 +11,9 @@ from django.utils.html import format_html
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
-from fleet.access.roles import INSPECTORS
 from fleet.admin.base import badge, column, name_column, page_of
 from inspections.alerts.closing import dismiss_alert
-from inspections.alerts.dispatch import assign_alert, metres_away, on_duty
+from inspections.alerts.dispatch import assign_alert, inspectors_for, metres_away, on_duty
 from inspections.models import Alert
 from inspections.reports.filing import confirm_alert
 from routing.admin.base import (
@@ -52,7 +51,7 @@ class AssignForm(forms.Form):
             return name if user.pk in away else f"{name} · " + gettext("Off duty")
 
         inspectors = sorted(
-            User.objects.filter(is_active=True, groups__name=INSPECTORS).order_by("username"),
+            inspectors_for(alert).order_by("username"),
             key=lambda user: (user.pk not in away, away.get(user.pk) is None, away.get(user.pk)),
         )
         self.fields["inspector"].choices = [(user.pk, label(user)) for user in inspectors]  # type: ignore[attr-defined]

@@ -34,7 +34,7 @@ class PlannedFilter(admin.SimpleListFilter):
 @admin.register(Report)
 class ReportAdmin(RecordAdmin[Report]):
     list_display = ["place", "finding", "how_bad", "cause", "pictures", "inspector", "seen"]
-    list_filter = ["outcome", PlannedFilter, "severity", "cause"]
+    list_filter = ["outcome", PlannedFilter, "severity", "cause", "zone"]
     list_select_related = ["inspector"]
     search_fields = ["street", "note", "inspector__username"]
     ordering = ["-received_at"]

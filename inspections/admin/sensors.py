@@ -6,6 +6,7 @@ from typing import Any
 
 from django import forms
 from django.contrib import admin
+from django.core.exceptions import PermissionDenied
 from django.core.files.uploadedfile import UploadedFile
 from django.db.models import F, OuterRef, QuerySet, Subquery
 from django.http import HttpRequest, HttpResponse
@@ -14,6 +15,7 @@ from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
 from common.tabular import MOST_BYTES
+from fleet.access.districts import has_all_zones
 from fleet.admin.base import badge, column
 from inspections.detection.episodes import Sample, longest_step, usable, usual_interval
 from inspections.detection.files import load_readings
@@ -76,6 +78,9 @@ class SensorAdmin(WithHistory):
         return ["status", "last_at", "chart"] if obj else []
 
     def load_view(self, request: HttpRequest) -> HttpResponse:
+        if not has_all_zones(request.user):
+            raise PermissionDenied  # A file may name any sensor.
+
         def act(file: UploadedFile, **options: Any) -> str:
             data = file.read(MOST_BYTES + 1)
             self.message_user(
@@ -89,7 +94,7 @@ class SensorAdmin(WithHistory):
             act,
             title=_("Load readings"),
             about=_(
-                "A CSV or XLSX file with the columns time (or date and time), pm10 and perhaps "
+                "A table with the columns time (or date and time), pm10 and perhaps "
                 "pm25 and sensor. Old episodes are recorded, but send nobody out."
             ),
         )

@@ -11,6 +11,7 @@ from django.utils.translation import gettext as _
 from common import clock
 from common.errors import BadInput, Conflict
 from common.geo.geometry import Point, distance
+from fleet.access.districts import people_in
 from fleet.access.roles import INSPECTORS, is_inspector
 from inspections.alerts.closing import lock_open
 from inspections.events import announce_alert, announce_work
@@ -27,6 +28,12 @@ def on_duty() -> QuerySet[Duty]:
     return inspectors.filter(on_duty=True).select_related("inspector")
 
 
+def inspectors_for(alert: Alert) -> QuerySet[User]:
+    """Those who work in its zone. Anyone may be sent to an alert outside every zone."""
+    people = people_in([alert.zone_id]) if alert.zone_id else User.objects.all()
+    return people.filter(is_active=True, groups__name=INSPECTORS)
+
+
 def metres_away(duty: Duty | None, alert: Alert) -> int | None:
     """The inspector's distance from the alert, or None without a recent position."""
     if duty is None or duty.lon is None or duty.lat is None or duty.located_at is None:
@@ -41,7 +48,8 @@ def offer_to_next(alert: Alert) -> bool:
     asked = set(alert.offers.values_list("inspector", flat=True))
     if len(asked) >= Rules.of(alert.zone_id).most_offers:
         return False
-    others = {duty: metres_away(duty, alert) for duty in on_duty().exclude(inspector__in=asked)}
+    free = on_duty().filter(inspector__in=inspectors_for(alert)).exclude(inspector__in=asked)
+    others = {duty: metres_away(duty, alert) for duty in free}
     if not others:
         return False
     duty = min(others, key=lambda duty: (others[duty] is None, others[duty], duty.pk))
@@ -54,6 +62,8 @@ def assign_alert(*, alert: Alert, inspector: User, supervisor: User) -> None:
     """Send the alert to this inspector, on duty or not."""
     if not is_inspector(inspector):
         raise BadInput(_("%(name)s is not an inspector.") % {"name": inspector})
+    if not inspectors_for(alert).contains(inspector):
+        raise BadInput(_("%(name)s does not work in this zone.") % {"name": inspector})
     alert = lock_open(alert)
     if alert.inspector_id != inspector.pk:
         announce_work(alert.inspector_id)

@@ -13,7 +13,6 @@ from rest_framework.response import Response
 from common.errors import BadInput
 from common.serializers import validated
 from fleet.access.permissions import IsInspector, IsSupervisor
-from fleet.access.roles import is_supervisor
 from fleet.api.refusals import refusals
 from inspections.access import PersonView
 from inspections.alerts.closing import dismiss_alert
@@ -47,8 +46,7 @@ class OwnAlerts(PersonView, GenericAPIView[Alert]):
     queryset = Alert.objects.all()
 
     def get_queryset(self) -> QuerySet[Alert]:
-        alerts = with_detections(Alert.objects.all())
-        return alerts if is_supervisor(self.user) else alerts.filter(inspector=self.user)
+        return with_detections(self.reachable(Alert.objects.all()))
 
     def answer(self) -> Response:
         return Response(AlertSerializer(self.get_object()).data)
@@ -60,7 +58,7 @@ class OwnAlerts(PersonView, GenericAPIView[Alert]):
     responses={200: AlertSerializer(many=True), **refusals(401, 403, 404)},
 )
 class AlertsView(OwnAlerts, ListAPIView[Alert]):
-    """Alerts, newest first: an inspector's own, or all of them for a supervisor."""
+    """Alerts, newest first: an inspector's own, or for a supervisor those of their zones."""
 
     def filter_queryset(self, queryset: QuerySet[Any]) -> QuerySet[Any]:
         only_open = self.request.query_params.get("open") in serializers.BooleanField.TRUE_VALUES
@@ -99,10 +97,11 @@ class AssignView(OwnAlerts):
     @_schema(AssignmentOfAlertSerializer)
     def post(self, request: Request, pk: int) -> Response:
         """Send the alert to an inspector of your choice."""
+        alert = self.get_object()
         name = validated(AssignmentOfAlertSerializer, request.data)["inspector"]
         if (inspector := User.objects.filter(username=name).first()) is None:
             raise BadInput(_("%(name)s is not an inspector.") % {"name": name})
-        assign_alert(alert=self.get_object(), inspector=inspector, supervisor=self.user)
+        assign_alert(alert=alert, inspector=inspector, supervisor=self.user)
         return self.answer()
 
 
@@ -112,8 +111,8 @@ class DismissView(OwnAlerts):
     @_schema(DismissalSerializer)
     def post(self, request: Request, pk: int) -> Response:
         """Close the alert with no visit and no spraying."""
-        given = validated(DismissalSerializer, request.data)
-        dismiss_alert(alert=self.get_object(), supervisor=self.user, **given)
+        alert, given = self.get_object(), validated(DismissalSerializer, request.data)
+        dismiss_alert(alert=alert, supervisor=self.user, **given)
         return self.answer()
 
 

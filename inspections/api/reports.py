@@ -15,7 +15,6 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from common.serializers import Identifier, Located, Moment, Number, validated
-from fleet.access.roles import is_supervisor
 from fleet.api.refusals import refusals
 from inspections.access import PersonView
 from inspections.detection.sensors import MOST_MICROGRAMS
@@ -49,14 +48,13 @@ class NewReportSerializer(Located):
 
 
 class OwnReports(PersonView, GenericAPIView[Report]):
-    """An inspector reaches their own reports, and a supervisor everyone's."""
+    """An inspector reaches their own reports, and a supervisor those of their zones."""
 
     serializer_class = ReportSerializer
     queryset = Report.objects.all()
 
     def get_queryset(self) -> QuerySet[Report]:
-        reports = with_details(Report.objects.all())
-        return reports if is_supervisor(self.user) else reports.filter(inspector=self.user)
+        return with_details(self.reachable(Report.objects.all()))
 
 
 @extend_schema(tags=["reports"])
@@ -64,7 +62,7 @@ class OwnReports(PersonView, GenericAPIView[Report]):
     get=extend_schema(responses={200: ReportSerializer(many=True), **refusals(401, 403, 404)})
 )
 class ReportsView(OwnReports, ListAPIView[Report]):
-    """Reports, newest first: an inspector's own, or everyone's for a supervisor."""
+    """Reports, newest first: an inspector's own, or for a supervisor those of their zones."""
 
     @extend_schema(
         request=NewReportSerializer,

@@ -4,7 +4,7 @@ from django.utils.translation import gettext_lazy as _
 
 from inspections.models.alerts import Alert
 from inspections.models.place import Place
-from routing.models import Hotspot, Link
+from routing.models import Hotspot, Link, Zone
 
 
 class Report(Place):
@@ -36,6 +36,10 @@ class Report(Place):
     )
     alert = models.ForeignKey(
         Alert, models.PROTECT, null=True, related_name="reports", verbose_name=_("alert")
+    )
+    # Its hotspot's, or else the one that it lies in.
+    zone = models.ForeignKey(
+        Zone, models.SET_NULL, null=True, related_name="+", verbose_name=_("zone")
     )
     outcome = models.CharField(
         _("outcome"), max_length=10, choices=Outcome, default=Outcome.CONFIRMED

@@ -19,6 +19,7 @@ from shapely.geometry import shape
 from common import clock
 from common.pwa import ProgressiveWebApp
 from common.serializers import Located, Number, validated
+from fleet.access.districts import within
 from fleet.access.permissions import IsInspector
 from fleet.api.refusals import refusals
 from inspections.access import PersonView
@@ -86,7 +87,7 @@ class BoxSerializer(serializers.Serializer[Any]):
 
 def work_of(inspector: User) -> dict[str, Any]:
     """An inspector's duty, open alerts and latest reports, as the phone shows them."""
-    now, zone = clock.now(), Zone.objects.order_by("pk").first()
+    now, zone = clock.now(), within(inspector, Zone.objects.order_by("pk")).first()
     reports = inspector.reports.filter(received_at__gte=now - REPORTS_SHOWN_FOR)
     duty = Duty.objects.filter(inspector=inspector, on_duty=True).first()
     middle = shape(zone.boundary).representative_point() if zone else None

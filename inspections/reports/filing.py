@@ -12,11 +12,12 @@ from django.utils.translation import gettext as _
 from common import clock
 from common.clock import believable
 from common.errors import BadInput, Conflict
+from fleet.access.districts import within
 from fleet.access.roles import is_supervisor
 from inspections.alerts.closing import alert_answered_by, close_by_report, lock_open
 from inspections.events import announce_work
 from inspections.models import Alert, Report, ReportLink
-from inspections.places import street_at
+from inspections.places import ZoneMap, street_at
 from inspections.reports.picking import pick_links
 from routing.city.streets.nearby import links_near
 from routing.hotspots.actions import raise_hotspot
@@ -74,6 +75,7 @@ def file_report(
     if confirmed:
         _request_links(report, _chosen_links(report, link_ids))
     report.street = report.street or street_at(lon=lon, lat=lat)
+    report.zone_id = report.zone_id or ZoneMap().zone_id_at(report.point)
     report.save()
     announce_work(inspector.pk)
     return report, True
@@ -114,7 +116,8 @@ def _own_alert(user: User, alert_id: int | None) -> Alert | None:
     if alert_id is None:
         return None
     alerts = Alert.objects.filter(pk=alert_id)
-    return (alerts if is_supervisor(user) else alerts.filter(offers__inspector=user)).first()
+    own = within(user, alerts) if is_supervisor(user) else alerts.none()
+    return own.first() or alerts.filter(offers__inspector=user).first()
 
 
 def _chosen_links(report: Report, link_ids: Sequence[int]) -> list[Link]:
@@ -166,4 +169,4 @@ def _plan(report: Report, links: list[Link]) -> None:
         logger.exception("Report %s is stored but not planned; the sweep will try again", report.pk)
         report.obstacle = Report.Obstacle.PENDING
     else:
-        report.obstacle = ""
+        report.obstacle, report.zone_id = "", report.hotspot.zone_id

@@ -19,7 +19,8 @@ from django.utils.safestring import SafeString
 from django.utils.translation import gettext_lazy as _
 
 from common.errors import Refused
-from fleet.access.roles import is_supervisor
+from fleet.access.districts import narrow_choices
+from fleet.access.roles import is_supervisor, reads_desk
 from fleet.admin.base import ReadOnlyAdmin, Row, TitledAdmin, badge, page_of
 from routing.models import Hotspot, Plan, Zone
 
@@ -35,6 +36,13 @@ PLAN_TONES: dict[str, str] = {
 class Tool(NamedTuple):
     label: str
     url: str
+    acts: bool = True  # so an auditor is not offered it
+
+
+def reader_of(request: HttpRequest) -> User:
+    if not reads_desk(request.user):
+        raise PermissionDenied
+    return cast(User, request.user)
 
 
 def supervisor_of(request: HttpRequest) -> User:
@@ -82,9 +90,10 @@ class ActionAdmin(TitledAdmin[Row]):
         **context: Any,
     ) -> HttpResponse:
         """A form whose fields go to `act`, which returns where to go next or is refused."""
-        supervisor_of(request)
+        supervisor = supervisor_of(request)
         posted = request.POST if request.method == "POST" else None
         form = form_class(posted, request.FILES or None, initial=request.GET.dict())
+        narrow_choices(supervisor, form)
         if form.is_valid():
             try:
                 return redirect(act(**form.cleaned_data))

@@ -1,6 +1,7 @@
 """Loading today's routes, and the page that compares them."""
 
 from collections.abc import Iterator
+from functools import partial
 from typing import Any
 
 from django import forms
@@ -13,9 +14,10 @@ from django.utils.translation import gettext_lazy as _
 
 from common.errors import Refused
 from common.tabular import MOST_BYTES
+from fleet.access.districts import within
 from fleet.admin.base import name_column, page_of
 from fleet.models import Truck
-from routing.admin.base import RecordAdmin, supervisor_of, time_column
+from routing.admin.base import RecordAdmin, reader_of, supervisor_of, time_column
 from routing.admin.city.base import layer_field, system_field
 from routing.admin.drawings import routes_drawing
 from routing.comparison.comparing import Variant, adopt_routes, queue_comparison
@@ -56,9 +58,9 @@ class LoadForm(forms.Form):
         widget=forms.DateInput({"type": "date"}),
     )
 
-    def __init__(self, *args: Any, **kwargs: Any) -> None:
+    def __init__(self, zones: QuerySet[Zone], *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
-        self.cycles = dict(_cycles())
+        self.cycles = dict(_cycles(zones))
         self.fields["cycle"].choices = [(key, each[0]) for key, each in self.cycles.items()]  # type: ignore[attr-defined]
 
     def clean(self) -> None:
@@ -71,10 +73,10 @@ class LoadForm(forms.Form):
             given["cycle"] = self.cycles[given["cycle"]][1:]
 
 
-def _cycles() -> Iterator[tuple[str, tuple[Any, ...]]]:
+def _cycles(zones: QuerySet[Zone]) -> Iterator[tuple[str, tuple[Any, ...]]]:
     """Each start time of each zone's programmes, with what `standing_for` takes."""
     programmes = list(Programme.objects.all())
-    for zone in Zone.objects.all():
+    for zone in zones:
         names = sorted({each.name for each in programmes if each.zone_id in (None, zone.pk)})
         for day in (zone, *(programme_named(name, zone) for name in names)):
             assert day is not None
@@ -117,14 +119,13 @@ class ComparisonAdmin(RecordAdmin[Comparison]):
         about = _(
             "See what Dustline would gain on your own streets. Nothing changes until you choose."
         )
-        return self.action_page(
-            request, LoadForm, load, title=_("Load today's routes"), about=about
-        )
+        form = partial(LoadForm, within(request.user, Zone.objects.all()))
+        return self.action_page(request, form, load, title=_("Load today's routes"), about=about)
 
     def change_view(
         self, request: HttpRequest, object_id: str, *args: Any, **kwargs: Any
     ) -> HttpResponse:
-        supervisor_of(request)
+        reader_of(request)
         if (comparison := self.get_object(request, object_id)) is None:
             raise Http404
         zone, results = comparison.standing.zone, comparison.results

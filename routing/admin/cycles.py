@@ -137,9 +137,13 @@ class CycleAdmin(RecordAdmin[Cycle]):
     def tools(self, row: Cycle) -> list[Tool]:
         passes = reverse("admin:routing_pass_changelist", query={"cycle__id__exact": row.pk})
         replay = reverse("proof:replay", args=[row.pk])
-        tools = [Tool(gettext("Passes"), passes), Tool(gettext("Replay"), replay)]
+        tools = [
+            Tool(gettext("Passes"), passes, acts=False),
+            Tool(gettext("Replay"), replay, acts=False),
+        ]
         if row.assignments.exists():
-            tools.append(Tool(gettext("Print all sheets"), reverse("driver:sheets", args=[row.pk])))
+            sheets = reverse("driver:sheets", args=[row.pk])
+            tools.append(Tool(gettext("Print all sheets"), sheets, acts=False))
         if row.ended_at is None:
             tools.append(Tool(gettext("Add a truck"), page_of(row, "join")))
             tools.append(Tool(gettext("Call the trucks in"), page_of(row, "recall")))

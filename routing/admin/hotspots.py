@@ -10,6 +10,7 @@ from django.utils.html import format_html_join
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
+from fleet.access.districts import zones_of
 from fleet.access.roles import is_supervisor
 from fleet.admin.base import badge, name_column, page_of
 from routing.admin.base import (
@@ -79,7 +80,7 @@ class HotspotAdmin(RecordAdmin[Hotspot]):
         withdraw = [] if row.closed_at else [Tool(gettext("Withdraw"), page_of(row, "withdraw"))]
         skipped = any(part.state == State.SKIPPED for part in row.links.all())
         send = [Tool(gettext("Send a truck anyway"), page_of(row, "send"))] if skipped else []
-        return [Tool(gettext("Reports"), reports), *send, *withdraw]
+        return [Tool(gettext("Reports"), reports, acts=False), *send, *withdraw]
 
     def drawing(self, row: Hotspot) -> dict[str, Any]:
         lines: dict[str, list[Any]] = {}
@@ -99,12 +100,13 @@ class HotspotAdmin(RecordAdmin[Hotspot]):
 
     def around_view(self, request: HttpRequest) -> JsonResponse:
         """The streets that a hotspot at this place would take."""
-        supervisor_of(request)
+        zones = zones_of(supervisor_of(request))
         form = PlaceForm(request.GET)
         if not form.is_valid():
             return JsonResponse(form.errors, status=400)
         links = links_around(**form.cleaned_data)
-        return JsonResponse({"lines": [link.geometry for link in links if link.zone_id]})
+        own = (link for link in links if link.zone_id and (zones is None or link.zone_id in zones))
+        return JsonResponse({"lines": [link.geometry for link in own]})
 
     def withdraw_view(self, request: HttpRequest, pk: int) -> HttpResponse:
         hotspot = get_object_or_404(Hotspot, pk=pk)

@@ -97,7 +97,8 @@ class RevisionAdmin(RecordAdmin[Revision]):
         forms = {"print": gettext("Print"), "gpx": "GPX", "geojson": "GeoJSON"}
         forms |= {"gpkg": "GeoPackage", "kml": "KML"}
         return [
-            Tool(label, reverse(f"driver:{form}", args=[row.pk])) for form, label in forms.items()
+            Tool(label, reverse(f"driver:{form}", args=[row.pk]), acts=False)
+            for form, label in forms.items()
         ]
 
     @admin.display(description=_("tablet"))

@@ -9,6 +9,7 @@ from django.shortcuts import redirect
 from django.utils.translation import gettext_lazy as _
 
 from common.errors import Refused
+from fleet.access.districts import narrow_choices, within
 from fleet.admin.base import TitledAdmin
 from routing.admin.base import supervisor_of
 from routing.admin.city.day_forms import DAY_FIELDS, WorkingDayForm
@@ -25,16 +26,7 @@ class SwitchForm(forms.Form):
     zone = forms.ModelChoiceField(
         Zone.objects.all(), label=_("Zone"), empty_label=_("All zones"), required=False
     )
-    programme = forms.ChoiceField(
-        label=_("Programme"),
-        choices=lambda: [
-            *(
-                (name, name)
-                for name in dict.fromkeys(Programme.objects.values_list("name", flat=True))
-            ),
-            (NORMAL, _("Normal")),
-        ],
-    )
+    programme = forms.ChoiceField(label=_("Programme"))
     until = LocalTimeField(
         label=_("Until"),
         required=False,
@@ -58,9 +50,13 @@ class ProgrammeAdmin(TitledAdmin[Programme]):
     def switch_view(self, request: HttpRequest) -> HttpResponse:
         supervisor, previews = supervisor_of(request), []
         form = SwitchForm(request.POST or None, initial=request.GET.dict())
+        narrow_choices(supervisor, form)
+        names = within(supervisor, Programme.objects.all()).values_list("name", flat=True)
+        choices = [*((name, name) for name in dict.fromkeys(names)), (NORMAL, _("Normal"))]
+        cast(Any, form.fields["programme"]).choices = choices
         if form.is_valid():
             zone, name, until = (form.cleaned_data[key] for key in ("zone", "programme", "until"))
-            zones = [zone] if zone else list(Zone.objects.all())
+            zones = [zone] if zone else list(within(supervisor, Zone.objects.all()))
             try:
                 if "switch" in request.POST:
                     switch_programme(zones=zones, name=name, until=until, supervisor=supervisor)

@@ -11,7 +11,7 @@ from django.utils.translation import gettext_lazy as _
 
 from common.errors import Refused
 from fleet.admin.base import ReadOnlyAdmin, column, name_column
-from routing.admin.base import supervisor_of, time_column
+from routing.admin.base import reader_of, supervisor_of, time_column
 from routing.admin.drawings import routes_drawing
 from routing.models import StandingRoute, StandingRoutes
 from routing.network.steps import read_steps, sprays
@@ -43,7 +43,7 @@ class StandingRoutesAdmin(ReadOnlyAdmin[StandingRoutes]):
     def change_view(
         self, request: HttpRequest, object_id: str, *args: Any, **kwargs: Any
     ) -> HttpResponse:
-        supervisor = supervisor_of(request)
+        reader_of(request)
         if (standing := self.get_object(request, object_id)) is None:
             raise Http404
         posted = request.POST if request.method == "POST" else None
@@ -53,7 +53,7 @@ class StandingRoutesAdmin(ReadOnlyAdmin[StandingRoutes]):
         if posted and rows.is_valid():
             try:
                 routes = [form.instance for form in rows if form.instance.pk]
-                change_routes(standing=standing, routes=routes, supervisor=supervisor)
+                change_routes(standing=standing, routes=routes, supervisor=supervisor_of(request))
             except Refused as refusal:
                 messages.error(request, str(refusal))
             else:

@@ -7,6 +7,7 @@ from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
 from common.clock import now
+from fleet.access.districts import within
 from fleet.access.roles import is_supervisor
 from routing.admin.base import RecordAdmin, time_column
 from routing.models import Weather, Zone
@@ -38,7 +39,7 @@ class WeatherAdmin(RecordAdmin[Weather]):
 
     def add_view(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponse:
         def record(zone: Zone | None, **reading: Any) -> str:
-            zones = [zone] if zone else list(Zone.objects.all())
+            zones = [zone] if zone else list(within(request.user, Zone.objects.all()))
             for each in zones:
                 record_weather(zone=each, **reading)
             messages.success(request, _("The weather is recorded."))

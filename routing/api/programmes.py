@@ -6,6 +6,7 @@ from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
 
+from fleet.access.districts import check_own, within
 from fleet.api.base import (
     DeletableViewSet,
     Reference,
@@ -58,7 +59,7 @@ class SwitchSerializer(serializers.Serializer[Any]):
         queryset=Zone.objects.all(),
         required=False,
         allow_empty=False,
-        help_text="All, if left out.",
+        help_text="All of yours, if left out.",
     )
     until = serializers.DateTimeField(default=None, help_text="Needed, except for Normal.")
 
@@ -120,7 +121,8 @@ class ProgrammeViewSet(DeletableViewSet[Programme]):
     @action(["post"], detail=False, pagination_class=None)
     def switch(self, request: Request) -> Response:
         given = self.read(SwitchSerializer)
-        zones = given.get("zones") or list(Zone.objects.all())
+        zones = given.get("zones") or list(within(self.supervisor, Zone.objects.all()))
+        check_own(self.supervisor, *zones)
         switch_programme(
             zones=zones, name=given["programme"], until=given["until"], supervisor=self.supervisor
         )
@@ -132,6 +134,6 @@ class ProgrammeViewSet(DeletableViewSet[Programme]):
     @action(["get"], detail=False)
     def preview(self, request: Request) -> Response:
         given = self.read(PreviewQuery, request.query_params)
-        zone = given["zone"]
+        check_own(self.supervisor, zone := given["zone"])
         preview = preview_programme(zone, programme_named(given["programme"], zone) or zone)
         return Response(PreviewSerializer(preview).data)

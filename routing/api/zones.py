@@ -6,6 +6,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from common.clock import now
+from fleet.access.districts import check_all_zones
 from fleet.api.base import (
     EditableViewSet,
     NearbyTime,
@@ -37,6 +38,9 @@ class ZoneSerializer(RowSerializer[Zone]):
         return create_zone(depots=depots, **values)
 
     def update(self, zone: Zone, values: dict[str, Any]) -> Zone:
+        redrawn = values.get("boundary", zone.boundary) != zone.boundary
+        if redrawn or ("depots" in values and set(values["depots"]) != set(zone.depots.all())):
+            check_all_zones(self.context["request"].user)
         return change_zone(zone=zone, **values)
 
 

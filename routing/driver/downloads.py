@@ -1,4 +1,4 @@
-"""A revision in each of its forms: any for a supervisor, and its own truck's for a tablet."""
+"""A revision in each of its forms, for the desk and for its own truck's tablet."""
 
 from typing import Any
 
@@ -16,8 +16,9 @@ from drf_spectacular.utils import extend_schema
 from rest_framework.request import Request
 
 from common.gis.writing import CONTENT_TYPES, from_geojson
-from common.pwa import in_asked_language
-from fleet.access.roles import is_supervisor
+from common.pwa import View, in_asked_language
+from fleet.access.districts import Row, within
+from fleet.access.roles import reads_desk
 from fleet.access.views import TabletView
 from routing.guidance.document import route_document
 from routing.guidance.exports import to_geojson, to_gpx
@@ -26,25 +27,19 @@ from routing.guidance.surroundings import streets_around
 from routing.models import Cycle, Revision
 
 
-@require_safe
-@never_cache
-@staff_member_required
-@in_asked_language
+def desk_download(view: View) -> View:
+    return require_safe(never_cache(staff_member_required(in_asked_language(view))))
+
+
+@desk_download
 def for_supervisor(request: HttpRequest, pk: int, form: str) -> HttpResponse:
-    if not is_supervisor(request.user):
-        raise PermissionDenied
-    return _answer(request, get_object_or_404(Revision, pk=pk), form)
+    return _answer(request, _readable(request, Revision, pk), form)
 
 
-@require_safe
-@never_cache
-@staff_member_required
-@in_asked_language
+@desk_download
 def cycle_sheets(request: HttpRequest, pk: int) -> HttpResponse:
     """The latest route of each truck in the cycle."""
-    if not is_supervisor(request.user):
-        raise PermissionDenied
-    cycle = get_object_or_404(Cycle, pk=pk)
+    cycle = _readable(request, Cycle, pk)
     revisions = [each.sent for each in cycle.assignments.order_by("truck__plate")]
     sheets = [sheet_of_revision(each, route_document(each)) for each in revisions]
     return _print(request, sheets, title=str(cycle))
@@ -56,6 +51,12 @@ class ForTablet(TabletView):
     def get(self, request: Request, number: int, form: str) -> HttpResponse:
         revision = get_object_or_404(Revision, truck=self.device.truck, number=number)
         return _answer(request, revision, form)
+
+
+def _readable(request: HttpRequest, model: type[Row], pk: int) -> Row:
+    if not reads_desk(request.user):
+        raise PermissionDenied
+    return get_object_or_404(within(request.user, model._default_manager.all()), pk=pk)
 
 
 def _answer(request: HttpRequest, revision: Revision, form: str) -> HttpResponse:

@@ -10,7 +10,8 @@ from django.db.models import F, Q
 from django.utils.translation import gettext as _
 
 from common.clock import now
-from common.errors import BadInput, Conflict
+from common.errors import BadInput, Conflict, Forbidden
+from fleet.access.districts import zones_of
 from routing.city.streets.nearby import links_near
 from routing.events import announce_zone, queue_review
 from routing.hotspots.settling import close_if_done, settle_hotspots
@@ -130,6 +131,10 @@ def raise_by_hand(
     links = _chosen(link_ids) if link_ids else links_around(lon, lat, metres)
     if not links:
         raise BadInput(_("There is no street within %(metres)d m of there.") % {"metres": metres})
+    if (zones := zones_of(supervisor)) is not None:
+        if not any(link.zone_id in zones for link in links):
+            raise Forbidden(_("That is outside your zones."))
+        links = [link for link in links if link.zone_id is None or link.zone_id in zones]
     return raise_hotspot(
         links=links, lon=lon, lat=lat, severity=severity, seen_at=now(), user=supervisor
     )

@@ -1,19 +1,26 @@
 """Who may do what. A route, method or socket that is not here fails the tests."""
 
-SUPERVISOR = {"supervisor", "supervisor's browser"}
+CITY = {"supervisor", "supervisor's browser"}
+# The town is the whole district of one supervisor, and no part of another's.
+SUPERVISOR = CITY | {"district supervisor", "district supervisor's browser"}
+ELSEWHERE = {"supervisor elsewhere", "supervisor elsewhere's browser"}
+AUDITOR = {"auditor", "auditor's browser"}
+READERS = SUPERVISOR | AUDITOR
 INSPECTORS = {"inspector", "other inspector", "inspector's browser"}
 OWNER = {"inspector", "inspector's browser"}
 TABLETS = {"tablet", "other tablet"}
 KEYS = {"sensor key", "traffic key", "patrol key", "open311 key"}
-ANYONE = {"stranger", "tracker", "viewer", "traccar"} | SUPERVISOR | INSPECTORS | TABLETS | KEYS
-DESK = {"supervisor's browser"}
+ANYONE = {"stranger", "tracker", "viewer", "traccar"} | INSPECTORS | TABLETS | KEYS
+ANYONE |= READERS | ELSEWHERE
+BROWSERS = {caller for caller in ANYONE if caller.endswith("browser")}
+DESK = READERS & BROWSERS
 
 # Everything else under /admin/ is for the desk alone.
 ROUTES = {
     "GET /": ANYONE,
     "GET POST /admin/login/": ANYONE,
     "GET /healthz": ANYONE,
-    "GET /metrics": SUPERVISOR,
+    "GET /metrics": CITY,
     "GET /api/schema/ /api/docs/": ANYONE,
     "GET POST /i18n/setlang/": ANYONE,
     "GET /i18n/catalog.js": ANYONE,
@@ -22,7 +29,7 @@ ROUTES = {
     "GET /inspector/ /inspector/manifest.webmanifest /inspector/worker.js": ANYONE,
     "GET /inspector/words.js": ANYONE,
     "POST /api/v1/login/ /api/v1/pair/": ANYONE,
-    "POST /api/v1/logout/": {"supervisor", "inspector", "other inspector"},
+    "POST /api/v1/logout/": (READERS | ELSEWHERE | INSPECTORS) - BROWSERS,
     # Trucks. A number names a revision of the caller's own truck.
     "POST /api/v1/pings/": TABLETS | {"tracker"},
     "GET POST /osmand /osmand/": TABLETS | {"tracker"},
@@ -32,11 +39,11 @@ ROUTES = {
     "GET /driver/revisions/*/geojson/ /driver/revisions/*/document/": TABLETS | {"viewer"},
     "GET /driver/revisions/*/streets/": TABLETS | {"viewer"},
     # Inspectors. The report, the photo and the alert are those of "inspector".
-    "GET POST /api/v1/reports/": SUPERVISOR | INSPECTORS,
-    "GET /api/v1/alerts/ /api/v1/inspector/pick/": SUPERVISOR | INSPECTORS,
-    "GET /api/v1/inspector/streets/": SUPERVISOR | INSPECTORS,
+    "POST /api/v1/reports/": SUPERVISOR | ELSEWHERE | INSPECTORS,
+    "GET /api/v1/reports/ /api/v1/alerts/": READERS | ELSEWHERE | INSPECTORS,
+    "GET /api/v1/inspector/pick/ /api/v1/inspector/streets/": READERS | ELSEWHERE | INSPECTORS,
     "GET PUT /api/v1/inspector/work/": INSPECTORS,
-    "GET /api/v1/reports/*/ /api/v1/photos/*/ /api/v1/alerts/*/": SUPERVISOR | OWNER,
+    "GET /api/v1/reports/*/ /api/v1/photos/*/ /api/v1/alerts/*/": READERS | OWNER,
     "POST /api/v1/reports/*/withdraw/": SUPERVISOR | OWNER,
     "PUT /api/v1/reports/*/photos/*/": SUPERVISOR | OWNER,
     "POST /api/v1/alerts/*/accept/ /api/v1/alerts/*/decline/": OWNER,
@@ -51,40 +58,54 @@ ROUTES = {
     "GET /revisions/*/print/ /revisions/*/gpx/ /revisions/*/geojson/": DESK,
     "GET /revisions/*/gpkg/ /revisions/*/kml/": DESK,
     "GET /cycles/*/print/": DESK,
-    "GET /api/v1/cycles/ /api/v1/cycles/*/ /api/v1/refills/ /api/v1/refills/*/": SUPERVISOR,
-    "GET /api/v1/zones/*/today/ /api/v1/programmes/preview/ /api/v1/links/": SUPERVISOR,
+    "GET /api/v1/cycles/ /api/v1/refills/ /api/v1/links/ /api/v1/zones/": READERS | ELSEWHERE,
+    "GET /api/v1/programmes/ /api/v1/programmes/preview/ /api/v1/plans/": READERS | ELSEWHERE,
+    "GET /api/v1/water-points/ /api/v1/passes/ /api/v1/withdrawals/": READERS | ELSEWHERE,
+    "GET /api/v1/standing-routes/ /api/v1/hotspots/ /api/v1/depots/": READERS | ELSEWHERE,
+    "GET /api/v1/trucks/ /api/v1/drivers/ /api/v1/devices/": READERS | ELSEWHERE,
+    "GET /api/v1/cycles/*/ /api/v1/refills/*/ /api/v1/links/*/ /api/v1/zones/*/": READERS,
+    "GET /api/v1/zones/*/today/ /api/v1/plans/*/ /api/v1/plans/*/figures/": READERS,
+    "GET /api/v1/water-points/*/ /api/v1/passes/*/ /api/v1/withdrawals/*/": READERS,
+    "GET /api/v1/standing-routes/*/ /api/v1/hotspots/*/ /api/v1/depots/*/": READERS,
+    "GET /api/v1/trucks/*/ /api/v1/trucks/*/pings/ /api/v1/trucks/*/tank-levels/": READERS,
+    "GET /api/v1/drivers/*/ /api/v1/devices/*/": READERS,
+    "POST /api/v1/programmes/ /api/v1/programmes/switch/ /api/v1/hotspots/": SUPERVISOR | ELSEWHERE,
+    "POST /api/v1/water-points/ /api/v1/trucks/ /api/v1/drivers/": SUPERVISOR | ELSEWHERE,
+    "POST /api/v1/devices/": SUPERVISOR | ELSEWHERE,
+    "PATCH /api/v1/zones/*/ /api/v1/links/*/ /api/v1/standing-routes/*/": SUPERVISOR,
+    "PATCH /api/v1/devices/*/": SUPERVISOR,
+    "PATCH DELETE /api/v1/water-points/*/ /api/v1/trucks/*/ /api/v1/drivers/*/": SUPERVISOR,
     "POST /api/v1/cycles/*/call-in/ /api/v1/cycles/*/sign-off/": SUPERVISOR,
-    "POST /api/v1/programmes/switch/": SUPERVISOR,
-    "GET POST /api/v1/programmes/ /api/v1/zones/ /api/v1/water-points/": SUPERVISOR,
-    "GET PUT PATCH /api/v1/zones/*/ /api/v1/links/*/": SUPERVISOR,
-    "GET PUT PATCH DELETE /api/v1/water-points/*/ /api/v1/programmes/*/": SUPERVISOR,
-    "GET /api/v1/plans/ /api/v1/plans/*/ /api/v1/passes/ /api/v1/passes/*/": SUPERVISOR,
-    "POST /api/v1/hotspots/*/send-anyway/": SUPERVISOR,
-    "GET /api/v1/withdrawals/ /api/v1/withdrawals/*/": SUPERVISOR,
-    "GET /api/v1/hotspots/*/ /api/v1/trucks/*/pings/": SUPERVISOR,
+    "POST /api/v1/hotspots/*/send-anyway/ /api/v1/trucks/*/tank-levels/": SUPERVISOR,
     "POST /api/v1/zones/*/plan/ /api/v1/zones/*/weather/": SUPERVISOR,
     "POST /api/v1/cycles/*/end/ /api/v1/cycles/*/join/ /api/v1/hotspots/*/withdraw/": SUPERVISOR,
     "POST /api/v1/plans/*/approve/ /api/v1/plans/*/reject/ /api/v1/plans/*/stop/": SUPERVISOR,
     "POST /api/v1/plans/*/cancel/ /api/v1/plans/*/solve-again/": SUPERVISOR,
     "POST /api/v1/plans/*/give/ /api/v1/plans/*/untie/ /api/v1/plans/*/undo/": SUPERVISOR,
     "POST /api/v1/plans/*/afresh/": SUPERVISOR,
-    "GET /api/v1/plans/*/figures/ /api/v1/standing-routes/": SUPERVISOR,
-    "GET PUT PATCH /api/v1/standing-routes/*/": SUPERVISOR,
     "POST /api/v1/alerts/*/assign/ /api/v1/alerts/*/dismiss/": SUPERVISOR,
     "POST /api/v1/alerts/*/confirm/": SUPERVISOR,
     "POST /api/v1/trucks/*/pairing-code/ /api/v1/devices/*/revoke/": SUPERVISOR,
-    "GET POST /api/v1/hotspots/ /api/v1/trucks/*/tank-levels/ /api/v1/people/": SUPERVISOR,
-    "GET POST /api/v1/depots/ /api/v1/trucks/ /api/v1/drivers/ /api/v1/devices/": SUPERVISOR,
-    "GET PUT PATCH DELETE /api/v1/depots/*/ /api/v1/trucks/*/ /api/v1/drivers/*/": SUPERVISOR,
-    "GET PUT PATCH /api/v1/devices/*/ /api/v1/people/*/": SUPERVISOR,
+    # PUT is answered 405 before any row is looked up.
+    "PUT /api/v1/zones/*/ /api/v1/links/*/ /api/v1/standing-routes/*/": SUPERVISOR | ELSEWHERE,
+    "PUT /api/v1/water-points/*/ /api/v1/trucks/*/ /api/v1/drivers/*/": SUPERVISOR | ELSEWHERE,
+    "PUT /api/v1/devices/*/ /api/v1/programmes/*/": SUPERVISOR | ELSEWHERE,
+    # What bears on the whole city. The programme is one for all zones.
+    "GET /api/v1/programmes/*/": READERS | ELSEWHERE,
+    "PATCH DELETE /api/v1/programmes/*/": CITY,
+    "PUT PATCH DELETE /api/v1/depots/*/": CITY,
+    "POST /api/v1/zones/ /api/v1/depots/": CITY,
+    "GET POST /api/v1/people/": CITY,
+    "GET PUT PATCH /api/v1/people/*/": CITY,
 }
 SOCKETS = {
     "/ws/driver/": TABLETS | {"viewer"},
     "/ws/inspector/": {"inspector", "other inspector"},
-    "/ws/board/": DESK,
-    "/ws/plans/*/": DESK,
-    "/ws/comparisons/*/": DESK,
-    "/ws/street-imports/*/": DESK,
+    # They answer anyone at the desk, with what is in that person's zones.
+    **dict.fromkeys(
+        ["/ws/board/", "/ws/plans/*/", "/ws/comparisons/*/", "/ws/street-imports/*/"],
+        DESK | ELSEWHERE & BROWSERS,
+    ),
 }
 ALLOWED = {
     (method, route): callers

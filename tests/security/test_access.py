@@ -14,7 +14,7 @@ from dustline.asgi import sockets
 from fleet.models import Ping
 from routing.models import Revision
 from tests.security.addresses import address, routes, template
-from tests.security.table import ALLOWED, ANYONE, DESK, SOCKETS
+from tests.security.table import ALLOWED, ANYONE, SOCKETS
 from tests.waiting import PATIENCE_S
 
 METHODS = ("GET", "POST", "PUT", "PATCH", "DELETE")
@@ -73,7 +73,7 @@ def test_each_route_admits_those_in_the_table_and_nobody_else(city, client):
     assert ALLOWED.keys() <= walked
 
 
-def test_the_admin_is_for_a_supervisors_browser_alone(city, client):
+def test_the_admin_is_for_the_desks_browsers_alone(city, client):
     pages = {route for route, _view in routes() if route.startswith("/admin/")}
     pages -= {"/admin/login/", "/admin/logout/"}
     assert len(pages) > 100
@@ -88,13 +88,13 @@ def test_the_admin_is_for_a_supervisors_browser_alone(city, client):
     ]
 
     assert open_to_others == []
-    assert status_for(city, client, *DESK, "GET", "/admin/") == 200
+    assert status_for(city, client, "supervisor's browser", "GET", "/admin/") == 200
 
 
 def test_a_browsers_cookie_alone_changes_nothing(city):
     browser = Client(enforce_csrf_checks=True)
     for route in ("/api/v1/plans/*/approve/", "/admin/plans/*/approve/"):
-        assert status_for(city, browser, *DESK, "POST", route) == 403
+        assert status_for(city, browser, "supervisor's browser", "POST", route) == 403
 
 
 def test_a_null_in_an_admin_filter_is_refused(city, client):

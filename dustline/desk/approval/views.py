@@ -15,9 +15,10 @@ from django.views.decorators.http import require_POST
 from common.errors import BadInput, Refused
 from dustline.desk.approval.changes import change_in
 from dustline.desk.approval.review import Review
+from fleet.access.districts import within
 from fleet.api.base import LONGEST_REASON
 from fleet.models import Truck
-from routing.admin.base import plan_badge, supervisor_of
+from routing.admin.base import plan_badge, reader_of, supervisor_of
 from routing.models import Plan
 from routing.planning.approval import (
     LONGEST_WINDOW_MINUTES,
@@ -104,8 +105,7 @@ class GiveForm(StreetsForm):
 
 
 def page(request: HttpRequest, pk: int) -> HttpResponse:
-    supervisor_of(request)
-    plan = get_object_or_404(PLANS, pk=pk)
+    plan = get_object_or_404(within(reader_of(request), PLANS), pk=pk)
     preload_for_approval(plan)
     newer = plan.cycle.plans.filter(number__gt=plan.number).first()
     if "latest" in request.GET:
@@ -136,8 +136,7 @@ def decision(act: Callable[[HttpRequest, Plan], str]) -> Callable[..., HttpRespo
 
     @require_POST
     def view(request: HttpRequest, pk: int) -> HttpResponse:
-        supervisor_of(request)
-        plan = get_object_or_404(PLANS, pk=pk)
+        plan = get_object_or_404(within(supervisor_of(request), PLANS), pk=pk)
         try:
             onward = act(request, plan)
         except Refused as refusal:

@@ -216,6 +216,7 @@ def report_items(since: datetime) -> Iterator[tuple[str, Item]]:
         item = {
             "rank": REPORT,
             "tone": "bad",
+            "zone": report.zone_id,
             "title": _("Confirmed dust could not be planned"),
             "detail": f"{report} · {report.get_obstacle_display()}",
             "since": report.received_at.timestamp(),
@@ -247,9 +248,9 @@ def skipped_items() -> Iterator[tuple[str, Item]]:
         yield f"skipped.{hotspot.pk}", item
 
 
-def sensor_items() -> Iterator[tuple[str, Item]]:
+def sensor_items(sensors: QuerySet[Sensor]) -> Iterator[tuple[str, Item]]:
     faulty = [Sensor.Health.SILENT, Sensor.Health.STUCK]
-    if count := Sensor.objects.filter(active=True, health__in=faulty).count():
+    if count := sensors.filter(active=True, health__in=faulty).count():
         words = ngettext(
             "%(count)d sensor is silent or stuck", "%(count)d sensors are silent or stuck", count
         )

@@ -15,11 +15,12 @@ from dustline.desk.approval.hotspots import first_visits
 from dustline.desk.board import decisions
 from dustline.desk.board.coverage import Coverage, coverage
 from dustline.desk.updates import Sections
+from fleet.access.districts import within, zones_of
 from fleet.admin.base import page_of
 from fleet.models import Driver, WaterPoint
-from inspections.models import Alert
+from inspections.models import Alert, Sensor
 from routing.admin.hotspots import street_names
-from routing.models import Cycle, Hotspot, HotspotLink, Plan, Route, Zone
+from routing.models import Cycle, Hotspot, HotspotLink, Link, Plan, Route, Zone
 from routing.network.dry_streets import is_dry_at
 from routing.planning.today import TodaysCycle, today_in
 from routing.progress.overview import TruckOverview, truck_overviews
@@ -72,8 +73,39 @@ def board_state() -> Sections:
             **dict(decisions.water_items(water_points)),
             **dict(decisions.report_items(since)),
             **dict(decisions.skipped_items()),
-            **dict(decisions.sensor_items()),
+            **dict(decisions.sensor_items(Sensor.objects.all())),
         },
+    }
+
+
+def in_district(user: object, board: Sections) -> Sections:
+    """What this person may see of the whole city's board."""
+    if (zones := zones_of(user)) is None:
+        return board
+    water = set(within(user, WaterPoint.objects.all()).values_list("pk", flat=True))
+    links = set(Link.objects.filter(zone__in=zones).values_list("pk", flat=True))
+    keys = {"zones": zones, "streets": links, "water": water}
+    elsewhere = {"sensors", *(f"water.{pk}" for pk in board["water"].keys() - water)}
+
+    def shown(section: str, key: Any, row: Any) -> bool:
+        if section in keys:
+            return key in keys[section]
+        return key not in elsewhere and (row.get("zone") is None or row["zone"] in zones)
+
+    own = {
+        section: {key: row for key, row in rows.items() if shown(section, key, row)}
+        for section, rows in board.items()
+    }
+    own["decisions"].update(decisions.sensor_items(within(user, Sensor.objects.all())))
+    return own
+
+
+def without_buttons(board: Sections) -> Sections:
+    """For an auditor."""
+    blanks: Rows = {"decisions": {"actions": []}, "zones": {"newCycle": None, "switch": None}}
+    return board | {
+        section: {key: row | blank for key, row in board[section].items()}
+        for section, blank in blanks.items()
     }
 
 

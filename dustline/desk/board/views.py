@@ -9,8 +9,9 @@ from django.urls import reverse
 from django.utils.translation import gettext as _
 from django.views.decorators.gzip import gzip_page
 
+from fleet.access.districts import within
 from fleet.models import Depot, Truck
-from routing.admin.base import supervisor_of
+from routing.admin.base import reader_of
 from routing.admin.drawings import shapes_of
 from routing.models import Cycle, Link, Zone
 
@@ -32,7 +33,7 @@ def first_steps() -> list[FirstStep]:
     return [
         FirstStep(
             _("Import the streets"),
-            _("Upload an OpenStreetMap file, or the city's own centrelines as GeoJSON."),
+            _("Upload an OpenStreetMap file, or the city's own centrelines as a GIS file."),
             reverse("admin:routing_streetimport_add"),
             Link.objects.exists(),
         ),
@@ -64,17 +65,17 @@ def first_steps() -> list[FirstStep]:
 
 
 def page(request: HttpRequest) -> HttpResponse:
-    supervisor_of(request)
+    user = reader_of(request)
     context = admin.site.each_context(request)
-    steps = first_steps()
+    steps = first_steps() if context["sets_up_city"] else []
     context["next_step"] = next((step for step in steps if not step.done), None)
     # Once only the last step, planning, is left, there is enough to show the board.
     if not all(step.done for step in steps[:-1]):
         context.update(title=_("Set up your city"), steps=steps)
         return render(request, "desk/first_steps.html", context)
     city = {
-        "boundaries": dict(Zone.objects.values_list("pk", "boundary")),
-        "depots": list(Depot.objects.values("name", "lat", "lon")),
+        "boundaries": dict(within(user, Zone.objects.all()).values_list("pk", "boundary")),
+        "depots": list(within(user, Depot.objects.all()).values("name", "lat", "lon")),
     }
     return render(request, "desk/board.html", {**context, "title": _("Live board"), "city": city})
 
@@ -82,7 +83,7 @@ def page(request: HttpRequest) -> HttpResponse:
 @gzip_page
 def shapes(request: HttpRequest) -> JsonResponse:
     """Links never change shape, so the board asks for each one once."""
-    supervisor_of(request)
+    reader_of(request)
     ids = request.GET.get("ids", "").split(",")
     if len(ids) > MOST_SHAPES or not all(pk.isdecimal() and len(pk) <= 18 for pk in ids):
         detail = _("Give up to %(most)d link ids, with commas between.") % {"most": MOST_SHAPES}

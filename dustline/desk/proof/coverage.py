@@ -54,7 +54,8 @@ def percent_covered(period: Period) -> float | None:
 
 
 def _demanded(period: Period) -> Q:
-    return Q(demanded=True) & (Q(zone=period.zone) if period.zone else Q(zone__isnull=False))
+    zones = period.zone_ids
+    return Q(demanded=True) & (Q(zone__isnull=False) if zones is None else Q(zone__in=zones))
 
 
 def _length(links: QuerySet[Link]) -> int:

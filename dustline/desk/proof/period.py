@@ -1,5 +1,6 @@
 """Which zone and days a proof covers."""
 
+from collections.abc import Collection
 from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta, tzinfo
 from typing import Any, TypeVar
@@ -11,6 +12,7 @@ from django.utils.http import urlencode
 from django.utils.translation import gettext_lazy as _
 
 from common import clock
+from fleet.access.districts import narrow_choices
 from routing.models import Zone
 
 Row = TypeVar("Row", bound=Model)
@@ -24,6 +26,11 @@ class Period:
     zone: Zone | None  # None for all
     first: date
     last: date
+    district: frozenset[int] | None = None  # what "all" means for a person who has one
+
+    @property
+    def zone_ids(self) -> Collection[int] | None:
+        return [self.zone.pk] if self.zone else self.district
 
     @property
     def tzinfo(self) -> tzinfo:
@@ -45,7 +52,7 @@ class Period:
             for day in (self.first, self.last + timedelta(days=1))
         )
         rows = rows.filter(**{f"{at}__gte": start, f"{at}__lt": end})
-        return rows.filter(**{zone: self.zone}) if self.zone else rows
+        return rows if self.zone_ids is None else rows.filter(**{f"{zone}__in": self.zone_ids})
 
     def local(self, moment: datetime) -> datetime:
         return moment.astimezone(self.tzinfo)
@@ -75,6 +82,10 @@ class PeriodForm(forms.Form):
     )
     first = DayField(label=_("First day"), required=False)
     last = DayField(label=_("Last day"), required=False)
+
+    def __init__(self, user: object, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        narrow_choices(user, self)
 
     def clean(self) -> dict[str, Any]:
         zone, first = self.cleaned_data.get("zone"), self.cleaned_data.get("first")

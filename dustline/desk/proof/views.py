@@ -22,6 +22,7 @@ from dustline.desk.proof.refills import by_truck, by_water_point
 from dustline.desk.proof.replay import replay_of
 from dustline.desk.proof.responses import punctuality
 from dustline.desk.proof.work import Totals, Work
+from fleet.access.districts import within, zones_of
 from routing.models import Cycle, Pass
 
 ROWS_SHOWN = 50
@@ -45,9 +46,9 @@ def for_period(view: Callable[..., HttpResponse]) -> Callable[..., HttpResponse]
 
     @wraps(view)
     def checked(request: HttpRequest, **arguments: str) -> HttpResponse:
-        form = PeriodForm(request.GET)
+        form = PeriodForm(request.user, request.GET)
         if form.is_valid():
-            period = Period(**form.cleaned_data)
+            period = Period(**form.cleaned_data, district=zones_of(request.user))
             try:
                 with timezone.override(period.tzinfo):
                     return view(request, sheets.Proof(period), **arguments)
@@ -65,7 +66,7 @@ def index(request: HttpRequest, proof: sheets.Proof) -> HttpResponse:
         request,
         "proof/index.html",
         _("Proof of work"),
-        form=PeriodForm(initial=vars(period)),
+        form=PeriodForm(request.user, initial=vars(period)),
         period=period,
         shortcuts=[(name, recent(period.zone, days)) for days, name in SHORTCUTS.items()],
         csv_titles=CSV_TITLES,
@@ -118,14 +119,18 @@ def workbook(request: HttpRequest, proof: sheets.Proof) -> HttpResponse:
 
 
 def replay(request: HttpRequest, pk: int) -> HttpResponse:
-    cycle = get_object_or_404(Cycle, pk=pk)
+    cycle = _cycle(request, pk)
     title = _("Replay of %(cycle)s") % {"cycle": cycle}
     return _page(request, "proof/replay.html", title, cycle=cycle)
 
 
 @gzip_page
 def replay_data(request: HttpRequest, pk: int) -> HttpResponse:
-    return JsonResponse(replay_of(get_object_or_404(Cycle, pk=pk)))
+    return JsonResponse(replay_of(_cycle(request, pk)))
+
+
+def _cycle(request: HttpRequest, pk: int) -> Cycle:
+    return get_object_or_404(within(request.user, Cycle.objects.all()), pk=pk)
 
 
 def _page(

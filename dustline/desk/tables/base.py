@@ -1,12 +1,12 @@
 """What every kind of table has in common."""
 
 import unicodedata
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from enum import StrEnum
 from typing import Any, ClassVar, NamedTuple
 
 from django.core.exceptions import NON_FIELD_ERRORS, ValidationError
-from django.db.models import Model
+from django.db.models import Model, QuerySet
 from django.utils.translation import gettext as _
 
 from common.tabular import Column, Row
@@ -40,7 +40,7 @@ class TableImporter:
         self.first_seen: dict[object, tuple[int, dict[str, Any]]] = {}
 
     @classmethod
-    def records(cls) -> Iterable[Any]:
+    def records(cls) -> QuerySet[Any]:
         return cls.model._default_manager.all()
 
     @classmethod

@@ -1,8 +1,8 @@
 """Road dust level, traffic load and population density, by street name or link id."""
 
-from collections.abc import Iterable
 from typing import Any
 
+from django.db.models import QuerySet
 from django.utils.translation import gettext as _
 
 from common.tabular import Column, Row
@@ -39,7 +39,7 @@ class Scores(TableImporter):
         self.unsaved: list[Score] = []
 
     @classmethod
-    def records(cls) -> Iterable[Score]:
+    def records(cls) -> QuerySet[Score]:
         return Score.objects.current()
 
     def key_of(self, record: Score) -> object:

@@ -17,6 +17,7 @@ from dustline.desk.tables.places import Depots, Places, Sensors, WaterPoints
 from dustline.desk.tables.points import is_map, point_rows
 from dustline.desk.tables.scores import Scores
 from dustline.desk.tables.vehicles import Drivers, Trucks
+from fleet.access.districts import within
 
 KINDS: dict[str, type[TableImporter]] = {
     "depots": Depots,
@@ -110,8 +111,8 @@ def _store(importer: TableImporter, rows: list[Row]) -> list[Outcome]:
     return outcomes
 
 
-def export_table(*, kind: str) -> Iterator[Sequence[object]]:
+def export_table(*, kind: str, user: object = None) -> Iterator[Sequence[object]]:
     """The header and the rows, in the form that an import takes."""
     table = KINDS[kind]
     yield [column.name for column in table.columns]
-    yield from map(table.exported, table.records())
+    yield from map(table.exported, within(user, table.records()))

@@ -1,10 +1,10 @@
 """Trucks and their drivers."""
 
 from collections import Counter
-from collections.abc import Iterable
 from typing import Any
 
 from django.conf import settings
+from django.db.models import QuerySet
 from django.utils import translation
 from django.utils.translation import gettext as _
 
@@ -73,7 +73,7 @@ class Trucks(TableImporter):
                 self.statuses |= {match_key(str(s.label)): s.value for s in Truck.Status}
 
     @classmethod
-    def records(cls) -> Iterable[Truck]:
+    def records(cls) -> QuerySet[Truck]:
         return Truck.objects.select_related("depot")
 
     def key_of(self, record: Truck) -> object:
@@ -118,7 +118,7 @@ class Drivers(TableImporter):
         super().__init__(rows, system)
 
     @classmethod
-    def records(cls) -> Iterable[Driver]:
+    def records(cls) -> QuerySet[Driver]:
         return Driver.objects.select_related("truck").order_by("name", "phone")
 
     def key_of(self, record: Driver) -> object:

@@ -3,6 +3,7 @@ from typing import Any
 
 from django import forms
 from django.contrib import admin, messages
+from django.core.exceptions import PermissionDenied
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.utils.text import capfirst
@@ -16,6 +17,8 @@ from common.tabular.headers import UnknownColumns
 from common.tabular.rows import WhichGallon
 from dustline.desk.tables.base import Effect
 from dustline.desk.tables.transfer import KINDS, BadRows, Summary, export_table, import_table
+from fleet.access.districts import has_all_zones, within
+from routing.admin.base import supervisor_of
 from routing.admin.city.base import GIS_SUFFIXES, layer_field
 
 GALLON_NAMES = {"us": _("US gallons"), "imperial": _("Imperial gallons")}
@@ -61,7 +64,7 @@ def index(request: HttpRequest) -> HttpResponse:
         form=UploadForm(initial=(request.POST or request.GET).dict()),
         tables=[
             {"kind": kind, "title": title_of(kind), "columns": table.columns}
-            | {"rows": table.model._default_manager.count()}
+            | {"rows": within(request.user, table.model._default_manager.all()).count()}
             for kind, table in KINDS.items()
         ],
     )
@@ -78,11 +81,14 @@ def preview(request: HttpRequest) -> HttpResponse:
 def export(request: HttpRequest, kind: str, suffix: str) -> HttpResponse:
     if kind not in KINDS:
         raise Http404
-    rows = islice(export_table(kind=kind), 1 if "blank" in request.GET else None)
+    rows = islice(export_table(kind=kind, user=request.user), 1 if "blank" in request.GET else None)
     return csv_download(kind, rows) if suffix == "csv" else xlsx_download(kind, {kind: rows})
 
 
 def _upload(request: HttpRequest, *, preview: bool) -> dict[str, Any]:
+    # A table may name any depot, truck or street.
+    if not has_all_zones(supervisor_of(request)):
+        raise PermissionDenied
     form = UploadForm(request.POST, request.FILES)
     if not form.is_valid():
         return {"problems": [f"{field.label}: {field.errors[0]}" for field in form if field.errors]}

@@ -11,6 +11,7 @@ from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.utils.translation import gettext_lazy as _
 
 from common.errors import BadInput, Refused
+from fleet.access.districts import within
 from fleet.admin.base import Row, TitledAdmin
 from fleet.models import Depot
 from routing.city.formats.geojson.fields import samples_by_layer
@@ -117,11 +118,11 @@ def cleaned(form: forms.BaseForm) -> dict[str, Any]:
     raise BadInput(f"{form[name].label}: {errors[0]}")
 
 
-def city_map(*, but: Zone | None = None) -> dict[str, Any]:
+def city_map(user: object, *, but: Zone | None = None) -> dict[str, Any]:
     """The zones, the depots and the streets' extent, for a page's map."""
     zones = Zone.objects.exclude(pk=but.pk) if but else Zone.objects.all()
     return {
-        "zones": list(zones.values("id", "name", "boundary")),
-        "depots": list(Depot.objects.values("id", "name", "lat", "lon")),
+        "zones": list(within(user, zones).values("id", "name", "boundary")),
+        "depots": list(within(user, Depot.objects.all()).values("id", "name", "lat", "lon")),
         "extent": extent_of(Link.objects.current()),
     }

@@ -119,7 +119,7 @@ class StreetImportAdmin(CityAdmin[StreetImport]):
             upload=upload,
             report=report,
             unreachable=report.unreachable[:UNREACHABLE_SHOWN] if report else [],
-            city=city_map() if report else None,
+            city=city_map(request.user) if report else None,
         )
 
     @admin.display(description=_("state"), ordering="state")

@@ -17,6 +17,7 @@ from django.views.decorators.gzip import gzip_page
 
 from common.clock import now
 from common.errors import BadInput
+from fleet.access.districts import check_own, has_all_zones, within, zones_of
 from fleet.admin.base import name_column, never
 from routing.admin.city.base import CityAdmin, city_map, cleaned
 from routing.admin.city.link_forms import BoxForm, EditForm, FindForm, PlaceForm
@@ -81,7 +82,8 @@ class LinkAdmin(CityAdmin[Link]):
     street = name_column(_("name"), ordering="name")
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[Link]:
-        return Link.objects.current().select_related("zone").defer("geometry", "zone__boundary")
+        links = within(request.user, Link.objects.current())
+        return links.select_related("zone").defer("geometry", "zone__boundary")
 
     def get_ordering(self, request: HttpRequest) -> list[Any]:
         return [Case(When(name="", then=1), default=0).asc(), "name", "pk"]
@@ -93,17 +95,24 @@ class LinkAdmin(CityAdmin[Link]):
 
     def map_view(self, request: HttpRequest) -> HttpResponse:
         title = _("Edit streets on the map")
-        return self.page(request, "city/editor.html", title=title, form=EditForm(), city=city_map())
+        return self.page(
+            request, "city/editor.html", title=title, form=EditForm(), city=city_map(request.user)
+        )
 
     @method_decorator(gzip_page)
     def features_view(self, request: HttpRequest) -> HttpResponse:
         streets = streets_geojson(**cleaned(BoxForm(request.GET)), extra=EDITOR_FIELDS)
+        if (zones := zones_of(request.user)) is not None:
+            shown = {*zones, None}
+            streets["features"] = [
+                each for each in streets["features"] if each["properties"]["zone_id"] in shown
+            ]
         add_states(streets["features"])
         return JsonResponse(streets)
 
     def find_view(self, request: HttpRequest) -> HttpResponse:
         """One link, the street that it is part of, or a street by name."""
-        asked, links = cleaned(FindForm(request.GET)), Link.objects.current()
+        asked, links = cleaned(FindForm(request.GET)), within(request.user, Link.objects.current())
         if asked["name"]:
             names = links.filter(name__icontains=asked["name"]).values_list("name", flat=True)
             found = links.filter(name=min(names.distinct(), key=len, default=None))
@@ -126,6 +135,9 @@ class LinkAdmin(CityAdmin[Link]):
             return HttpResponseNotAllowed(["POST"])
         asked = cleaned(form := EditForm(request.POST))
         changed = [str(form[name].label) for name in form.fields if name in request.POST]
+        if not has_all_zones(request.user):
+            chosen = Link.objects.filter(pk__in=asked["links"]).select_related("zone")
+            check_own(request.user, *chosen.defer("geometry", "zone__boundary"))
         with transaction.atomic():
             links = edit_links(
                 link_ids=asked["links"],

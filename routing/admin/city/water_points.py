@@ -57,7 +57,7 @@ class WaterPointAdmin(CityAdmin[WaterPoint]):
     def render_change_form(
         self, request: HttpRequest, context: dict[str, Any], *args: Any, **kwargs: Any
     ) -> HttpResponse:
-        others = WaterPoint.objects.exclude(pk=getattr(context["original"], "pk", 0))
+        others = self.get_queryset(request).exclude(pk=getattr(context["original"], "pk", 0))
         context["city"] = {"waterPoints": list(others.values("name", "lat", "lon", "open"))}
         return super().render_change_form(request, context, *args, **kwargs)
 

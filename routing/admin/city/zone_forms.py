@@ -6,6 +6,7 @@ from django.db import models
 from django.utils.translation import gettext_lazy as _
 
 from common.errors import Refused
+from fleet.access.districts import check_all_zones
 from routing.admin.city.base import GIS_SUFFIXES, LimitedFile, layer_field, system_field
 from routing.admin.city.day_forms import WorkingDayForm
 from routing.city.streets import limits
@@ -36,11 +37,21 @@ class ZoneForm(WorkingDayForm):
     time_zone = forms.ChoiceField(
         label=_("Time zone"), choices=lambda: [(name, name) for name in time_zone_names()]
     )
+    editor: object = None
+
+    def clean_depots(self) -> Any:
+        if "depots" in self.changed_data:
+            try:
+                check_all_zones(self.editor)
+            except Refused as refusal:
+                raise forms.ValidationError(str(refusal)) from refusal
+        return self.cleaned_data["depots"]
 
     def clean_boundary(self) -> dict[str, Any]:
         if self.cleaned_data["boundary"] == self.instance.boundary:
             return self.instance.boundary
         try:
+            check_all_zones(self.editor)
             area = read_boundary(self.cleaned_data["boundary"])
             if self.instance.pk:
                 check_idle(self.instance)

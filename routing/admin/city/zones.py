@@ -1,12 +1,14 @@
 """Zones: drawn, imported or split, and planned together; and the scores that set their demand."""
 
 from dataclasses import asdict
+from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
 from django import forms
 from django.contrib import admin, messages
+from django.core.exceptions import PermissionDenied
 from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import get_object_or_404, redirect
@@ -17,6 +19,7 @@ from shapely.geometry import shape
 
 from common.errors import Refused
 from common.gis.reading import POLYGONS
+from fleet.access.districts import has_all_zones, within
 from fleet.admin.base import badge, column, never
 from routing.admin.base import supervisor_of
 from routing.admin.city.base import CityAdmin, city_map, cleaned, fields_answer
@@ -76,7 +79,7 @@ class ZoneAdmin(CityAdmin[Zone]):
         "fields/": "add",
         "split/": "add",
         "plan/": "change",
-        "<int:pk>/scoring/": "change",
+        "<int:pk>/scoring/": "view",
         "<int:pk>/scoring/preview/": "view",
     }
 
@@ -84,15 +87,28 @@ class ZoneAdmin(CityAdmin[Zone]):
     sections = column(_("street sections"), "sections", ordering="sections")
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[Zone]:
-        return with_totals().prefetch_related("depots")
+        return within(request.user, with_totals().prefetch_related("depots"))
+
+    def get_form(self, request: HttpRequest, *args: Any, **kwargs: Any) -> Any:
+        form = super().get_form(request, *args, **kwargs)  # a new class for each request
+        form.editor = request.user
+        return form
+
+    def get_fieldsets(self, request: HttpRequest, obj: Zone | None = None) -> Any:
+        if self.has_change_permission(request):
+            return self.fieldsets
+        # Read-only, the boundary would be a page of numbers.
+        (_title, first), *rest = self.fieldsets
+        return [(None, {"fields": [name for name in first["fields"] if name != "boundary"]}), *rest]
 
     def changelist_view(self, request: HttpRequest, extra_context: Any = None) -> HttpResponse:
-        return super().changelist_view(request, {"city": city_map, **(extra_context or {})})
+        city = partial(city_map, request.user)
+        return super().changelist_view(request, {"city": city, **(extra_context or {})})
 
     def render_change_form(
         self, request: HttpRequest, context: dict[str, Any], *args: Any, **kwargs: Any
     ) -> HttpResponse:
-        context["city"] = city_map(but=context["original"])
+        context["city"] = city_map(request.user, but=context["original"])
         if zone := context["original"]:
             context.update(title=zone.name, subtitle=None)
         return super().render_change_form(request, context, *args, **kwargs)
@@ -114,7 +130,8 @@ class ZoneAdmin(CityAdmin[Zone]):
 
     def save_related(self, request: HttpRequest, form: Any, formsets: Any, change: bool) -> None:
         zone = form.instance
-        zone.depots.set(form.cleaned_data["depots"] or depots_inside(shape(zone.boundary)))
+        if has_all_zones(request.user):
+            zone.depots.set(form.cleaned_data["depots"] or depots_inside(shape(zone.boundary)))
         if not zone.links.current().exists():
             messages.warning(request, _("This zone has no streets that are not in another zone."))
 
@@ -151,7 +168,7 @@ class ZoneAdmin(CityAdmin[Zone]):
     def plan_view(self, request: HttpRequest) -> HttpResponse:
         if request.method != "POST":
             return redirect(ZONE_LIST)
-        return self.plan_chosen(request, Zone.objects.all())
+        return self.plan_chosen(request, within(request.user, Zone.objects.all()))
 
     @admin.action(description=_("Plan a cycle for the chosen zones"), permissions=["change"])
     def plan_chosen(self, request: HttpRequest, queryset: QuerySet[Zone]) -> HttpResponse:
@@ -166,6 +183,8 @@ class ZoneAdmin(CityAdmin[Zone]):
 
     def scoring_view(self, request: HttpRequest, pk: int) -> HttpResponse:
         zone = get_object_or_404(Zone, pk=pk)
+        if request.method == "POST" and not self.has_change_permission(request, zone):
+            raise PermissionDenied
         form = ScoringForm(request.POST if request.method == "POST" else None, instance=zone)
         if form.is_valid():
             try:
@@ -217,7 +236,8 @@ class ScoreAdmin(CityAdmin[Score]):
     has_add_permission = never
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[Score]:
-        return Score.objects.current().select_related("link").defer("link__geometry")
+        scores = within(request.user, Score.objects.current())
+        return scores.select_related("link").defer("link__geometry")
 
     @admin.display(description=_("street"), ordering="street")
     def place(self, score: Score) -> str:

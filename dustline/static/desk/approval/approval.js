@@ -67,7 +67,7 @@ if (["queued", "solving", "proposed"].includes(state)) {
       return location.replace("?latest");
     }
     // Never swap a proposal under the reader: they might approve routes that they have not seen.
-    document.getElementById("overtaken").hidden = false;
+    for (const notice of all("#overtaken")) notice.hidden = false;
     for (const form of all(".decide form, #change button")) form.hidden = true;
   });
 }

@@ -63,7 +63,7 @@ export function zoneRow(zone, key) {
     el("div", title(zone.name, zone.cycle), el("p", said || gettext("Hotspots only"))),
     zone.cycle
       ? zone.plan && action({ label: gettext("See the plan"), url: zone.plan })
-      : action({ label: gettext("Plan a cycle"), url: zone.newCycle }),
+      : zone.newCycle && action({ label: gettext("Plan a cycle"), url: zone.newCycle }),
     zone.cycle && zone.demanded && bar(zone.sprayed / zone.demanded),
     ...today(zone),
   );
@@ -76,8 +76,10 @@ function today({ programme, until, switch: href, today: cycles, timeZone }) {
   const name = programme ? interpolate(gettext("%s until %s"), [programme, time(until)]) : gettext("Normal");
   const chip = ({ at, state, label, url }) =>
     el(`${url ? "a" : "span"}.badge.${CYCLE_TONES[state] ?? "neutral"}`, url ? { href: url } : {}, `${time(at)} ${label}`);
+  const look = `badge.${programme ? "dust" : "neutral"}`;
+  const inForce = href ? el(`a.${look}`, { href, title: gettext("Switch programme") }, `${name} ▾`) : el(`span.${look}`, name);
   return [
-    el("span.cycles", el(`a.badge.${programme ? "dust" : "neutral"}`, { href, title: gettext("Switch programme") }, `${name} ▾`), ...cycles.map(chip)),
+    el("span.cycles", inForce, ...cycles.map(chip)),
     ...cycles.filter(({ why }) => why).map(({ at, why }) => el("p.why", `${time(at)} · ${why}`)),
   ];
 }

@@ -23,6 +23,7 @@ Discards = defaultdict[str, list[Reading]]
 CLOCK_SKEW = timedelta(minutes=2)
 WORST_ACCURACY_METRES = 200
 NEIGHBOURS_WITHIN = timedelta(minutes=1)
+FRESH_FOR = timedelta(seconds=30)
 # For one backlog, however it is spread. On SQLite every other truck waits for them.
 MOST_QUERIES = 20
 METRES_A_SECOND: dict[str, float] = {
@@ -58,7 +59,7 @@ def record_deliveries(deliveries: Sequence[Delivery]) -> list[Receipt]:
     now = clock.now()
     screened = [_Screened(*delivery, now) for delivery in deliveries]
     with transaction.atomic():
-        _store_fixes([each for each in screened if each.fixes])
+        _store_fixes([each for each in screened if each.fixes], now)
         changed = [
             each.device.truck_id
             for each in screened
@@ -171,7 +172,7 @@ def _usable_levels(
     return levels
 
 
-def _store_fixes(deliveries: list[_Screened]) -> None:
+def _store_fixes(deliveries: list[_Screened], now: datetime) -> None:
     states = _locked_states(sorted(each.device.truck_id for each in deliveries))
     for each in deliveries:
         state = states.get(each.device.truck_id)
@@ -179,7 +180,9 @@ def _store_fixes(deliveries: list[_Screened]) -> None:
         changes: dict[str, object] = {"doubts": doubts}
         if new and (state is None or new[-1].at > state.at):
             changes |= {f: getattr(new[-1], f) for f in ("at", "lat", "lon", "heading", "spraying")}
-        if new and (state is None or new[0].at <= max(state.at, state.closed_until or state.at)):
+        # A truck with no state may have ended a cycle unheard, so only a fresh ping is in time.
+        judged = max(state.at, state.closed_until or state.at) if state else now - FRESH_FOR
+        if new and new[0].at <= judged:
             earlier = state and state.late_since
             changes["late_since"] = min(new[0].at, earlier or new[0].at)
             changes["late_deliveries"] = state.late_deliveries + 1 if state else 1

@@ -169,3 +169,10 @@ def test_only_a_device_on_the_truck_may_post(tracker, truck, client, api):
     assert api.post("/api/v1/pings/").status_code == 401
     riding = client.post("/api/v1/pings/", headers={"Authorization": f"Bearer {secret}"})
     assert riding.status_code == 403
+
+
+@pytest.mark.parametrize(("at", "late"), [("10:59:55", False), ("10:50:00", True)])
+def test_a_trucks_first_ping_is_late_only_if_it_is_old(tracker, truck, at, late):
+    tracker.send(at)
+
+    assert (TruckState.objects.get(truck=truck).late_since is not None) == late

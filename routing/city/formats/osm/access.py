@@ -17,11 +17,19 @@ MOTOR_KEYS = ("motorcar", "motor_vehicle", "vehicle", "access")
 TRUCK_KEYS = ("hgv", *MOTOR_KEYS)
 FORBIDDEN = {
     *("no", "private", "permit", "customers", "agricultural", "forestry", "restricted"),
-    *("emergency", "military", "psv", "bus", "taxi", "unsuitable"),
+    *("emergency", "military", "psv", "bus", "taxi", "unsuitable", "discouraged"),
 }
 PASSABLE_BARRIERS = {
     *("gate", "lift_gate", "swing_gate", "sliding_gate", "bump_gate", "sally_port", "arch"),
-    *("toll_booth", "border_control", "checkpoint", "cattle_grid", "entrance", "no"),
+    *(
+        "toll_booth",
+        "border_control",
+        "checkpoint",
+        "cattle_grid",
+        "entrance",
+        "sliding_beam",
+        "no",
+    ),
 }
 # In the order of `Limits`.
 LIMIT_KEYS = (

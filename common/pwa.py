@@ -22,7 +22,7 @@ from django_stubs_ext import StrOrPromise
 View = Callable[..., HttpResponseBase]
 SHARED_FILES = (
     *("tokens.css", "icon.svg"),
-    *("backoff.js", "browsers.js", "outbox.js", "socket.js", "store.js"),
+    *("backoff.js", "browsers.js", "outbox.js", "push.js", "socket.js", "store.js"),
 )
 ICON_SIZES = (192, 512)
 

@@ -15,11 +15,13 @@ class FleetConfig(AppConfig):
         from fleet.access.roles import grant_permissions
         from fleet.access.tokens import end_logins_on_new_password
         from fleet.events import sweep
+        from fleet.pings.speed_units import check_speed_units
         from fleet.pruning import prune
 
         import_module("fleet.access.schema")
         post_migrate.connect(grant_permissions)
         post_save.connect(end_logins_on_new_password, sender="auth.User")
         sweep.connect(prune)
+        sweep.connect(check_speed_units)
         for server_log in ("uvicorn.access", "django.server"):
             logging.getLogger(server_log).addFilter(hide_tracker_secrets)

@@ -33,6 +33,7 @@ georeport = [
     re_path(f"^services/(?P<code>[^/]+){FORMAT}", open311.service_definition),
     re_path(f"^requests{FORMAT}", open311.requests),
     re_path(f"^requests/(?P<id>[^/]+){FORMAT}", open311.one_request),
+    re_path(f"^servicerequestupdates{FORMAT}", open311.request_updates),
 ]
 
 urlpatterns = [

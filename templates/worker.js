@@ -1,4 +1,6 @@
-// Keeps a copy of the whole app, so that it starts with no network.
+{% load static %}// Keeps a copy of the whole app, so that it starts with no network.
+importScripts("{% static "dustline/push-worker.js" %}");
+
 const CACHE = "{{ app }}-{{ version }}";
 const FILES = [{% for file in files %}"{{ file|escapejs }}", {% endfor %}];
 const PAGE = "{{ page }}";
@@ -18,11 +20,6 @@ self.addEventListener("fetch", (event) => {
   const { pathname, search, searchParams } = new URL(event.request.url);
   if (pathname === PAGE) event.respondWith(page(event.request, searchParams.get("language")));
   else if (FILES.includes(pathname + search)) event.respondWith(file(event.request));
-});
-
-self.addEventListener("notificationclick", (event) => {
-  event.notification.close();
-  event.waitUntil(self.clients.matchAll().then(([open]) => open?.focus() ?? self.clients.openWindow(PAGE)));
 });
 
 async function takeOver() {

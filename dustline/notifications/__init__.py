@@ -1,1 +1,1 @@
-"""Reaches supervisors by email, chat or webhook when the desk is closed."""
+"""Reaches people by email, chat, webhook or Web Push when their page is closed."""

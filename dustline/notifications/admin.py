@@ -40,14 +40,17 @@ class SubscriptionAdmin(TitledAdmin[Subscription]):
     """Supervisors see their own, and an administrator everyone's."""
 
     list_display = ["name", "plans", "dust", "trucks", "summary", "after_minutes", "standing"]
-    exclude = ["user"]
 
     name = name_column(_("send to"))
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[Subscription]:
         failing = Exists(Message.objects.filter(subscription=OuterRef("pk"), failures__gt=0))
         rows = Subscription.objects.select_related("user", "address").annotate(failing=failing)
+        rows = rows.filter(login=None)  # A phone has nothing to choose.
         return rows if administrator(self, request) else rows.filter(user=request.user.pk or 0)
+
+    def get_exclude(self, request: HttpRequest, obj: Subscription | None = None) -> list[str]:
+        return ["user", "address"] if obj and obj.push else ["user"]
 
     def get_changeform_initial_data(self, request: HttpRequest) -> dict[str, Any]:
         return {"language": get_language()}

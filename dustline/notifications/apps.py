@@ -7,7 +7,11 @@ class NotificationsConfig(AppConfig):
     verbose_name = _("Notifications")
 
     def ready(self) -> None:
+        from django.contrib.auth.signals import user_logged_out
+
+        from dustline.notifications.api import end_push
         from dustline.notifications.sending import notify_in_background
         from fleet.events import sweep
 
         sweep.connect(notify_in_background)
+        user_logged_out.connect(end_push)

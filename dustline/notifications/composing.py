@@ -1,4 +1,4 @@
-"""Keeps each subscription's messages in step with what needs a decision on the board."""
+"""Keeps each subscription's messages in step with the board, or with an inspector's alerts."""
 
 from collections.abc import Callable, Iterator
 from datetime import timedelta
@@ -18,7 +18,8 @@ from dustline.desk.updates import Sections
 from dustline.notifications.channels import as_text
 from dustline.notifications.models import Message, Subscription
 from fleet.access.districts import within
-from fleet.access.roles import is_supervisor
+from fleet.access.roles import is_inspector, is_supervisor
+from inspections.models import Alert
 from routing.models import Zone
 
 # The field of a subscription that asks for each rank of item.
@@ -35,7 +36,11 @@ def compose_messages() -> None:
     board = cache(lambda _language: board_state())
     for each in Subscription.objects.select_related("user"):
         with translation.override(each.language):
-            matters = dict(_matters(each, board(each.language))) if is_supervisor(each.user) else {}
+            matters = {}
+            if each.login_id and is_inspector(each.user):
+                matters = dict(_visits(each))
+            elif is_supervisor(each.user):
+                matters = dict(_matters(each, board(each.language)))
             each.messages.exclude(key__in=matters).delete()
             for key in matters.keys() - set(each.messages.values_list("key", flat=True)):
                 title, body = matters[key]()
@@ -51,6 +56,12 @@ def _matters(wanted: Subscription, board: Sections) -> Iterator[tuple[str, Words
     for zone in within(wanted.user, Zone.objects.defer("boundary")) if wanted.summary else ():
         day = (now().astimezone(zone.tzinfo) - SUMMARY_AT).date() - timedelta(days=1)
         yield f"summary.{zone.pk}.{day}", partial(_summary, Period(zone, day, day))
+
+
+def _visits(phone: Subscription) -> Iterator[tuple[str, Words]]:
+    for alert in Alert.objects.filter(inspector=phone.user, state=Alert.State.OFFERED):
+        item = {"title": _("New dust alert"), "detail": alert.street}
+        yield f"visit.{alert.pk}", partial(_decision, {**item, "url": reverse("inspector:app")})
 
 
 def _decision(item: decisions.Item) -> tuple[str, str]:

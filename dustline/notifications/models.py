@@ -2,6 +2,7 @@ from django.conf import settings
 from django.db import models
 from django.utils.translation import gettext_lazy as _
 
+from fleet.models import UserToken
 from fleet.validators import between
 
 
@@ -25,12 +26,17 @@ class Address(models.Model):
 
 
 class Subscription(models.Model):
-    """What one supervisor wants sent to one address."""
+    """What one person wants sent to one address, or to one browser by Web Push."""
 
     user = models.ForeignKey(
-        settings.AUTH_USER_MODEL, models.CASCADE, related_name="+", verbose_name=_("Supervisor")
+        settings.AUTH_USER_MODEL, models.CASCADE, related_name="+", verbose_name=_("person")
     )
-    address = models.ForeignKey(Address, models.CASCADE, verbose_name=_("send to"))
+    address = models.ForeignKey(Address, models.CASCADE, null=True, verbose_name=_("send to"))
+    push = models.JSONField(null=True, editable=False)  # the browser's endpoint and keys
+    # The sign-in of an inspector's phone, which gets their alerts until it signs out.
+    login = models.ForeignKey(
+        UserToken, models.CASCADE, null=True, editable=False, related_name="+"
+    )
     plans = models.BooleanField(_("proposals and failed plans"), default=True)
     dust = models.BooleanField(_("dust that nobody is going to"), default=True)
     trucks = models.BooleanField(_("trouble with trucks, water or weather"), default=False)
@@ -51,7 +57,7 @@ class Subscription(models.Model):
         verbose_name_plural = _("notifications")
 
     def __str__(self) -> str:
-        return f"{self.user}: {self.address}"
+        return f"{self.user}: {self.address or _('Web Push')}"
 
 
 class Message(models.Model):

@@ -8,6 +8,7 @@ from typing import Any
 from django.db import connection
 
 from common.clock import now
+from dustline.notifications import push
 from dustline.notifications.channels import send
 from dustline.notifications.composing import compose_messages
 from dustline.notifications.models import Message, Subscription
@@ -28,17 +29,29 @@ def notify() -> None:
     failed = set()
     due = Message.objects.filter(due_at__lte=now()).order_by("due_at", "pk")
     for message in due.select_related("subscription__address"):
-        address, row = message.subscription.address, Message.objects.filter(pk=message.pk)
+        wanted, row = message.subscription, Message.objects.filter(pk=message.pk)
+        to = wanted.address or wanted
         again = now() + timedelta(minutes=min(2**message.failures, LONGEST_WAIT_MINUTES))
         # Conditional, so that of two workers only one sends it.
-        if address in failed or not row.filter(due_at=message.due_at).update(due_at=again):
+        if to in failed or not row.filter(due_at=message.due_at).update(due_at=again):
             continue
-        if send(address.url, message.title, message.body):
+        if _deliver(message):
             row.update(due_at=None, failures=0)
         else:
-            logger.warning("A notification to %s failed, and will be sent again", address)
+            logger.warning("A notification to %s failed", to)
             row.update(failures=message.failures + 1)
-            failed.add(address)
+            failed.add(to)
+
+
+def _deliver(message: Message) -> bool:
+    wanted = message.subscription
+    if wanted.address:
+        return send(wanted.address.url, message.title, message.body)
+    try:
+        return push.send(wanted.push or {}, tag=message.key, title=message.title, body=message.body)
+    except push.Unsubscribed:
+        Subscription.objects.filter(pk=wanted.pk).delete()
+        return False
 
 
 def _notify_and_release() -> None:

@@ -19,7 +19,10 @@ ROLES = {SUPERVISORS: _("Supervisor"), INSPECTORS: _("Inspector"), AUDITORS: _("
 # People are made inactive rather than deleted, so that history keeps who did what.
 OVER_PEOPLE = ("view_user", "add_user", "change_user")
 # Logins, keys and where people are now are no part of the record.
-NOT_AUDITED = ("user", "usertoken", "sourcekey", "traccarserver", "duty", "address", "subscription")
+NOT_AUDITED = (
+    *("user", "usertoken", "sourcekey", "traccarserver", "unknownvehicle"),
+    *("duty", "address", "subscription"),
+)
 
 
 def is_supervisor(user: object) -> bool:

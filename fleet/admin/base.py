@@ -5,6 +5,7 @@ from functools import wraps
 from operator import attrgetter
 from typing import Any, TypeVar
 
+import segno
 from django.contrib import admin
 from django.db.models import Model, QuerySet
 from django.http import HttpRequest, HttpResponse
@@ -23,6 +24,11 @@ Row = TypeVar("Row", bound=Model)
 
 def badge(text: object, tone: str) -> SafeString:
     return format_html('<span class="badge {}">{}</span>', tone, text)
+
+
+def qr_code(text: str) -> str:
+    """A picture, as a `data:` address."""
+    return segno.make_qr(text).svg_data_uri(scale=8, light="#fff")
 
 
 def page_of(row: Model, page: str = "change") -> str:

@@ -4,19 +4,28 @@ from django.contrib import admin
 from django.db.models import OuterRef, QuerySet, Subquery
 from django.http import HttpRequest
 from django.urls import reverse
+from django.utils.html import format_html
+from django.utils.http import urlencode
 from django.utils.translation import gettext_lazy as _
 
+from fleet.access.districts import within
 from fleet.access.tokens import revoke_device, revoke_traccar_server
-from fleet.admin.base import column, name_column
+from fleet.admin.base import ReadOnlyAdmin, badge, column, name_column, qr_code
 from fleet.admin.secrets import SecretAdmin
-from fleet.models import Device, Ping, TraccarServer
+from fleet.models import Device, Ping, TraccarServer, UnknownVehicle
+from fleet.pings.unknown_vehicles import unknown_vehicles
+
+# Traccar Client's own defaults do not turn GPS on.
+TRACCAR_CLIENT = {"accuracy": "highest", "distance": "0", "interval": "5"}
 
 
 @admin.register(Device)
 class DeviceAdmin(SecretAdmin[Device]):
     """Trackers are added here. Tablets are paired from their truck's page."""
 
-    list_display = ["device", "truck", "kind", "coordinate_system", "last_ping", "standing"]
+    list_display = [
+        *("device", "truck", "kind", "coordinate_system", "last_ping", "speeds", "standing")
+    ]
     list_filter = ["kind", "coordinate_system"]
     list_select_related = ["truck"]
     search_fields = ["name", "truck__plate", "traccar_id"]
@@ -37,7 +46,15 @@ class DeviceAdmin(SecretAdmin[Device]):
 
     def get_fieldsets(self, request: HttpRequest, obj: Device | None = None) -> Any:
         hint = _("To add a tablet, open its truck and choose “Pair a tablet”.")
-        return [(None, {"fields": self.fields, "description": None if obj else hint})]
+        said = self.speeds(obj) if obj else hint
+        return [(None, {"fields": self.fields, "description": said})]
+
+    @admin.display(description=_("speeds"), ordering="speed_ratio")
+    def speeds(self, device: Device) -> str:
+        if device.speed_ratio is None or device.revoked_at:
+            return ""
+        words = _("Check the speed unit: on its last drive it gave %(ratio)s times its true speed")
+        return badge(words % {"ratio": device.speed_ratio}, "dust")
 
     def save_model(self, request: HttpRequest, obj: Device, form: Any, change: bool) -> None:
         if not change:
@@ -50,6 +67,10 @@ class DeviceAdmin(SecretAdmin[Device]):
     def instructions(self, request: HttpRequest, row: Device, secret: str) -> list[tuple[Any, str]]:
         address = request.build_absolute_uri(reverse("osmand"))
         return [
+            (
+                _("Scan this in Traccar Client's settings"),
+                qr_code(f"{address}?{urlencode({'id': secret, **TRACCAR_CLIENT})}"),
+            ),
             (_("Secret. In Traccar Client it is the device identifier."), secret),
             (_("Server address for Traccar Client"), address),
             (
@@ -61,7 +82,7 @@ class DeviceAdmin(SecretAdmin[Device]):
 
 @admin.register(TraccarServer)
 class TraccarServerAdmin(SecretAdmin[TraccarServer]):
-    list_display = ["name", "created_at", "standing"]
+    list_display = ["name", "accepts_unknown", "created_at", "standing"]
 
     def revoke(self, row: TraccarServer) -> None:
         revoke_traccar_server(server=row)
@@ -77,3 +98,19 @@ class TraccarServerAdmin(SecretAdmin[TraccarServer]):
         }
         lines = (f"<entry key='forward.{key}'>{value}</entry>" for key, value in settings.items())
         return [(_("Add these lines to traccar.xml"), "\n".join(lines))]
+
+
+@admin.register(UnknownVehicle)
+class UnknownVehicleAdmin(ReadOnlyAdmin[UnknownVehicle]):
+    list_display = ["name", "traccar_id", "server", "heard_at", "adopt"]
+    list_display_links = None
+    search_fields = ["name", "traccar_id"]
+
+    def get_queryset(self, request: HttpRequest) -> QuerySet[UnknownVehicle]:
+        return within(request.user, unknown_vehicles().select_related("server"))
+
+    @admin.display(description="")
+    def adopt(self, vehicle: UnknownVehicle) -> str:
+        known = {"traccar_id": vehicle.traccar_id, "name": vehicle.name}
+        page = reverse("admin:fleet_device_add", query=known)
+        return format_html('<a class="act" href="{}">{}</a>', page, _("Give it a truck"))

@@ -24,7 +24,7 @@ class SecretAdmin(TitledAdmin[Row]):
         raise NotImplementedError
 
     def instructions(self, request: HttpRequest, row: Row, secret: str) -> list[tuple[Any, str]]:
-        """The label and text of each thing to copy from the page that shows a new secret."""
+        """The label and text, or `qr_code`, of each thing on the page that shows a new secret."""
         raise NotImplementedError
 
     def render_change_form(

@@ -1,7 +1,6 @@
 from datetime import datetime
 from typing import Any
 
-import segno
 from django import forms
 from django.contrib import admin
 from django.core.exceptions import PermissionDenied
@@ -18,7 +17,7 @@ from common.units import LITRES, METRES, TONNES
 from fleet.access.districts import within
 from fleet.access.pairing import CODE_MINUTES, issue_pairing_code, pairing_address
 from fleet.admin.amounts import amount_field
-from fleet.admin.base import TitledAdmin, badge, column, page_of
+from fleet.admin.base import TitledAdmin, badge, column, page_of, qr_code
 from fleet.models import Depot, Device, Driver, Ping, Truck
 from fleet.models.vehicles import LARGEST_TANK, SMALLEST_TANK, plate_key
 from fleet.water_points import check_depot_name, set_depot_water
@@ -116,8 +115,7 @@ class TruckAdmin(TitledAdmin[Truck]):
         if request.method == "POST":
             code = issue_pairing_code(truck=truck)
             self.log_change(request, truck, str(_("Showed a pairing code")))
-            qr = segno.make_qr(pairing_address(request, code)).svg_data_uri(scale=8, light="#fff")
-            shown = {"code": code, "qr": qr}
+            shown = {"code": code, "qr": qr_code(pairing_address(request, code))}
         return self.page(
             request,
             "fleet/pair.html",

@@ -25,10 +25,11 @@ from fleet.access.authentication import DeviceAuthentication, TraccarAuthenticat
 from fleet.access.permissions import IsOnTruck, IsTraccarServer
 from fleet.access.tokens import device_for
 from fleet.api.refusals import refusals
-from fleet.models import Device
+from fleet.models import Device, TraccarServer
 from fleet.pings import protocols
 from fleet.pings.protocols import read_object
-from fleet.pings.recording import record_pings
+from fleet.pings.recording import Receipt, record_pings
+from fleet.pings.unknown_vehicles import note_unknown
 
 
 # These serializers are only for the schema: validating with them costs more than storing does.
@@ -90,13 +91,18 @@ class TraccarView(APIView):
     def post(self, request: Request) -> Response:
         """Store a position that a Traccar server forwards as JSON."""
         body = read_object(request.data)
-        name = str(read_object(body.get("device")).get("uniqueId") or "")
+        vehicle, server = read_object(body.get("device")), cast(TraccarServer, request.auth)
+        name = str(vehicle.get("uniqueId") or "")
         if not name or not name.isprintable():
             raise BadInput(_("The position names no device. Set forward.type to json."))
         devices = Device.objects.select_related("truck").filter(revoked_at=None)
-        if (device := devices.filter(traccar_id=name).first()) is None:
+        if device := devices.filter(traccar_id=name).first():
+            receipt = record_pings(device=device, readings=[protocols.read_traccar(body)])
+        elif server.accepts_unknown:
+            note_unknown(server=server, traccar_id=name, name=str(vehicle.get("name") or ""))
+            receipt = Receipt(stored=0, duplicates=0, discarded=1)
+        else:
             raise NotFound(_("No tracker has this identifier in Traccar."))
-        receipt = record_pings(device=device, readings=[protocols.read_traccar(body)])
         return Response(receipt._asdict())
 
 

@@ -1,5 +1,13 @@
 from common.clock import SimulatedClock
-from fleet.models.access import Attempt, Device, District, PairingCode, TraccarServer, UserToken
+from fleet.models.access import (
+    Attempt,
+    Device,
+    District,
+    PairingCode,
+    TraccarServer,
+    UnknownVehicle,
+    UserToken,
+)
 from fleet.models.pulse import Pulse
 from fleet.models.telemetry import Discard, Ping, TankLevel, TruckState
 from fleet.models.vehicles import Depot, Driver, Truck
@@ -20,6 +28,7 @@ __all__ = [
     "TraccarServer",
     "Truck",
     "TruckState",
+    "UnknownVehicle",
     "UserToken",
     "WaterPoint",
 ]

@@ -48,6 +48,8 @@ class Device(models.Model):
         blank=True,
         help_text=_("Only for a tracker whose positions a Traccar server forwards."),
     )
+    # Its speeds over those that its positions show, if they disagreed on its last drive.
+    speed_ratio = models.FloatField(null=True, editable=False)
     secret_hash = models.CharField(max_length=64, unique=True, editable=False)
     created_at = models.DateTimeField(_("added"), auto_now_add=True)
     revoked_at = models.DateTimeField(_("revoked"), null=True, editable=False)
@@ -82,6 +84,11 @@ class TraccarServer(models.Model):
     """Forwards the positions of many trackers under one secret."""
 
     name = models.CharField(_("name"), max_length=100)
+    accepts_unknown = models.BooleanField(
+        _("accept unknown vehicles"),
+        default=True,
+        help_text=_("They are listed for adoption. Refused, they fill Traccar's retry queue."),
+    )
     secret_hash = models.CharField(max_length=64, unique=True, editable=False)
     created_at = models.DateTimeField(_("added"), auto_now_add=True)
     revoked_at = models.DateTimeField(_("revoked"), null=True, editable=False)
@@ -92,6 +99,25 @@ class TraccarServer(models.Model):
 
     def __str__(self) -> str:
         return self.name
+
+
+class UnknownVehicle(models.Model):
+    """One that a Traccar server forwards, and that is no truck's tracker. No position is kept."""
+
+    server = models.ForeignKey(
+        TraccarServer, models.CASCADE, related_name="+", verbose_name=_("Traccar server")
+    )
+    traccar_id = models.CharField(_("identifier in Traccar"), max_length=128, unique=True)
+    name = models.CharField(_("name"), max_length=100, blank=True)
+    heard_at = models.DateTimeField(_("last heard"))
+
+    class Meta:
+        ordering = ["name", "traccar_id"]
+        verbose_name = _("unknown vehicle")
+        verbose_name_plural = _("unknown vehicles")
+
+    def __str__(self) -> str:
+        return self.name or self.traccar_id
 
 
 class PairingCode(models.Model):

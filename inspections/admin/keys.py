@@ -22,7 +22,7 @@ class SourceKeyAdmin(SecretAdmin[SourceKey]):
     list_filter = ["kind"]
     list_select_related = ["sensor"]
     search_fields = ["name"]
-    fields = ["name", "kind", "sensor", "coordinate_system"]
+    fields = ["name", "kind", "sensor", "coordinate_system", "open_lists"]
 
     def get_readonly_fields(self, request: HttpRequest, obj: SourceKey | None = None) -> list[str]:
         return ["kind", "sensor"] if obj else []

@@ -122,6 +122,30 @@ class Detection(Place):
         return _("Dust seen from %(origin)s") % {"origin": self.origin}
 
 
+class ComplaintUpdate(models.Model):
+    """A change in what a resident is told about their complaint."""
+
+    class Stage(models.TextChoices):
+        NEW = "new", _("An inspector will look at it.")
+        WAITING = "waiting", _("The dust is confirmed, and the street is waiting for a truck.")
+        SPRAYED = "sprayed", _("The street has been sprayed.")
+        UNSERVED = "unserved", _("The dust is confirmed, but no truck will spray this place.")
+        NOTHING = "nothing", _("An inspector found no dust there.")
+        DISMISSED = "dismissed", _("It was closed without a visit.")
+
+    OPEN = Stage.NEW, Stage.WAITING
+
+    complaint = models.ForeignKey(Detection, models.CASCADE, related_name="updates")
+    stage = models.CharField(max_length=9, choices=Stage)
+    at = models.DateTimeField(db_index=True)
+
+    class Meta:
+        default_permissions = ()
+
+    def __str__(self) -> str:
+        return self.get_stage_display()
+
+
 class Offer(models.Model):
     """One offer of an alert to an inspector, and their answer."""
 

@@ -119,6 +119,14 @@ class SourceKey(models.Model):
     coordinate_system = models.CharField(
         _("coordinate system"), max_length=5, choices=System, default=System.WGS84
     )
+    open_lists = models.BooleanField(
+        _("open lists"),
+        default=False,
+        help_text=_(
+            "For Open311: anyone may list its complaints, without their words and photos. "
+            "FixMyStreet polls with no key."
+        ),
+    )
     secret_hash = models.CharField(max_length=64, unique=True, editable=False)
     created_at = models.DateTimeField(_("created"), auto_now_add=True)
     revoked_at = models.DateTimeField(_("revoked"), null=True, editable=False)

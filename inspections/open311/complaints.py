@@ -1,16 +1,20 @@
 """A resident's complaint as GeoReport v2 describes it. The city's own notes are never shown."""
 
-from datetime import datetime
+from datetime import datetime, timedelta
 from typing import Any
 
 from django.db.models import Exists, OuterRef, Q, QuerySet, Subquery
 from django.utils.translation import gettext as _
 
-from inspections.models import Alert, Detection, Report
+from common import clock
+from inspections.models import Alert, ComplaintUpdate, Detection, Report, SourceKey
 from inspections.models.alerts import Source
 from routing.models import HotspotLink
 
 SERVICE_CODE = "dust"
+Stage = ComplaintUpdate.Stage
+# A closed complaint may open again, if its pass or its report is withdrawn.
+WATCHED_FOR = timedelta(days=14)
 
 
 def service() -> dict[str, Any]:
@@ -33,7 +37,7 @@ def complaints() -> QuerySet[Any]:
     )
     return (
         Detection.objects.filter(source=Source.RESIDENT)
-        .select_related("alert")
+        .select_related("alert", "key")
         .annotate(
             is_open=Q(alert__state__in=Alert.OPEN)
             | Exists(links.filter(state=HotspotLink.State.WAITING))
@@ -48,16 +52,18 @@ def complaints() -> QuerySet[Any]:
     )
 
 
-def describe_complaint(complaint: Any) -> dict[str, Any]:
-    alert = complaint.alert
+def describe_complaint(complaint: Any, asker: SourceKey | None = None) -> dict[str, Any]:
+    """Open lists give away their ids, so only the key that sent one reads its words and photo."""
+    alert, key = complaint.alert, complaint.key
+    personal = key is None or key == asker or not key.open_lists
     changes = (complaint.at, alert.closed_at, complaint.sprayed_at)
     return {
         "service_request_id": str(complaint.pk),
         "status": "open" if complaint.is_open else "closed",
-        "status_notes": _notes(complaint),
+        "status_notes": str(_stage(complaint).label),
         "service_name": _("Road dust"),
         "service_code": SERVICE_CODE,
-        "description": complaint.note,
+        "description": complaint.note if personal else None,
         "agency_responsible": None,
         "service_notice": None,
         "requested_datetime": _written(complaint.at),
@@ -68,23 +74,43 @@ def describe_complaint(complaint: Any) -> dict[str, Any]:
         "zipcode": None,
         "lat": complaint.lat,
         "long": complaint.lon,
-        "media_url": complaint.media_url or None,
+        "media_url": (personal and complaint.media_url) or None,
     }
 
 
-def _notes(complaint: Any) -> str:
+def describe_update(update: ComplaintUpdate) -> dict[str, Any]:
+    """As mySociety's extension of GeoReport has it."""
+    return {
+        "update_id": str(update.pk),
+        "service_request_id": str(update.complaint_id),
+        "status": "OPEN" if update.stage in ComplaintUpdate.OPEN else "CLOSED",
+        "updated_datetime": _written(update.at),
+        "description": str(update),
+        "media_url": None,
+    }
+
+
+def note_updates(**_signal: Any) -> None:
+    """Date each change when it is noticed: a late pass would fall before a client's last poll."""
+    told = ComplaintUpdate.objects.filter(complaint=OuterRef("pk")).order_by("-pk").values("stage")
+    now, found = clock.now(), complaints().annotate(told=Subquery(told[:1]))
+    watched = Q(alert__closed_at=None) | Q(alert__closed_at__gt=now - WATCHED_FOR)
+    ComplaintUpdate.objects.bulk_create(
+        ComplaintUpdate(complaint=each, stage=_stage(each), at=now.replace(microsecond=0))
+        for each in found.filter(watched | Q(told=Stage.WAITING))
+        if _stage(each) != (each.told or Stage.NEW)
+    )
+
+
+def _stage(complaint: Any) -> Stage:
     alert = complaint.alert
     if alert.is_open:
-        return _("An inspector will look at it.")
-    if alert.state == Alert.State.NOTHING:
-        return _("An inspector found no dust there.")
+        return Stage.NEW
     if alert.state != Alert.State.CONFIRMED:
-        return _("It was closed without a visit.")
+        return Stage.NOTHING if alert.state == Alert.State.NOTHING else Stage.DISMISSED
     if complaint.is_open:
-        return _("The dust is confirmed, and the street is waiting for a truck.")
-    if complaint.sprayed_at:
-        return _("The street has been sprayed.")
-    return _("The dust is confirmed, but no truck will spray this place.")
+        return Stage.WAITING
+    return Stage.SPRAYED if complaint.sprayed_at else Stage.UNSERVED
 
 
 def _written(moment: datetime) -> str:

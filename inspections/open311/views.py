@@ -2,8 +2,8 @@
 
 from collections.abc import Callable
 from contextlib import suppress
-from datetime import timedelta
-from functools import wraps
+from datetime import datetime, timedelta
+from functools import partial, wraps
 from typing import Any
 from uuid import UUID
 from xml.etree.ElementTree import Element, SubElement, tostring
@@ -22,15 +22,22 @@ from common.serializers import Moment, Number, describe, validated
 from common.tabular.writing import NOT_IN_XML
 from inspections.detection.keys import key_for
 from inspections.detection.sightings import record_complaint
-from inspections.models import SourceKey
-from inspections.open311.complaints import SERVICE_CODE, complaints, describe_complaint, service
+from inspections.models import ComplaintUpdate, SourceKey
+from inspections.open311.complaints import (
+    SERVICE_CODE,
+    complaints,
+    describe_complaint,
+    describe_update,
+    service,
+)
 
 MOST_LISTED = 1000
-LISTED_FOR = timedelta(days=90)
+LISTED_FOR, UPDATES_FOR = timedelta(days=90), timedelta(days=1)
 View = Callable[..., HttpResponse]
 # What each member of a list is called in XML.
 MEMBERS = {
     "service_requests": "request",
+    "service_request_updates": "request_update",
     "services": "service",
     "errors": "error",
     "endpoints": "endpoint",
@@ -122,27 +129,51 @@ def requests(request: HttpRequest, format: str) -> HttpResponse:
 def one_request(request: HttpRequest, format: str, id: str) -> HttpResponse:
     if (complaint := complaints().filter(pk__in=_ids([id])).first()) is None:
         raise Unknown(_("There is no request with this id."))
-    return answer(format, "service_requests", [describe_complaint(complaint)])
+    asker = key_for(request.GET.get("api_key", ""))
+    return answer(format, "service_requests", [describe_complaint(complaint, asker)])
+
+
+@endpoint("GET")
+def request_updates(request: HttpRequest, format: str) -> HttpResponse:
+    found = ComplaintUpdate.objects.filter(
+        complaint__key__in=_listed_keys(request.GET), at__range=_period(request.GET, UPDATES_FOR)
+    )
+    newest = list(found.order_by("-pk")[:MOST_LISTED])
+    return answer(format, "service_request_updates", list(map(describe_update, newest[::-1])))
+
+
+def _listed_keys(query: QueryDict) -> list[SourceKey]:
+    """The key that is given, or else those whose lists are open."""
+    if not (secret := query.get("api_key")):
+        keys = SourceKey.objects.filter(kind=SourceKey.Kind.OPEN311, revoked_at=None)
+        if opened := list(keys.filter(open_lists=True)):
+            return opened
+    return [_key(secret)]
+
+
+def _period(query: QueryDict, usual: timedelta) -> tuple[datetime, datetime]:
+    dates = validated(SearchForm, query)
+    end = dates.get("end_date") or clock.now()
+    return dates.get("start_date") or end - usual, end
 
 
 def _search(query: QueryDict) -> list[dict[str, Any]]:
-    """By ids, or else among those that were sent with the key."""
+    """By ids, or else among the complaints of `_listed_keys`."""
+    shown = partial(describe_complaint, asker=key_for(query.get("api_key", "")))
     if ids := query.get("service_request_id"):
         wanted = sorted(set(_ids(ids.split(","))))
         parts = (wanted[n : n + MOST_LISTED] for n in range(0, len(wanted), MOST_LISTED))
         each = (complaint for part in parts for complaint in complaints().filter(pk__in=part))
-        return list(map(describe_complaint, sorted(each, key=lambda one: one.at, reverse=True)))
-    found = complaints().filter(key=_key(query.get("api_key")))
+        return list(map(shown, sorted(each, key=lambda one: one.at, reverse=True)))
+    found = complaints().filter(key__in=_listed_keys(query))
     for code in filter(None, query.get("service_code", "").split(",")):
         _check_service(code)
-    dates = validated(SearchForm, query)
-    end = dates.get("end_date") or clock.now()
-    found = found.filter(at__range=(dates.get("start_date") or end - LISTED_FOR, end))
+    found = found.filter(at__range=_period(query, LISTED_FOR))
     if statuses := set(filter(None, query.get("status", "").split(","))):
         if statuses - {"open", "closed"}:
             raise BadInput(_("A status is open or closed."))
         found = found.filter(is_open__in=[status == "open" for status in statuses])
-    return [describe_complaint(complaint) for complaint in found[:MOST_LISTED]]
+    return list(map(shown, found[:MOST_LISTED]))
 
 
 def _key(secret: str | None) -> SourceKey:

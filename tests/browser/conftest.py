@@ -5,7 +5,7 @@ import pytest
 from playwright.sync_api import expect, sync_playwright
 
 import routing
-from tests.browser.pages import open_page
+from tests.browser.pages import logged_in, open_page
 from tests.waiting import PATIENCE_S
 
 DRIVER_MODULES = Path(routing.__file__).parent / "static" / "driver"
@@ -40,15 +40,6 @@ def driver_modules(browser):
 @pytest.fixture
 def desk(browser, server, supervisor, town):
     """A supervisor's page, logged in to the real server."""
-    page = open_page(browser, base_url=server.url)
-    problems = []
-    page.on("pageerror", lambda error: problems.append(error))
-    page.on("dialog", lambda dialog: problems.append(dialog.message))
-    page.goto("/admin/")
-    page.get_by_label("Username").fill("supervisor")
-    page.get_by_label("Password").fill("desk-password")
-    page.get_by_role("button", name="Log in").click()
-    expect(page.locator("body")).to_have_attribute("data-live", "true")
-    yield page
-    page.close()
-    assert problems == []
+    with logged_in(browser, server, "supervisor", "desk-password") as page:
+        expect(page.locator("body")).to_have_attribute("data-live", "true")
+        yield page

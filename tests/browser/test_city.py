@@ -2,14 +2,18 @@
 
 import re
 from importlib.resources import files
+from urllib.parse import urlsplit
 
 import pytest
 from django.contrib.auth.models import User
 from playwright.sync_api import expect
 
 from routing.models import Link, Plan, StreetImport, Zone
-from tests.browser.pages import open_page, scripted
+from routing.network.steps import read_steps
+from tests.browser.pages import logged_in, scripted
+from tests.receivers import receiver
 from tests.streets.maps import course
+from tests.waiting import wait_for
 
 pytestmark = pytest.mark.django_db(transaction=True)
 DRAWN = re.compile("^[1-9]")
@@ -18,18 +22,9 @@ DRAWN = re.compile("^[1-9]")
 @pytest.fixture
 def page(browser, server):
     User.objects.create_superuser("admin", password="first-password")
-    page = open_page(browser, base_url=server.url, viewport={"width": 1400, "height": 900})
-    problems = []
-    page.on("pageerror", lambda error: problems.append(error))
-    page.on("dialog", lambda dialog: problems.append(dialog.message))
-    page.goto("/admin/")
-    page.get_by_label("Username").fill("admin")
-    page.get_by_label("Password").fill("first-password")
-    page.get_by_role("button", name="Log in").click()
-    page.wait_for_url("/admin/")
-    yield page
-    page.close()
-    assert problems == []
+    wide = {"width": 1400, "height": 900}
+    with logged_in(browser, server, "admin", "first-password", viewport=wide) as page:
+        yield page
 
 
 def click_map(page, right=0, down=0, **options):
@@ -94,6 +89,51 @@ def test_from_an_empty_database_to_an_approved_plan(page):
     assert {item["link"] for item in route.plan.unserved} == too_weak
     assert {link for link, _forward, serve, *_ in route.steps if serve} == demanded - too_weak
     assert Zone.objects.get().time_zone == "Europe/Helsinki"
+
+
+def import_table(page, kind, text):
+    page.goto(f"/admin/tables/?kind={kind}")
+    file = {"name": f"{kind}.csv", "mimeType": "text/csv", "buffer": text.encode()}
+    scripted(page.locator("[name=file]")).set_input_files(file)
+    page.get_by_role("button", name="Preview").click()
+    page.locator("#confirm").click()
+    expect(page.get_by_text("0 changed, 0 unchanged")).to_be_visible()
+
+
+def test_cambridge_from_its_geopackage_to_a_plan_with_refills_and_a_notification(page, shared):
+    package = shared / "data/gis/cambridge.gpkg"
+    with receiver() as hook:
+        page.goto("/admin/notifications/address/add/")
+        page.get_by_label("Name").fill("Office chat")
+        page.get_by_label("Apprise URL").fill(f"json://{hook.host}/")
+        save(page)
+        page.goto("/admin/notifications/subscription/add/")
+        page.locator("#id_address").select_option(label="Office chat")
+        save(page)
+
+        next_step(page, "Import the streets")
+        scripted(page.get_by_label("File")).set_input_files(package)
+        page.get_by_role("button", name="Import streets").click()
+        expect(page.locator("#map")).to_have_attribute("data-links", DRAWN)
+        import_table(page, "depots", "Name,Latitude,Longitude\nHampshire Street,42.3712,-71.0972")
+        import_table(page, "water-points", "Name,Latitude,Longitude\nHydrant,42.3716,-71.0966")
+        import_table(page, "trucks", "Plate,Depot,Tank (t)\nDPW 1,Hampshire Street,4")
+        page.goto("/admin/routing/zone/import/")
+        scripted(page.get_by_label("File")).set_input_files(package)
+        page.get_by_role("button", name="Import zones").click()
+        # Only the district that holds the depot has a truck.
+        page.get_by_role("button", name="Plan all zones").click()
+
+        (message,) = wait_for(lambda: hook.got)
+        page.goto(urlsplit(message["message"].split()[-1]).path)
+        page.get_by_role("button", name="Approve and send").click()
+        expect(page.get_by_role("status")).to_contain_text("approved and sent")
+
+    (route,) = Plan.objects.get(state=Plan.State.ACTIVE).routes.all()
+    assert message["title"] == f"{route.plan.cycle.zone}: Plan 1 is proposed"
+    assert route.truck.tank_litres == 4000 < route.litres
+    assert "no water" not in {item["reason"] for item in route.plan.unserved}
+    assert any(step.refill for step in read_steps(route.steps))
 
 
 def test_links_are_edited_on_the_map(page, town):

@@ -1,13 +1,19 @@
 import logging
+import random
+import re
 from datetime import UTC, datetime
+from html import escape, unescape
 
 import pytest
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 from rest_framework.test import APIClient
 
+from dustline.desk.board.state import board_state
 from fleet.access.tokens import revoke_device, revoke_traccar_server, save_with_secret
-from fleet.models import Discard, TraccarServer
+from fleet.admin.base import qr_code
+from fleet.models import Device, Discard, TraccarServer
+from fleet.pings.speed_units import check_speed_units
 
 TEN = datetime(2026, 5, 4, 10, tzinfo=UTC)
 PLACE = "lat=30.63&lon=104.05"
@@ -131,11 +137,62 @@ def test_a_traccar_heartbeat_dates_its_level_by_the_devices_time(traccar, truck)
 
 
 def test_traccar_needs_a_known_tracker_and_a_live_secret(traccar, tracker):
+    TraccarServer.objects.update(accepts_unknown=False)
     assert traccar(forward("other")).status_code == 404
     assert traccar(forward("")).status_code == 400
     assert tracker.client.post("/api/v1/traccar/", forward(), format="json").status_code == 401
     revoke_traccar_server(server=TraccarServer.objects.get())
     assert traccar(forward()).status_code == 401
+
+
+def test_an_unknown_vehicle_is_accepted_and_listed_until_it_is_adopted(
+    traccar, truck, admin_client
+):
+    body = forward() | {"device": {"uniqueId": "8699", "name": "<b>Bus</b>"}}
+    listed = "/admin/fleet/unknownvehicle/"
+
+    assert (
+        traccar(body).json()
+        == traccar(body).json()
+        == {"stored": 0, "duplicates": 0, "discarded": 1}
+    )
+    page = admin_client.get(listed).text
+    assert "&lt;b&gt;Bus" in page
+    link = unescape(re.search(r'href="([^"]*)">Give it a truck', page)[1])
+    form = admin_client.get(link).context["adminform"].form
+    admin_client.post(
+        link, {field.name: field.value() or "" for field in form} | {"truck": truck.pk}
+    )
+
+    assert traccar(body).json()["stored"] == 1
+    assert "8699" not in admin_client.get(listed).text
+
+
+def test_traccar_clients_code_carries_its_secret_and_turns_gps_on(truck, admin_client):
+    form = {"coordinate_system": "wgs84", "speed_unit": "usual", "tank_unit": "litres"}
+
+    page = admin_client.post("/admin/fleet/device/add/", form | {"truck": truck.pk})
+
+    secret = page.context["lines"][1][1]
+    settings = f"http://testserver/osmand/?id={secret}&accuracy=highest&distance=0&interval=5"
+    assert f'<img src="{escape(qr_code(settings))}"' in page.text
+
+
+@pytest.mark.parametrize(("stated", "ratio"), [(5, None), (5 * 3.6, 3.6), (5 * 0.514, 0.5)])
+def test_speeds_in_another_unit_are_noticed(tracker, admin_client, stated, ratio):
+    noise = random.Random(1)
+    times = ((n, f"10:{50 + n // 12}:{n % 12 * 5:02}") for n in range(100))
+    tracker.post(
+        {"pings": [tracker.ping(at, 25 * n + noise.gauss(0, 5), speed=stated) for n, at in times]}
+    )
+
+    check_speed_units()
+
+    assert Device.objects.get().speed_ratio == pytest.approx(ratio, abs=0.15)
+    assert ("trackers" in board_state()["decisions"]) == bool(ratio)
+    doubted = {"speed_ratio__isnull": False, "revoked_at__isnull": True}
+    page = admin_client.get("/admin/fleet/device/", doubted, follow=True)
+    assert ("Check the speed unit" in page.text, page.redirect_chain) == (bool(ratio), [])
 
 
 anything = st.one_of(

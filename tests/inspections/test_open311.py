@@ -1,11 +1,16 @@
 import socket
 import uuid
+from datetime import timedelta
 from urllib.parse import urlencode
 from xml.etree.ElementTree import fromstring
 
 import pytest
 
-from inspections.models import Alert, Detection
+from common.clock import now
+from fleet.events import sweep
+from inspections.models import Alert, Detection, SourceKey
+from routing.hotspots.actions import withdraw_links
+from routing.models import Hotspot
 
 ROOT = "/open311/v2"
 
@@ -148,3 +153,42 @@ def test_an_id_past_the_first_thousand_is_found(client, complain):
     listed = client.get(f"{ROOT}/requests.json", {"service_request_id": ids}).json()
 
     assert [each["service_request_id"] for each in listed] == [known]
+
+
+def test_open_lists_need_no_key_and_hold_nothing_personal(client, complain, hotline, source):
+    personal = {"description": "I am at number 7", "media_url": "https://example.org/me.jpg"}
+    id = complain(**personal).json()[0]["service_request_id"]
+    SourceKey.objects.update(open_lists=True)
+    complain(x=3, api_key=source("open311").secret)
+
+    (listed,) = client.get(f"{ROOT}/requests.json").json()
+
+    assert (listed["service_request_id"], listed["address"]) == (id, "Row 1")
+    by_id = client.get(f"{ROOT}/requests.json", {"service_request_id": id}).json()
+    for shown in [listed, *by_id, *client.get(f"{ROOT}/requests/{id}.json").json()]:
+        assert (shown["description"], shown["media_url"]) == (None, None)
+    (own,) = client.get(f"{ROOT}/requests/{id}.json", {"api_key": hotline.secret}).json()
+    assert personal.items() <= own.items()
+    assert client.get(f"{ROOT}/requests.json", {"api_key": "wrong"}).status_code == 403
+
+
+def test_fixmystreet_polls_each_change_once(client, complain, town, phone):
+    id = complain().json()[0]["service_request_id"]
+    SourceKey.objects.update(open_lists=True)
+    since = now() - timedelta(seconds=2)
+
+    def polled():
+        sweep.send(None)
+        query = {"api_key": "", "start_date": since.isoformat(), "end_date": now().isoformat()}
+        root = fromstring(client.get(f"{ROOT}/servicerequestupdates.xml", query).content)
+        assert root.tag == "service_request_updates"
+        fields = "service_request_id", "status", "description"
+        return [tuple(map(each.findtext, fields)) for each in root.findall("request_update")]
+
+    assert polled() == []
+    phone.report(1.5, 1)
+    waiting = id, "OPEN", "The dust is confirmed, and the street is waiting for a truck."
+    assert polled() == polled() == [waiting]
+    withdraw_links(hotspot=Hotspot.objects.get())
+    unserved = id, "CLOSED", "The dust is confirmed, but no truck will spray this place."
+    assert polled() == [waiting, unserved]

@@ -29,6 +29,7 @@ ROUTES = {
     "GET /inspector/ /inspector/manifest.webmanifest /inspector/worker.js": ANYONE,
     "GET /inspector/words.js": ANYONE,
     "POST /api/v1/login/ /api/v1/pair/": ANYONE,
+    "GET PUT DELETE /api/v1/push/": SUPERVISOR | ELSEWHERE | INSPECTORS,
     "POST /api/v1/logout/": (READERS | ELSEWHERE | INSPECTORS) - BROWSERS,
     # Trucks. A number names a revision of the caller's own truck.
     "POST /api/v1/pings/": TABLETS | {"tracker"},
@@ -53,6 +54,7 @@ ROUTES = {
     "POST /api/v1/sightings/": {"patrol key"},
     "GET /open311/v2/discovery.* /open311/v2/services.* /open311/v2/services/*.*": ANYONE,
     "GET POST /open311/v2/requests.*": {"open311 key"},
+    "GET /open311/v2/servicerequestupdates.*": {"open311 key"},  # until an office opens its lists
     "GET /open311/v2/requests/*.*": ANYONE,  # by an id that only its sender was told
     # Supervisors.
     "GET /revisions/*/print/ /revisions/*/gpx/ /revisions/*/geojson/": DESK,

@@ -94,6 +94,7 @@ def test_every_model_in_the_admin_is_either_narrowed_or_closed():
 
     assert closed == {
         *("auth.User", "fleet.TraccarServer", "inspections.SourceKey", "routing.StreetImport"),
+        "fleet.UnknownVehicle",
     }
     assert all(apps.get_model(label) for label in districts.OPEN)
 

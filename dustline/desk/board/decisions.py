@@ -11,8 +11,9 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy, ngettext
 
 from common.clock import now
+from fleet.access.districts import within
 from fleet.admin.base import page_of
-from fleet.models import Truck, WaterPoint
+from fleet.models import Device, Truck, WaterPoint
 from inspections.models import Alert, Report, Sensor
 from routing.admin.cycles import sign_off_page
 from routing.models import Assignment, HotspotLink, Plan, Weather, Zone
@@ -22,7 +23,7 @@ from routing.progress.overview import TruckOverview
 Item = dict[str, Any]
 State = Plan.State
 # The board sorts by these, lowest first.
-WEATHER, PROPOSAL, FAILURE, SOLVE, REPORT, ALERT, TRUCK, WATER, SHEET, SENSORS = range(10)
+WEATHER, PROPOSAL, FAILURE, SOLVE, REPORT, ALERT, TRUCK, WATER, SHEET, UPKEEP = range(10)
 # The board offers a sheet for printing until this long after its truck should have left.
 PRINT_WITHIN = timedelta(minutes=10)
 SIGN_WITHIN = timedelta(days=7)
@@ -248,12 +249,18 @@ def skipped_items() -> Iterator[tuple[str, Item]]:
         yield f"skipped.{hotspot.pk}", item
 
 
-def sensor_items(sensors: QuerySet[Sensor]) -> Iterator[tuple[str, Item]]:
+def upkeep_items(user: object = None) -> Iterator[tuple[str, Item]]:
+    """Faulty sensors and trackers, counted in the person's zones."""
+    quiet = {"rank": UPKEEP, "tone": "neutral", "actions": []}
     faulty = [Sensor.Health.SILENT, Sensor.Health.STUCK]
-    if count := sensors.filter(active=True, health__in=faulty).count():
+    if count := within(user, Sensor.objects.filter(active=True, health__in=faulty)).count():
         words = ngettext(
             "%(count)d sensor is silent or stuck", "%(count)d sensors are silent or stuck", count
         )
         url = reverse("admin:inspections_sensor_changelist", query={"health__in": ",".join(faulty)})
-        item = {"rank": SENSORS, "tone": "neutral", "title": words % {"count": count}, "url": url}
-        yield "sensors", {**item, "actions": []}
+        yield "sensors", {**quiet, "title": words % {"count": count}, "url": url}
+    doubted = {"speed_ratio__isnull": False, "revoked_at__isnull": True}
+    if count := within(user, Device.objects.filter(**doubted)).count():
+        words = _("Trackers whose speed unit seems wrong: %(count)d")
+        url = reverse("admin:fleet_device_changelist", query=doubted)
+        yield "trackers", {**quiet, "title": words % {"count": count}, "url": url}

@@ -18,7 +18,7 @@ from dustline.desk.updates import Sections
 from fleet.access.districts import within, zones_of
 from fleet.admin.base import page_of
 from fleet.models import Driver, WaterPoint
-from inspections.models import Alert, Sensor
+from inspections.models import Alert
 from routing.admin.hotspots import street_names
 from routing.models import Cycle, Hotspot, HotspotLink, Link, Plan, Route, Zone
 from routing.network.dry_streets import is_dry_at
@@ -73,7 +73,7 @@ def board_state() -> Sections:
             **dict(decisions.water_items(water_points)),
             **dict(decisions.report_items(since)),
             **dict(decisions.skipped_items()),
-            **dict(decisions.sensor_items(Sensor.objects.all())),
+            **dict(decisions.upkeep_items()),
         },
     }
 
@@ -85,7 +85,7 @@ def in_district(user: object, board: Sections) -> Sections:
     water = set(within(user, WaterPoint.objects.all()).values_list("pk", flat=True))
     links = set(Link.objects.filter(zone__in=zones).values_list("pk", flat=True))
     keys = {"zones": zones, "streets": links, "water": water}
-    elsewhere = {"sensors", *(f"water.{pk}" for pk in board["water"].keys() - water)}
+    elsewhere = {"sensors", "trackers", *(f"water.{pk}" for pk in board["water"].keys() - water)}
 
     def shown(section: str, key: Any, row: Any) -> bool:
         if section in keys:
@@ -96,7 +96,7 @@ def in_district(user: object, board: Sections) -> Sections:
         section: {key: row for key, row in rows.items() if shown(section, key, row)}
         for section, rows in board.items()
     }
-    own["decisions"].update(decisions.sensor_items(within(user, Sensor.objects.all())))
+    own["decisions"].update(decisions.upkeep_items(user))
     return own
 
 

@@ -1,9 +1,11 @@
 // The first screen: duty, alerts, and what has come of each report.
 import { $ } from "../driver/dom.js";
 import { uuid } from "../dustline/outbox.js";
+import { subscribe } from "../dustline/push.js";
 import { alertCard, emptyCard, reportCard, unsentCard } from "./cards.js";
 import { ask, toast } from "./dialogs.js";
 import { showOverview } from "./overview.js";
+import { request } from "./session.js";
 import { now, onUpdate, state } from "./state.js";
 import { accept, decline, discard, sendAgain, sendReport, setDuty, signOut, withdraw } from "./work.js";
 
@@ -11,6 +13,7 @@ const isWaiting = (key, id) => state.waiting.some((item) => item[key] === id);
 const openAlerts = () => (state.work?.alerts ?? []).filter(({ id }) => !isWaiting("closes", id));
 const unsent = () => [...new Map([...state.refused, ...state.waiting].filter(({ report }) => report).map((item) => [item.report.id, item])).values()];
 const unreachable = () => toast(gettext("The server cannot be reached."));
+let pushed = true; // until it is known
 
 export function startHome(map, startReport) {
   const show = showOverview(map, openAlerts);
@@ -32,12 +35,19 @@ export function startHome(map, startReport) {
   };
   $("new-report").onclick = () => startReport();
   $("duty").onclick = () => {
-    if (!state.work?.on_duty) globalThis.Notification?.requestPermission();
+    if (!state.work?.on_duty) Promise.resolve(globalThis.Notification?.requestPermission()).then(takePushes);
     setDuty(!state.work?.on_duty).catch(unreachable);
   };
   $("sign-out")?.addEventListener("click", leave);
   onUpdate(draw);
   announceNewAlerts();
+  takePushes();
+}
+
+async function takePushes() {
+  const worker = await navigator.serviceWorker?.ready;
+  pushed = await subscribe(worker, (method, body) => request(method, "push/", body));
+  draw();
 }
 
 function draw() {
@@ -46,6 +56,7 @@ function draw() {
   $("link").textContent = online ? gettext("Online") : gettext("Offline");
   $("link").className = online ? "online" : "";
   $("duty").setAttribute("aria-checked", Boolean(work?.on_duty));
+  $("keep-open").hidden = pushed || !work?.on_duty;
 
   const alerts = openAlerts().map((alert) => alertCard(alert, alert.state === "accepted" || isWaiting("accepts", alert.id)));
   const none = online ? gettext("No alerts. New ones appear here at once.") : gettext("New alerts arrive when there is a signal.");
@@ -94,7 +105,7 @@ function announceNewAlerts() {
       if (state.composing) toast(gettext("New dust alert"));
       else $("home").firstElementChild.scrollTop = 0;
       if (document.hidden && globalThis.Notification?.permission === "granted") {
-        navigator.serviceWorker?.ready.then((worker) => worker.showNotification(gettext("New dust alert"), { body: alert.street, tag: alert.id }));
+        navigator.serviceWorker?.ready.then((worker) => worker.showNotification(gettext("New dust alert"), { body: alert.street, tag: `visit.${alert.id}` }));
       }
     }
   });

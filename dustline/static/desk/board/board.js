@@ -4,6 +4,7 @@ import { createMap } from "../map.js";
 import { drawDepots, margins, outline } from "../pins.js";
 import { setClock } from "./clock.js";
 import { alertMarkers, hotspotMarkers, truckMarkers, waterMarkers } from "./markers.js";
+import { announce } from "./notices.js";
 import { chooser, showPanel, showZones } from "./panel.js";
 import { streetLayer } from "./streets.js";
 
@@ -48,6 +49,7 @@ follow("/ws/board/", (latest, changed, now) => {
   setClock(now);
   if (changed.has("zones")) showZones(view.zones);
   for (const name of changed) layers[name]?.(view[name]);
+  announce(view.decisions);
   tick();
 });
 

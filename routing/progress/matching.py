@@ -36,8 +36,6 @@ OFF_ROUTE_SPACING_M = 30
 ACCELERATION, MOST_OUTRUN_COST = 1.0, 5.0
 # Below this speed (m/s) a heading is noise, and some devices send 0 for a speed that they lack.
 MOVING = 1.5
-# With a tablet and a tracker in one truck, only some pings carry the sprayer's signal.
-SIGNAL_LASTS_S = 35
 # Pings that keep this far to one side of the route, over so many each way, are on another road.
 BESIDE_M, BESIDE_SIGMAS, BESIDE_PINGS = 30, 4.2, 3
 
@@ -182,30 +180,6 @@ def fixes_from(track: Track, pings: Sequence[Ping]) -> list[Fix]:
         at = ping.at.timestamp()
         fixes.append(Fix(at, place, ping.spraying, direction, ping.accuracy, speed))
     return fixes
-
-
-def with_signals(track: Track, path: list[Matched]) -> list[Matched]:
-    """A ping with no sprayer signal takes that of the nearest ping with one."""
-    signed = [ping for ping in path if ping.fix.spraying is not None]
-    if len(signed) in (0, len(path)):
-        return path
-    times, told = np.array([ping.fix.at for ping in signed]), []
-    steps = np.array([track.index_at(ping.metres) if ping.on_route else -1 for ping in signed])
-    for ping in path:
-        # A sprayer is worked at junctions, so a signal from the same link counts first.
-        elsewhere = steps != (track.index_at(ping.metres) if ping.on_route else -1)
-        apart = np.abs(times - ping.fix.at)
-        other = signed[
-            int((apart + SIGNAL_LASTS_S * (elsewhere | (apart > SIGNAL_LASTS_S))).argmin())
-        ]
-        near = abs(other.fix.at - ping.fix.at) <= SIGNAL_LASTS_S
-        # A sprayer that is off where the route wants it off says nothing about a spray nearby.
-        wanted = [track.serve[track.index_at(each.metres)] for each in (ping, other)]
-        telling = other.fix.spraying or not (wanted[0] and ping.on_route) or wanted[1]
-        if ping.fix.spraying is None and near and telling:
-            ping = ping._replace(fix=ping.fix._replace(spraying=other.fix.spraying))
-        told.append(ping)
-    return told
 
 
 def without_parallels(grid: Grid, start: float, path: list[Matched]) -> list[Matched]:

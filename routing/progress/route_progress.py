@@ -23,7 +23,8 @@ from routing.progress.evidence import (
     doubt_long_skips,
     settled_count,
 )
-from routing.progress.matching import Matched, fixes_from, match, with_signals, without_parallels
+from routing.progress.matching import Fix, Matched, fixes_from, match, without_parallels
+from routing.progress.signals import with_signals
 
 ARRIVED_M = 30
 # With nothing left to spray, a truck may come home its own way.
@@ -113,7 +114,8 @@ def seconds_ahead(assignment: Assignment, end: float | None = None) -> float:
 def place_pings(track: Track, tally: Tally, pings: Sequence[Ping]) -> list[Matched]:
     """Where along the route each was, or that it was off it."""
     path = match(track.grid, tally.metres, tally.at, fixes_from(track, pings))
-    path = without_parallels(track.grid, tally.metres, with_signals(track, path))
+    last = Matched(Fix(tally.at, 0, tally.spraying), tally.metres, not tally.strayed, False, True)
+    path = without_parallels(track.grid, tally.metres, with_signals(track, last, path))
     return doubt_long_skips(track, tally.metres, path)
 
 

@@ -7,6 +7,7 @@ from routing.network.track import Track
 from routing.network.zones import network_of
 from routing.progress.evidence import Tally
 from routing.progress.matching import Fix, Matched, fixes_from, match
+from routing.progress.signals import with_signals
 from tests.world import Town
 
 
@@ -67,3 +68,25 @@ def test_a_speed_of_nothing_says_nothing(track, sent, taken):
     [fix] = fixes_from(track, [Ping(at=now(), lon=lon, lat=lat, speed=sent)])
 
     assert fix.speed == taken
+
+
+def lent(track, *pings, before=None):
+    """The signals of pings five seconds apart, each given as (metres, signal)."""
+    path = [on_route(5 * n, *ping) for n, ping in enumerate(pings, 1)]
+    return [ping.fix.spraying for ping in with_signals(track, on_route(0, 41, before), path)]
+
+
+def test_a_signal_that_changes_at_a_links_end_is_about_the_next_link(track):
+    assert lent(track, (42, True), (55, None), (68, None), (77, False)) == [True] * 4
+
+
+def test_a_settled_ping_still_lends_its_signal_to_its_link(track):
+    assert lent(track, (55, None), (70, None), (85, False), before=True) == [True, True, False]
+
+
+@pytest.mark.parametrize(("speed", "signal"), [(3, None), (9, False)])
+def test_between_two_offs_a_truck_at_travel_speed_was_not_spraying(track, speed, signal):
+    between = on_route(10, 60, None)._replace(fix=Fix(10, 0j, speed=speed))
+    path = [on_route(5, 20, False), between, on_route(15, 100, False)]
+
+    assert with_signals(track, on_route(0, 0, None), path)[1].fix.spraying is signal

@@ -17,6 +17,7 @@ lint: .venv/tools
 	$(BIN)/mypy
 
 $(BIN)/python:
+	$(PYTHON) deploy/check_system.py
 	$(PYTHON) -m venv .venv
 
 .venv/product: pyproject.toml constraints.txt | $(BIN)/python

@@ -1,7 +1,7 @@
 """A revision as a tablet gets it: all that it needs to guide with no network."""
 
 import operator
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from datetime import datetime, tzinfo
 from typing import Any
 
@@ -15,7 +15,7 @@ from routing.guidance.directions import Direction, find_directions
 from routing.guidance.roads import Roads
 from routing.models import Assignment, HotspotLink, Link, Plan, Revision
 from routing.network.steps import Step, read_steps, refills_in, same_way
-from routing.network.track import Track
+from routing.network.track import track_of
 from routing.network.water_points import water_point_names
 
 MOST_NAMES = 2
@@ -38,7 +38,7 @@ def route_document(revision: Revision) -> dict[str, Any]:
     )
     names = water_point_names(refills_in(steps))
     ends = [direction.position for direction in directions[1:] + directions[-1:]]
-    track = Track(roads.streets, steps)
+    track = track_of(revision, zone, roads.streets)
     return {
         "revision": revision.number,
         "base": revision.base.number if revision.base else None,
@@ -46,7 +46,7 @@ def route_document(revision: Revision) -> dict[str, Any]:
         "name": assignment.route_name if assignment else "",
         "colour": assignment.colour if assignment else 0,
         "why": revision.why,
-        "change": describe_change(revision),
+        "change": describe_change(revision, roads.names([*revision.added, *revision.removed])),
         "unchanged": _is_unchanged(revision),
         "language": get_language(),
         "created_at": revision.created_at.isoformat(),
@@ -132,24 +132,30 @@ def _line(
     }
 
 
-def describe_change(revision: Revision) -> str:
-    """One line that tells a driver what the revision changes, and why."""
+def describe_change(revision: Revision, names: Mapping[int, str] | None = None) -> str:
+    """One line that tells a driver what the revision changes, and why. `names` are by link."""
     same_work = revision.why != Revision.Why.APPROVED and not (revision.added or revision.removed)
     if same_work or revision.why == Revision.Why.CALLED_IN:
         return str(Revision.Why(revision.why).label)
     changes = []
-    earlier = Plan.objects.filter(cycle=revision.plan.cycle_id, number__lt=revision.plan.number)
-    if revision.base_id is None and not earlier.filter(state__in=Plan.APPROVED).exists():
+    if revision.base_id is None and not _follows_approval(revision.plan):
         changes.append(_("your route is ready"))
     elif _is_unchanged(revision):
         changes.append(_("your route stays the same"))
     else:
-        if revision.added:
-            changes.append(_("now also spray %(streets)s") % {"streets": _streets(revision.added)})
-        if revision.removed:
-            changes.append(_("leave out %(streets)s") % {"streets": _streets(revision.removed)})
+        for links, words in (
+            (revision.added, _("now also spray %(streets)s")),
+            (revision.removed, _("leave out %(streets)s")),
+        ):
+            if links:
+                changes.append(words % {"streets": _streets(links, names or {})})
     what = pgettext("between clauses", "; ").join(changes) or _("same streets, new order")
     return _("%(why)s: %(what)s") % {"why": _why(revision), "what": what}
+
+
+def _follows_approval(plan: Plan) -> bool:
+    approved = {"cycle": plan.cycle_id, "state__in": Plan.APPROVED, "number__lt": plan.number}
+    return plan.number > 1 and Plan.objects.filter(**approved).exists()
 
 
 def _is_unchanged(revision: Revision) -> bool:
@@ -170,8 +176,9 @@ def _why(revision: Revision) -> str:
     )
 
 
-def _streets(link_ids: Sequence[int]) -> str:
-    names = dict(Link.objects.filter(pk__in=link_ids).values_list("pk", "name"))
+def _streets(link_ids: Sequence[int], names: Mapping[int, str]) -> str:
+    if not names.keys() >= set(link_ids):
+        names = dict(Link.objects.filter(pk__in=link_ids).values_list("pk", "name"))
     distinct = dict.fromkeys(names.get(pk, "") for pk in link_ids)
     streets = [name or _("an unnamed street") for name in sorted(distinct, key=operator.not_)]
     named = pgettext("between names", ", ").join(streets[:MOST_NAMES])

@@ -1,7 +1,7 @@
 """Links as a driver meets them: in one direction, with the other roads at each junction."""
 
 import threading
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from itertools import accumulate, product
@@ -16,6 +16,9 @@ from routing.models import Junction, Link, Zone
 from routing.network.steps import Step, Way, is_u_turn
 from routing.network.streets import SIGHT_METRES, STREET_FIELDS, Street, Streets, StreetSet
 from routing.network.zones import ZONES_KEPT
+
+# A larger zone is read as routes reach its parts.
+MOST_READ_AHEAD = 2000
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,6 +86,10 @@ class Roads:
             self.route = self._junctions.roads_of(steps)
         self.streets = StreetSet(zone, Streets((road.link.id, road.link) for road in self.route))
 
+    def names(self, link_ids: Iterable[int]) -> dict[int, str]:
+        """Of those links that have been read, on this route or not."""
+        return self._junctions.names(link_ids)
+
     def arms(self, road: Road) -> list[Road]:
         """The other roads at the end of `road`, from left to right, including no-entry ones."""
         return self._junctions.arms(road)
@@ -101,8 +108,8 @@ class Roads:
 class _JunctionCache:
     """Loads junctions as routes reach them, and keeps them for later routes."""
 
-    def __init__(self, retired: Collection[int] = ()) -> None:
-        self._retired = retired
+    def __init__(self, retired: Collection[int] = (), zone_id: int | None = None) -> None:
+        self._retired, self._unread_zone = retired, zone_id
         self._ways: dict[Way, Road] = {}
         self._leaving: dict[int, list[Road]] = {}
         self._arms: dict[Road, list[Road]] = {}
@@ -111,14 +118,19 @@ class _JunctionCache:
 
     def roads_of(self, steps: Sequence[Step]) -> list[Road]:
         with self._reading:
+            # So that a replan's tablets, which all ask at once, do not queue for the database.
+            if self._unread_zone:
+                self._add(_read(Q(zone=self._unread_zone, retired=False), MOST_READ_AHEAD))
+                self._read_around(list(self._ways.values()))
+                self._unread_zone = None
             if links := {step.link for step in steps if step.way not in self._ways}:
                 self._add(_read(Q(pk__in=id_list(links))))
             route = [self._ways[step.way] for step in steps]
-            if nodes := {road.end for road in route} - self._leaving.keys():
-                self._read_junctions(nodes)
-            if unseen := [road for road in route if road not in self._sights]:
-                self._read_sights(unseen)
+            self._read_around(route)
         return route
+
+    def names(self, link_ids: Iterable[int]) -> dict[int, str]:
+        return {pk: road.name for pk in link_ids if (road := self._ways.get((pk, True)))}
 
     def sights(self, road: Road) -> list[Sight]:
         return self._sights[road]
@@ -139,6 +151,12 @@ class _JunctionCache:
                 elif road.end not in nodes:
                     nodes.append(road.end)
         return roads
+
+    def _read_around(self, roads: list[Road]) -> None:
+        if nodes := {road.end for road in roads} - self._leaving.keys():
+            self._read_junctions(nodes)
+        if unseen := [road for road in roads if road not in self._sights]:
+            self._read_sights(unseen)
 
     def _read_sights(self, roads: list[Road]) -> None:
         lons, lats = zip(*(point for road in roads for point in road.points), strict=True)
@@ -167,7 +185,11 @@ class _JunctionCache:
             self._ways.setdefault((link.id, forward), Road(link, forward))
 
     def _read_junctions(self, nodes: set[int]) -> None:
-        links = _read(Q(from_node__in=id_list(nodes)) | Q(to_node__in=id_list(nodes)))
+        touching = Q(from_node__in=id_list(nodes)) | Q(to_node__in=id_list(nodes))
+        known = {road.link.id: road.link for road in self._ways.values()}
+        links = [link for link in known.values() if {link.from_node, link.to_node} & nodes]
+        links += _read(touching & ~Q(pk__in=id_list(known)))
+        links.sort(key=lambda link: link.id)
         links = [link for link in links if not link.barred or link.id in self._retired]
         self._add(links)
         leaving: dict[int, list[Road]] = {node: [] for node in nodes}
@@ -182,14 +204,14 @@ class _JunctionCache:
 
 
 @lru_cache(ZONES_KEPT)
-def _junctions_of(_zone_id: int, _streets_stamp: UUID) -> _JunctionCache:
-    return _JunctionCache()
+def _junctions_of(zone_id: int, _streets_stamp: UUID) -> _JunctionCache:
+    return _JunctionCache(zone_id=zone_id)
 
 
-def _read(which: Q) -> list[Street]:
+def _read(which: Q, most: int | None = None) -> list[Street]:
     """Here only a retired link counts as barred: a driver sees the others, whoever may use them."""
     rows = Link.objects.filter(which).order_by("pk")
     return [
         Street.of(row, barred=row.retired)
-        for row in rows.values_list(*STREET_FIELDS, "retired", named=True)
+        for row in rows.values_list(*STREET_FIELDS, "retired", named=True)[:most]
     ]

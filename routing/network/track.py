@@ -1,6 +1,7 @@
 """A route laid out along one axis, metres from its start, and the app's one clock for routes."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
 from typing import NamedTuple
 
@@ -169,16 +170,24 @@ class Track:
         return max(0.0, float(last - first))
 
 
-def track_of(revision: Revision, zone: Zone) -> Track:
-    """Cached until the zone's streets or settings change."""
-    settings = Prices.of(zone), zone.litres_per_metre
-    return _track(revision, zone, revision.created_at, zone.streets_stamp, settings)
+def track_of(revision: Revision, zone: Zone, ground: StreetSet | None = None) -> Track:
+    """Cached until the zone's streets or settings change. `ground` spares reading its links."""
+    version = revision.created_at, zone.streets_stamp, Prices.of(zone), zone.litres_per_metre
+    return _track(_Route(revision, zone, version, ground))
+
+
+@dataclass(frozen=True)
+class _Route:
+    revision: Revision
+    zone: Zone
+    version: object
+    ground: StreetSet | None = field(compare=False)
 
 
 @lru_cache(TRACKS_KEPT)
-def _track(revision: Revision, zone: Zone, *_version: object) -> Track:
-    steps = read_steps(revision.steps)
-    return Track(streets_under(zone, steps), steps)
+def _track(route: _Route) -> Track:
+    steps = read_steps(route.revision.steps)
+    return Track(route.ground or streets_under(route.zone, steps), steps)
 
 
 def _running(amounts: ArrayLike) -> Floats:

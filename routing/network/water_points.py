@@ -58,7 +58,8 @@ def depot_warning(depot: Depot) -> str:
 
 def water_point_names(refills: Iterable[PlannedRefill]) -> dict[int, str]:
     """By id. A point that was deleted after a route was made still gets a name."""
-    ids = {refill.point for refill in refills}
+    if not (ids := {refill.point for refill in refills}):
+        return {}
     names = dict(WaterPoint.objects.filter(pk__in=ids).values_list("pk", "name"))
     return {pk: names.get(pk) or _("Water point") for pk in ids}
 

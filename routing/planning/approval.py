@@ -2,6 +2,7 @@
 
 import logging
 from collections.abc import Collection
+from contextlib import suppress
 from dataclasses import replace
 from datetime import timedelta
 
@@ -54,8 +55,10 @@ def plan_bans(plan: Plan) -> list[str]:
 def preload_for_approval(plan: Plan) -> None:
     """Load the zone's streets and routes while a supervisor reads, so that approving is quick."""
     if plan.state == Plan.State.PROPOSED:
-        network_of(plan.cycle.zone)
+        network = network_of(plan.cycle.zone)
         for assignment in open_assignments().filter(cycle=plan.cycle_id):
+            with suppress(BadInput):  # The approval will say so.
+                network.depot_node(assignment.depot)
             followed_track(assignment).grid  # noqa: B018
 
 

@@ -1,7 +1,7 @@
 import pytest
 
 from common.errors import Conflict
-from routing.guidance.document import describe_change
+from routing.guidance.document import describe_change, route_document
 from routing.models import Pass, Plan, Zone
 from routing.network.steps import read_steps
 from routing.planning.approval import approve_plan, reject_plan, solve_again
@@ -57,6 +57,9 @@ def test_a_truck_whose_streets_stay_the_same_keeps_their_order(town, monkeypatch
     town.start()
     told = [describe_change(assignment.sent) for assignment in town.assignments()]
     assert "Dust was confirmed: your route stays the same" in told
+    # That driver's tablet shows no banner.
+    unchanged = [route_document(each.sent)["unchanged"] for each in town.assignments()]
+    assert unchanged == ["stays the same" in words for words in told]
 
 
 def test_approval_reconnects_a_truck_that_has_passed_its_handover(town):

@@ -11,6 +11,7 @@ from pathlib import Path, PurePosixPath
 from django.utils.translation import gettext as _
 
 from common.errors import BadInput
+from common.sniffing import opening
 
 ZIP, SQLITE, SHAPEFILE = b"PK\x03\x04", b"SQLite format 3\0", b"\0\0\x27\x0a"
 MOST_UNPACKED_BYTES, MOST_DATASETS = 300 * 2**20, 50
@@ -59,7 +60,7 @@ def lay_out(data: bytes, folder: Path) -> Iterator[tuple[str, Path]]:
 
 
 def _is_kml(data: bytes) -> bool:
-    head = data[:HEAD_BYTES].replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe \t\r\n")
+    head = opening(data[:HEAD_BYTES])
     return head.startswith(b"<") and bool(re.search(rb"<(\w+:)?kml[\s>]", head))
 
 

@@ -8,7 +8,7 @@ from dustline.startup import start_django
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("file", type=Path, help="CSV or XLSX with a time, pm10 and perhaps pm25")
+    parser.add_argument("file", type=Path, help="a table with a time, pm10 and perhaps pm25")
     parser.add_argument("--sensor", help="its name, unless the file has a sensor column")
     parser.add_argument("--time-zone", default="", help="such as UTC; by default the zone's own")
     parser.add_argument("--dates", choices=["day-first", "month-first"], help="for 01/02/2026")

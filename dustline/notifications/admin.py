@@ -46,7 +46,6 @@ class SubscriptionAdmin(TitledAdmin[Subscription]):
     def get_queryset(self, request: HttpRequest) -> QuerySet[Subscription]:
         failing = Exists(Message.objects.filter(subscription=OuterRef("pk"), failures__gt=0))
         rows = Subscription.objects.select_related("user", "address").annotate(failing=failing)
-        rows = rows.filter(login=None)  # A phone has nothing to choose.
         return rows if administrator(self, request) else rows.filter(user=request.user.pk or 0)
 
     def get_exclude(self, request: HttpRequest, obj: Subscription | None = None) -> list[str]:

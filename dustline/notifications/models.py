@@ -57,7 +57,7 @@ class Subscription(models.Model):
         verbose_name_plural = _("notifications")
 
     def __str__(self) -> str:
-        return f"{self.user}: {self.address or _('Web Push')}"
+        return f"{self.user}: {self.address or 'Web Push'}"
 
 
 class Message(models.Model):

@@ -1,7 +1,7 @@
 """Limits a person to some zones. Whoever has no district works in the whole city."""
 
 from collections.abc import Collection, Iterable
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
 from django import forms
 from django.contrib.auth.models import User
@@ -45,13 +45,11 @@ OPEN_ONLY_TO = {ZONE: {"view", "change"}, DEPOT: {"view"}, "routing.Score": {"vi
 
 def zones_of(user: object) -> frozenset[int] | None:
     """The ids of the person's zones, or None for all of them."""
-    if not isinstance(user, User) or user.is_superuser or not hasattr(user, "district"):
-        return None
-    return user.district.zone_ids
+    return None if has_all_zones(user) else cast(User, user).district.zone_ids
 
 
 def has_all_zones(user: object) -> bool:
-    return zones_of(user) is None
+    return not isinstance(user, User) or user.is_superuser or not hasattr(user, "district")
 
 
 def set_zones(*, user: User, zones: Collection[Any] | None) -> None:

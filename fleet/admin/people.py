@@ -83,7 +83,9 @@ class PersonAdmin(TitledAdmin[User], UserAdmin[User]):
     list_select_related = ["district"]
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[User]:
-        return people_managed_by(cast(User, request.user)).prefetch_related("groups")
+        return people_managed_by(cast(User, request.user)).prefetch_related(
+            "groups", "district__zones"
+        )
 
     def get_fieldsets(self, request: HttpRequest, obj: User | None = None) -> Any:
         if obj is None:

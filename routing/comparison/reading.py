@@ -13,6 +13,7 @@ from django.utils.translation import gettext as _
 from common.errors import BadInput
 from common.geo.coordinates import System, to_wgs84
 from common.gis import reading as gis
+from common.sniffing import opening
 from common.tabular import MOST_BYTES, Column, Row, read_table
 from common.tabular.times import read_stamp
 from fleet.models import Ping
@@ -98,8 +99,7 @@ def _checked(given: Given) -> Given:
 def _read(name: str, data: bytes, system: str, layer: str) -> tuple[str, Iterable[tuple[str, Any]]]:
     limits.check_size(len(data), MOST_BYTES)
     data = gis.as_geojson(data, [gis.LINES, gis.POLYGONS], layer=layer, raw=bool(system))
-    # Skips byte-order marks, and the zero bytes of UTF-16.
-    first = data.lstrip(b"\xef\xbb\xbf\xff\xfe\x00 \t\r\n")[:1]
+    first = opening(data)[:1]
     if first == b"<":
         return TRACKS, _gpx_fixes(data, system)
     if first == b"{":

@@ -176,3 +176,13 @@ def test_a_trucks_first_ping_is_late_only_if_it_is_old(tracker, truck, at, late)
     tracker.send(at)
 
     assert (TruckState.objects.get(truck=truck).late_since is not None) == late
+
+
+def test_a_backlog_spread_over_weeks_takes_few_queries(tracker, django_assert_max_num_queries):
+    start = datetime(2026, 5, 4, 10, tzinfo=UTC)
+    times = [(start - timedelta(minutes=15 * n)).isoformat() for n in range(5000)]
+    pings = [tracker.ping(at, tank=4000 + n % 50) for n, at in enumerate(times)]
+
+    # SQLite takes rows in batches.
+    with django_assert_max_num_queries(200):
+        assert tracker.post({"pings": pings}).json()["stored"] == 5000

@@ -66,6 +66,8 @@ def passes_the_middle(size):
         ({"barrier": "guard_rail"}, False),
         ({"barrier": "gate", "locked": "yes"}, False),
         ({"barrier": "gate"}, True),
+        ({"barrier": "sliding_beam"}, True),
+        ({"barrier": "gate", "hgv": "discouraged"}, False),
         ({"barrier": "bollard", "hgv": "yes"}, True),
         ({"bicycle": "no"}, True),
     ],

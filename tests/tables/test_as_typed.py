@@ -1,6 +1,7 @@
 """Tables as people type them."""
 
 import io
+from pathlib import Path
 
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
@@ -159,6 +160,16 @@ def test_a_blank_template_is_the_header_alone(admin_client):
 
 def test_a_depot_far_from_every_street_gets_a_warning(town):
     assert "from any street" in load("depots", "name,lat,lon\nFar,30.9,104.3").notes[0]
+
+
+def test_an_xls_workbook_with_merged_cells():
+    load("trucks", (Path(__file__).parent / "trucks.xls").read_bytes())
+
+    trucks = Truck.objects.filter(plate__startswith="川").order_by("plate")
+    assert list(trucks.values_list("tank_litres", "status")) == [
+        (8000, "out_of_service"),
+        (12000, "out_of_service"),
+    ]
 
 
 def test_an_ods_workbook(tmp_path):

@@ -7,13 +7,14 @@ from django.utils.translation import gettext as _
 from common.errors import BadInput
 from common.gis.files import is_gis
 from common.gis.reading import POINTS, as_geojson
+from common.sniffing import opening
 from common.tabular.headers import COORDINATES, Names
 from common.tabular.rows import Cells
 from routing.city.formats.geojson.document import read_features
 
 
 def is_map(data: bytes) -> bool:
-    return is_gis(data) or data.lstrip(b"\xef\xbb\xbf\xff\xfe\x00 \t\r\n").startswith(b"{")
+    return is_gis(data) or opening(data).startswith(b"{")
 
 
 def point_rows(data: bytes, layer: str, names: Names) -> Iterator[Cells]:

@@ -16,6 +16,7 @@ from django.utils.translation import gettext as _
 
 from common.errors import BadInput
 from common.gis.files import is_gis
+from common.sniffing import opening
 from routing.city.formats.osm.overpass import plain_xml
 from routing.city.streets import limits
 
@@ -62,7 +63,7 @@ def format_of(head: bytes) -> Format:
     if is_gis(head):
         return "gis"
     # Skips byte-order marks, and the zero bytes of UTF-16.
-    first = head.lstrip(b"\xef\xbb\xbf\xff\xfe\x00 \t\r\n")[:1]
+    first = opening(head)[:1]
     if first == b"<":
         return "osm"
     if first in (b"{", b"["):

@@ -167,8 +167,8 @@ def test_an_xls_workbook_with_merged_cells():
 
     trucks = Truck.objects.filter(plate__startswith="川").order_by("plate")
     assert list(trucks.values_list("tank_litres", "status")) == [
-        (8000, "out_of_service"),
-        (12000, "out_of_service"),
+        (8000, "withdrawn"),
+        (12000, "withdrawn"),
     ]
 
 

@@ -20,6 +20,8 @@ SYSTEMS = {
     "bd09": re.compile(r"bd[-_ ]?09(?:ll)?|baidu|百度", re.IGNORECASE),
     "wgs84": re.compile(r"wgs[-_ ]?84|cgcs[-_ ]?2000|gps", re.IGNORECASE),
 }
+# What a row of units has for a column whose unit is fixed, or that has none.
+NO_UNIT = re.compile(r"[(\[]?([-–—/°度]+|deg(rees)?|[uµμ]g/m[3³])[)\]]?", re.IGNORECASE)
 COORDINATES = ("lat", "lon", "position")
 
 
@@ -93,7 +95,9 @@ class Names:
         titles = []
         for above, below in zip_longest(upper, lower, fillvalue=""):
             column, own = self.read(above)[0], self.read(below)[0]
-            if own or not below or below == above:
+            if NO_UNIT.fullmatch(below):
+                titles.append(above)
+            elif own or not below or below == above:
                 titles.append(below or above)
             elif column and column.units and unit_key(below) in {*column.factors, *GALLONS}:
                 titles.append(f"{above}({unit_key(below)})")

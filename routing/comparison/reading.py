@@ -149,7 +149,8 @@ def _table_fixes(rows: list[Row], system: str) -> Iterator[tuple[str, Any]]:
         except BadInput as refusal:
             raise row.problem(refusal) from refusal
         place = to_wgs84(lon, lat, known) if known else (lon, lat)
-        yield clean_name(row.text("truck")), [at, *place, SPRAYER.get(row.text("spraying").lower())]
+        signal = re.sub(r"[.,]0+$", "", row.text("spraying").lower())
+        yield clean_name(row.text("truck")), [at, *place, SPRAYER.get(signal)]
 
 
 def _gpx_fixes(data: bytes, system: str) -> Iterator[tuple[str, Any]]:

@@ -182,3 +182,11 @@ def test_an_ods_workbook(tmp_path):
     load("trucks", (tmp_path / "t.ods").read_bytes())
 
     assert Truck.objects.get().tank_litres == 8000
+
+
+def test_a_row_of_units_may_mark_the_columns_that_have_none():
+    load("trucks", "plate,depot,tank,status\n-,-,t,—\nA1,Yard,8,in service")
+    load("depots", "name,lat,lon\n,°,°\nEast,30.64,104.06")
+
+    assert Truck.objects.get().tank_litres == 8000
+    assert Depot.objects.get(name="East").lat == 30.64

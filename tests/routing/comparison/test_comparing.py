@@ -204,3 +204,9 @@ def test_the_stored_pings_of_a_day(town, compare):
 def test_a_bad_file_is_refused_with_its_cause(content, why):
     with pytest.raises(BadInput, match=why):
         read_files([("a.file", content)])
+
+
+def test_a_sprayer_column_that_a_spreadsheet_gave_decimals():
+    table = b"truck,lat,lon,spraying\nT1,30.63,104.05,1.0\nT1,30.64,104.05,0.0"
+
+    assert [fix[3] for fix in read_files([("t.csv", table)]).trucks["T1"]] == [True, False]

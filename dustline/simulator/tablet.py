@@ -49,7 +49,7 @@ class SimulatedTablet:
         self.late_taps, self.tracker = late_taps, tracker
         self.held_back: list[tuple[datetime, Message]] = []  # taps, with when each is sent
         self.rng = random.Random(truck.rng.random())
-        self.clock = self.leaves_at = start
+        self.clock = self.leaves_at = self.pinged_at = start
         self.held: int | None = None
         self.queue: list[Message] = []
         self.taps: list[Message] = []
@@ -66,6 +66,7 @@ class SimulatedTablet:
             if self.held is not None and self.truck.route and self.clock > self.leaves_at:
                 self._drive()
                 self.queue.append(self._ping())
+                self.pinged_at = self.clock
                 if self.tracker:
                     self.tracker.read(self.clock)
         while self.offline_share and self.changes_at <= moment:
@@ -108,10 +109,12 @@ class SimulatedTablet:
 
     def followed(self) -> bool:
         """Whether the server has matched every ping that was sent to the route."""
-        if self.held is None or not self.truck.route or self.clock <= self.leaves_at:
+        if self.held is None or not self.truck.route or self.pinged_at <= self.leaves_at:
             return bool(self.status)
         matched = self.status.get("matched_until")
-        return bool(self.status) and (not matched or datetime.fromisoformat(matched) >= self.clock)
+        return bool(self.status) and (
+            not matched or datetime.fromisoformat(matched) >= self.pinged_at
+        )
 
     def close(self) -> None:
         self._closing.close()

@@ -38,6 +38,10 @@ class DeviceAdmin(SecretAdmin[Device]):
         latest = Ping.objects.filter(device=OuterRef("pk")).order_by("-at").values("at")[:1]
         return super().get_queryset(request).annotate(pinged_at=Subquery(latest))
 
+    def get_list_display(self, request: HttpRequest) -> Any:
+        revokes = self.has_change_permission(request)
+        return self.list_display if revokes else [*self.list_display[:-1], "revoked_at"]
+
     def get_readonly_fields(self, request: HttpRequest, obj: Device | None = None) -> list[str]:
         return ["truck"] if obj else []
 

@@ -101,6 +101,10 @@ class TruckAdmin(TitledAdmin[Truck]):
     def get_queryset(self, request: HttpRequest) -> QuerySet[Truck]:
         return within(request.user, Truck.objects.with_telemetry().select_related("depot"))
 
+    def get_list_display(self, request: HttpRequest) -> Any:
+        pairs = request.user.has_perm("fleet.add_device")
+        return [name for name in self.list_display if pairs or name != "tablet"]
+
     def get_deleted_objects(self, objs: Any, request: HttpRequest) -> Any:
         message = _("The records of %(plate)s. Set it to “Out of service” instead.")
         if kept := [message % {"plate": truck} for truck in objs if truck.has_history()]:

@@ -48,3 +48,20 @@ def test_wechats_scanner_does_not_spend_the_pairing_code(browser, server, town, 
     expect(page.get_by_label("Pairing code")).to_have_value(code)
     assert PairingCode.objects.exists()
     page.context.close()
+
+
+def test_a_tablet_says_that_it_has_no_voice_and_cannot_stay_awake(browser, server, town):
+    town.start()
+    code = issue_pairing_code(truck=town.assignments()[0].truck)
+    page = open_page(browser)
+    page.add_init_script(
+        """delete Navigator.prototype.wakeLock;
+        speechSynthesis.getVoices = () => [{ lang: "fi-FI" }];"""
+    )
+
+    page.goto(f"{server.url}/driver/#pair={code}")
+
+    expect(page.get_by_text("cannot keep the screen awake").filter(visible=True)).to_be_visible()
+    page.evaluate("speechSynthesis.dispatchEvent(new Event('voiceschanged'))")
+    expect(page.get_by_text("no voice for this language").filter(visible=True)).to_be_visible()
+    page.context.close()

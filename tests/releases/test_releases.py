@@ -46,6 +46,8 @@ def assert_whole(installation, before):
     for table, rows in before.items():
         for row in rows:
             assert any(row.items() <= kept.items() for kept in after[table]), (table, row)
+    # The release answered an unknown vehicle with 404, and its Traccar servers go on doing so.
+    assert [row["accepts_unknown"] for row in after["fleet_traccarserver"]] == [False]
     photo = hashlib.sha256(before["inspections_photo"][0]["jpeg"]).hexdigest()
     assert json.loads(installation.run("-m", "tests.releases.use")) == {"photo": photo}
 

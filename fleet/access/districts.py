@@ -138,6 +138,8 @@ class DistrictBackend:
         return None
 
     def has_perm(self, user: object, perm: str, obj: object = None) -> bool:
+        if has_all_zones(user):
+            return False
         app, _dot, codename = perm.partition(".")
         action, _bar, model = codename.partition("_")
         label = next((each for each in OPEN if each.lower() == f"{app}.{model}"), "")

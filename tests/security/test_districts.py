@@ -30,9 +30,8 @@ from tests.waiting import PATIENCE_S
 
 # The town's name, plates, streets, depots, driver, sensor, water point and report.
 OF_THE_TOWN = re.compile(r"Town|\bT[123]\b|Row \d|Avenue \d|Driver 1|人民路|Water 1|工地扬尘")
-PAGES = sorted(
-    {route for route, _view in routes()} - {"/admin/login/", "/admin/logout/", "/healthz"}
-)
+WITHOUT_DATA = {"/admin/login/", "/admin/logout/", "/healthz", "/api/schema/", "/i18n/catalog.js"}
+PAGES = sorted({route for route, _view in routes()} - WITHOUT_DATA)
 ADMIN = [route for route in PAGES if route.startswith("/admin/")]
 
 
@@ -52,7 +51,7 @@ def pages_that_show_the_town(city, client, name):
     for page in [*map(address, PAGES), *tables, "/admin/tables/water-points.csv"]:
         answer = client.get(page)
         assert answer.status_code < 500, page
-        if page not in ("/api/schema/", "/i18n/catalog.js") and OF_THE_TOWN.search(text_of(answer)):
+        if OF_THE_TOWN.search(text_of(answer)):
             shown.add(page)
     return shown
 

@@ -9,6 +9,7 @@ from types import SimpleNamespace
 import pytest
 
 import solver
+from tests.receivers import push_service
 
 SHARED = Path(__file__).resolve().parents[2] / "shared"
 
@@ -85,3 +86,9 @@ def server(transactional_db):
 
     with running(port=0) as web:
         yield web
+
+
+@pytest.fixture
+def pushes(monkeypatch):
+    with push_service(monkeypatch) as service:
+        yield service

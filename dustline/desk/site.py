@@ -18,7 +18,7 @@ from dustline.desk import maps
 from dustline.desk.navigation import menus
 from fleet.access.districts import has_all_zones
 from fleet.access.limits import LimitedLoginForm
-from fleet.access.roles import is_read_only, is_supervisor, reads_desk
+from fleet.access.roles import is_read_only, is_supervisor, reader_of
 
 
 class Desk(AdminSite):
@@ -83,8 +83,7 @@ def desk_page(view: Callable[..., HttpResponse]) -> Callable[..., HttpResponse]:
 
     @wraps(view)
     def checked(request: HttpRequest, **arguments: Any) -> HttpResponse:
-        if not reads_desk(request.user):
-            raise PermissionDenied
+        reader_of(request)
         return view(request, **arguments)
 
     return admin.site.admin_view(checked)

@@ -1,13 +1,15 @@
 """Supervisors, inspectors and auditors are users in a group. A driver's role is the tablet's."""
 
 from collections.abc import Collection
-from typing import Any
+from typing import Any, cast
 
 from django.apps import AppConfig
 from django.contrib.auth.management import create_permissions
 from django.contrib.auth.models import Group, Permission, User
+from django.core.exceptions import PermissionDenied
 from django.db import connections
 from django.db.models import QuerySet
+from django.http import HttpRequest
 from django.utils.translation import gettext_lazy as _
 
 from common.errors import BadInput
@@ -40,6 +42,12 @@ def reads_desk(user: object) -> bool:
     if not (isinstance(user, User) and user.is_active):
         return False
     return user.is_superuser or _in(user, SUPERVISORS, AUDITORS)
+
+
+def reader_of(request: HttpRequest) -> User:
+    if not reads_desk(request.user):
+        raise PermissionDenied
+    return cast(User, request.user)
 
 
 def is_read_only(user: object) -> bool:

@@ -20,7 +20,7 @@ from django.utils.translation import gettext_lazy as _
 
 from common.errors import Refused
 from fleet.access.districts import narrow_choices
-from fleet.access.roles import is_supervisor, reads_desk
+from fleet.access.roles import is_supervisor
 from fleet.admin.base import ReadOnlyAdmin, Row, TitledAdmin, badge, page_of
 from routing.models import Hotspot, Plan, Zone
 
@@ -37,12 +37,6 @@ class Tool(NamedTuple):
     label: str
     url: str
     acts: bool = True  # so an auditor is not offered it
-
-
-def reader_of(request: HttpRequest) -> User:
-    if not reads_desk(request.user):
-        raise PermissionDenied
-    return cast(User, request.user)
 
 
 def supervisor_of(request: HttpRequest) -> User:

@@ -15,9 +15,10 @@ from django.utils.translation import gettext_lazy as _
 from common.errors import Refused
 from common.tabular import MOST_BYTES
 from fleet.access.districts import within
+from fleet.access.roles import reader_of
 from fleet.admin.base import name_column, page_of
 from fleet.models import Truck
-from routing.admin.base import RecordAdmin, reader_of, supervisor_of, time_column
+from routing.admin.base import RecordAdmin, supervisor_of, time_column
 from routing.admin.city.base import layer_field, system_field
 from routing.admin.drawings import routes_drawing
 from routing.comparison.comparing import Variant, adopt_routes, queue_comparison

@@ -10,8 +10,9 @@ from django.shortcuts import redirect
 from django.utils.translation import gettext_lazy as _
 
 from common.errors import Refused
+from fleet.access.roles import reader_of
 from fleet.admin.base import ReadOnlyAdmin, column, name_column
-from routing.admin.base import reader_of, supervisor_of, time_column
+from routing.admin.base import supervisor_of, time_column
 from routing.admin.drawings import routes_drawing
 from routing.models import StandingRoute, StandingRoutes
 from routing.network.steps import read_steps, sprays

@@ -3,7 +3,6 @@
 from typing import Any
 
 from django.contrib.admin.views.decorators import staff_member_required
-from django.core.exceptions import PermissionDenied
 from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import get_object_or_404, render
 from django.utils.decorators import method_decorator
@@ -18,7 +17,7 @@ from rest_framework.request import Request
 from common.gis.writing import CONTENT_TYPES, from_geojson
 from common.pwa import View, in_asked_language
 from fleet.access.districts import Row, within
-from fleet.access.roles import reads_desk
+from fleet.access.roles import reader_of
 from fleet.access.views import TabletView
 from routing.guidance.document import route_document
 from routing.guidance.exports import to_geojson, to_gpx
@@ -54,9 +53,7 @@ class ForTablet(TabletView):
 
 
 def _readable(request: HttpRequest, model: type[Row], pk: int) -> Row:
-    if not reads_desk(request.user):
-        raise PermissionDenied
-    return get_object_or_404(within(request.user, model._default_manager.all()), pk=pk)
+    return get_object_or_404(within(reader_of(request), model._default_manager.all()), pk=pk)
 
 
 def _answer(request: HttpRequest, revision: Revision, form: str) -> HttpResponse:

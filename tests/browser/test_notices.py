@@ -2,7 +2,6 @@
 
 import json
 
-import pytest
 from playwright.sync_api import expect
 
 from dustline.notifications.models import Subscription
@@ -11,19 +10,12 @@ from inspections.detection.sightings import record_complaint
 from routing.planning.cycles import plan_cycle
 from tests.browser.pages import open_page
 from tests.browser.test_inspector import sign_in
-from tests.receivers import push_service
 from tests.waiting import wait_for
 
 SHOWN = """async () => {
   const [worker] = await navigator.serviceWorker.getRegistrations();
   return (await worker.getNotifications()).map(({ title, data }) => [title, data]);
 }"""
-
-
-@pytest.fixture
-def pushes(monkeypatch):
-    with push_service(monkeypatch) as service:
-        yield service
 
 
 def subscribes_as(page, target):

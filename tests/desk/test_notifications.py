@@ -19,7 +19,7 @@ from inspections.alerts.dispatch import set_duty
 from inspections.detection.keys import add_key
 from inspections.detection.sightings import record_complaint
 from routing.models import Zone
-from tests.receivers import push_service, receiver
+from tests.receivers import receiver
 from tests.waiting import wait_for
 
 
@@ -29,12 +29,6 @@ def hook(supervisor):
         address = Address.objects.create(name="Hook", url=f"json://{server.host}/")
         Subscription.objects.create(user=supervisor, address=address)
         yield server
-
-
-@pytest.fixture
-def pushes(monkeypatch):
-    with push_service(monkeypatch) as service:
-        yield service
 
 
 def test_a_proposal_is_sent_once_with_its_link_and_its_names_as_text(hook, town):

@@ -16,9 +16,10 @@ from common.errors import BadInput, Refused
 from dustline.desk.approval.changes import change_in
 from dustline.desk.approval.review import Review
 from fleet.access.districts import within
+from fleet.access.roles import reader_of
 from fleet.api.base import LONGEST_REASON
 from fleet.models import Truck
-from routing.admin.base import plan_badge, reader_of, supervisor_of
+from routing.admin.base import plan_badge, supervisor_of
 from routing.models import Plan
 from routing.planning.approval import (
     LONGEST_WINDOW_MINUTES,

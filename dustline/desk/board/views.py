@@ -10,8 +10,8 @@ from django.utils.translation import gettext as _
 from django.views.decorators.gzip import gzip_page
 
 from fleet.access.districts import within
+from fleet.access.roles import reader_of
 from fleet.models import Depot, Truck
-from routing.admin.base import reader_of
 from routing.admin.drawings import shapes_of
 from routing.models import Cycle, Link, Zone
 
